@@ -1,0 +1,40 @@
+"""Summaries over posterior draws that survive infinite values."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue.errors import check_fraction
+
+DRAW_DIMS = ("chain", "draw")
+INTERVAL = 0.9
+
+
+def draw_dims(values: xr.DataArray | xr.Dataset) -> list[Hashable]:
+    return [dim for dim in DRAW_DIMS if dim in values.dims]
+
+
+def quantile(values: xr.DataArray, level: float) -> xr.DataArray:
+    """The quantile over the draws as an order statistic: interpolating infinities gives NaN."""
+    dims = draw_dims(values)
+    if not dims:
+        return values
+    # Rounding keeps 1 - 0.95 from landing one draw above 0.05.
+    return values.reduce(np.quantile, dims, q=round(level, 12), method="inverted_cdf")
+
+
+def mean(values: xr.DataArray) -> xr.DataArray:
+    return values.mean(draw_dims(values), skipna=False)
+
+
+def summarise(values: xr.DataArray, interval: float = INTERVAL) -> xr.Dataset:
+    """The median and the equal-tailed interval over the draws."""
+    tail = (1 - check_fraction("interval", interval)) / 2
+    levels = {"median": 0.5, "lower": tail, "upper": 1 - tail}
+    return xr.Dataset({name: quantile(values, level) for name, level in levels.items()})
+
+
+def summarise_probability(values: xr.DataArray, interval: float = INTERVAL) -> xr.Dataset:
+    """As `summarise`, led by the mean: the probability for one part, all uncertainty included."""
+    return xr.Dataset({"mean": mean(values), **summarise(values, interval)})

@@ -1,0 +1,67 @@
+"""The error and the warnings that the package raises, and checks of plain arguments."""
+
+import difflib
+import numbers
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+
+class InputError(ValueError):
+    """Data, a prior, a file or an argument cannot be used. The message names the remedy."""
+
+
+class FatigueWarning(UserWarning):
+    """Base of every warning of the package."""
+
+
+class ConvergenceWarning(FatigueWarning):
+    """The sampler failed its diagnostics: the fit's numbers cannot be trusted."""
+
+
+class DataWarning(FatigueWarning):
+    """The tests cannot settle part of the model, or contradict it."""
+
+
+class ExtrapolationWarning(FatigueWarning):
+    """A result lies outside the tested stresses, so it rests on the model's form alone."""
+
+
+def warn(message: str, category: type[FatigueWarning]) -> None:
+    """Warn, pointing at the first line outside the package."""
+    warnings.warn(message, category, skip_file_prefixes=(f"{Path(__file__).parent}{os.sep}",))
+
+
+def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:
+    """The error for a name that is not among the valid ones, with the nearest as a hint."""
+    names = list(valid)
+    nearest = difflib.get_close_matches(str(name), names, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(names)}.")
+
+
+def check_choice(what: str, name: object, valid: Iterable[str]) -> None:
+    names = list(valid)
+    if name not in names:
+        raise unknown(what, name, names)
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def check_count(name: str, value: Any, minimum: int = 1) -> int:
+    """A whole number, which may be written like 1e6."""
+    if not (is_number(value) and minimum <= value < 2**63 and value == int(value)):
+        raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def check_fraction(name: str, value: Any) -> float:
+    if not (is_number(value) and 0 < value < 1):
+        raise InputError(
+            f"{name} must be one number between 0 and 1 (write 0.9 for 90%), not {value!r}."
+        )
+    return float(value)
