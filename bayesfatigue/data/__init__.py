@@ -1,0 +1,1 @@
+"""Validated specimen tables, file reading and the bundled data sets."""

@@ -1,0 +1,148 @@
+"""The table of constant-amplitude tests."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from bayesfatigue.data.validation import (
+    Floats,
+    as_column,
+    check_lengths,
+    numbered,
+    require,
+    require_positive,
+)
+from bayesfatigue.errors import InputError, check_choice
+
+MEASURES = ("range", "amplitude", "maximum")
+
+
+@dataclass(frozen=True)
+class StressInfo:
+    """What the numbers in a stress column mean."""
+
+    quantity: str = "stress"
+    measure: str | None = None
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("quantity", self.quantity, ("stress", "strain"))
+        if self.measure is not None:
+            check_choice("measure", self.measure, MEASURES)
+
+    @property
+    def label(self) -> str:
+        """Such as "Stress range [MPa]"."""
+        words = {None: "{}", "maximum": "maximum {}"}.get(self.measure, f"{{}} {self.measure}")
+        return words.format(self.quantity).capitalize() + (f" [{self.unit}]" if self.unit else "")
+
+
+class Specimens:
+    """Constant-amplitude fatigue tests, validated and read-only.
+
+    Parameters
+    ----------
+    stress
+        The stress (or strain) of each test, in any one unit.
+    cycles
+        The life, or the count at which a run-out was stopped.
+    runout
+        True where the specimen survived. By default every specimen failed.
+    measure, unit, quantity
+        What `stress` holds: "range", "amplitude" or "maximum"; its unit; "stress" or "strain".
+    extra
+        Further columns, such as specimen labels. They are kept as text.
+    rows
+        The name of each row in messages and reports.
+    source
+        Where the tests come from.
+    """
+
+    def __init__(
+        self,
+        *,
+        stress: ArrayLike,
+        cycles: ArrayLike,
+        runout: ArrayLike | None = None,
+        measure: str | None = None,
+        unit: str | None = None,
+        quantity: str = "stress",
+        extra: Mapping[str, Sequence[Any]] | None = None,
+        rows: Sequence[str] | None = None,
+        source: str = "",
+    ) -> None:
+        load = {"stress": as_column("stress", stress)}
+        lives = as_column("cycles", cycles)
+        flags = as_column("runout", np.zeros(len(lives)) if runout is None else runout)
+        texts = {str(name): tuple(map(str, cells)) for name, cells in (extra or {}).items()}
+        names = numbered("row", len(lives)) if rows is None else tuple(map(str, rows))
+        columns = {**texts, **load, "cycles": lives, "runout": flags, "rows": names}
+        if check_lengths(columns) == 0:
+            raise InputError("The table holds no tests. Give one row for each specimen.")
+        require_positive(quantity, load["stress"], names)
+        require_positive("cycles", lives, names)
+        require(np.isin(flags, (0, 1)), "runout must be 1 (survived) or 0 (failed)", flags, names)
+
+        self._load, self._cycles, self._runout = load, lives, flags.astype(bool)
+        self._runout.flags.writeable = False
+        self._info = StressInfo(quantity, measure, unit)
+        self._extra, self._rows, self._source = texts, names, source
+
+    @property
+    def load(self) -> Mapping[str, Floats]:
+        """The columns that describe the load, by name."""
+        return MappingProxyType(self._load)
+
+    @property
+    def stress(self) -> Floats:
+        return self._load["stress"]
+
+    @property
+    def cycles(self) -> Floats:
+        return self._cycles
+
+    @property
+    def runout(self) -> NDArray[np.bool_]:
+        return self._runout
+
+    @property
+    def info(self) -> StressInfo:
+        return self._info
+
+    @property
+    def extra(self) -> Mapping[str, tuple[str, ...]]:
+        return MappingProxyType(self._extra)
+
+    @property
+    def rows(self) -> tuple[str, ...]:
+        return self._rows
+
+    @property
+    def source(self) -> str:
+        return self._source
+
+    def __len__(self) -> int:
+        return len(self._cycles)
+
+    def __repr__(self) -> str:
+        return f"<Specimens: {len(self)} tests, {self.runout.sum()} run-outs>"
+
+    def _arguments(self) -> dict[str, Any]:
+        """The arguments that build this table again."""
+        columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
+        labels = {"extra": dict(self.extra), "rows": self.rows, "source": self.source}
+        return {**columns, **asdict(self.info), **labels}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A copy as a DataFrame, with the further columns last."""
+        columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
+        extra = {
+            f"{name} (as read)" if name in columns else name: cells
+            for name, cells in self.extra.items()
+        }
+        return pd.DataFrame({**columns, **extra})

@@ -1,0 +1,74 @@
+"""From a file or a DataFrame to a table of text cells."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bayesfatigue._files import PathLike, existing_file
+from bayesfatigue.data.validation import Floats, numbered, require
+from bayesfatigue.errors import InputError
+
+type Source = PathLike | pd.DataFrame
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Table:
+    header: tuple[str, ...]
+    columns: tuple[tuple[str, ...], ...]
+    rows: tuple[str, ...]
+    """How a message names each row: by its line in a file, by its position in a DataFrame."""
+    source: str
+
+    def numbers(self, column: int) -> Floats:
+        cells = self.columns[column]
+        good = np.array([bool(_NUMBER.fullmatch(cell)) for cell in cells], dtype=bool)
+        require(good, f"Column {self.header[column]!r} must hold numbers", cells, self.rows)
+        return np.array(cells, dtype=float)
+
+
+def read_table(source: Source) -> Table:
+    if isinstance(source, pd.DataFrame):
+        return _from_frame(source)
+    if not isinstance(source, str | Path) and not hasattr(source, "__fspath__"):
+        raise InputError(f"Give a file name or a DataFrame, not a {type(source).__name__}.")
+    return _from_csv(existing_file(source))
+
+
+def _from_frame(frame: pd.DataFrame) -> Table:
+    columns = tuple(
+        tuple("" if pd.isna(cell) is True else str(cell).strip() for cell in column)
+        for _, column in frame.items()
+    )
+    numbers = numbered("row", len(frame))
+    rows = tuple(f"{row} [index {label}]" for row, label in zip(numbers, frame.index, strict=True))
+    return Table(tuple(str(name).strip() for name in frame.columns), columns, rows, "DataFrame")
+
+
+def _from_csv(path: Path) -> Table:
+    try:
+        text = path.read_bytes().decode("utf-8-sig")
+        reader = csv.reader(io.StringIO(text, newline=""), strict=True)
+        lines = [([cell.strip() for cell in cells], reader.line_num) for cells in reader]
+    except (UnicodeDecodeError, csv.Error) as error:
+        raise InputError(f"{path} is not a CSV file in UTF-8 ({error}). Save it as one.") from error
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
+    lines = [(cells, number) for cells, number in lines if any(cells)]
+    if len(lines) < 2:
+        raise InputError(f"{path} holds no data. It needs a header line and at least one row.")
+    (header, _), *body = lines
+    for cells, number in body:
+        if len(cells) != len(header):
+            raise InputError(
+                f"Line {number} of {path} has {len(cells)} cells but the header has "
+                f"{len(header)}. Separate cells by commas and write decimals with a point."
+            )
+    columns = tuple(zip(*(cells for cells, _ in body), strict=True))
+    return Table(tuple(header), columns, tuple(f"line {n}" for _, n in body), path.name)

@@ -1,0 +1,63 @@
+"""Checks of columns of numbers, with errors that name the rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfatigue.errors import InputError
+
+type Floats = NDArray[np.float64]
+
+_ROWS_SHOWN = 5
+
+
+def list_rows(rows: Sequence[str], values: Any, bad: NDArray[np.bool_]) -> str:
+    """Such as "line 3 (-2), line 9 (0) and 4 more"."""
+    where = np.flatnonzero(bad)
+    shown = ", ".join(f"{rows[i]} ({_show(values[i])})" for i in where[:_ROWS_SHOWN])
+    return shown + (f" and {len(where) - _ROWS_SHOWN} more" if len(where) > _ROWS_SHOWN else "")
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, str):
+        return repr(value[:40]) if value else "empty"
+    return "missing" if np.isnan(value) else f"{value:g}"
+
+
+def numbered(noun: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{noun} {i}" for i in range(1, count + 1))
+
+
+def as_column(name: str, values: Any) -> Floats:
+    """A read-only copy of a list of numbers. Masked entries become missing."""
+    try:
+        column = np.array(np.ma.asarray(values, dtype=float).filled(np.nan), ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a list of numbers: {error}.") from error
+    if column.ndim != 1:
+        raise InputError(f"{name} must be a flat list of numbers, not of shape {column.shape}.")
+    column.flags.writeable = False
+    return column
+
+
+def check_lengths(columns: dict[str, Any]) -> int:
+    lengths = {name: len(column) for name, column in columns.items()}
+    if len(set(lengths.values())) > 1:
+        found = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(f"The columns differ in length: {found}. Give one value per row.")
+    return next(iter(lengths.values()))
+
+
+def require(good: NDArray[np.bool_], rule: str, values: Any, rows: Sequence[str]) -> None:
+    if not good.all():
+        raise InputError(f"{rule}: see {list_rows(rows, values, ~good)}. Correct or remove them.")
+
+
+def require_positive(name: str, values: Floats, rows: Sequence[str]) -> None:
+    require(np.isfinite(values) & (values > 0), f"{name} must be a positive number", values, rows)
+
+
+def require_not_negative(name: str, values: Floats, rows: Sequence[str]) -> None:
+    require(np.isfinite(values) & (values >= 0), f"{name} must be 0 or more", values, rows)

@@ -1,0 +1,41 @@
+"""Test data that come with the package."""
+
+from importlib.resources import files
+
+import pandas as pd
+
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import check_choice
+
+__all__ = ["holmen"]
+
+
+def _table(name: str) -> pd.DataFrame:
+    with files("bayesfatigue.data").joinpath("tables", name).open() as stream:
+        return pd.read_csv(stream)
+
+
+def holmen(table: str = "benders") -> Specimens:
+    """75 tests on plain concrete at five stress levels, with no run-outs.
+
+    Measured by J. O. Holmen, Fatigue of Concrete by Constant and Variable Amplitude Loading,
+    Norwegian Institute of Technology, 1979. The papers call the dimensionless stress a range and
+    print thousands of cycles; the lives here are in cycles.
+
+    Parameters
+    ----------
+    table
+        Whose printing: "benders" (Castillo, Mínguez, Conejo, Pérez and Fontenla) or "2001"
+        (Castillo and Fernández-Canteli). They differ in the two longest lives, and each paper's
+        results need its own.
+    """
+    check_choice("table", table, ("benders", "2001"))
+    frame = _table("holmen.csv")
+    if table == "2001":
+        frame.loc[frame["cycles"].nlargest(2).index, "cycles"] = 11_748_000
+    return Specimens(
+        stress=frame["stress"],
+        cycles=frame["cycles"],
+        measure="range",
+        source="Holmen (1979), plain concrete",
+    )
