@@ -1,0 +1,1 @@
+"""Damage accumulation. It sees only a field and a load."""

@@ -1,0 +1,8 @@
+"""Each model's mathematics. Nothing here knows about fitting or imports PyMC."""
+
+from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.weibull import WeibullSN
+
+FIELDS: dict[str, type[Field]] = {field.kind: field for field in (WeibullSN,)}
+
+__all__ = ["FIELDS", "Field", "Load", "WeibullSN"]

@@ -1,0 +1,100 @@
+"""What every S-N field shares."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue._draws import DRAW_DIMS, draw_dims
+from bayesfatigue.fields.ops import NUMPY, Ops, Value
+from bayesfatigue.fields.scatter import WeibullScatter
+
+type Load = Mapping[str, Value]
+"""A constant-amplitude load: one value for each of a field's `load_names`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Field(ABC):
+    """A failure probability that rises with the index I = r(load) + s(load) · ln N.
+
+    One object serves a point estimate and a posterior: each parameter is a scalar or a DataArray
+    over (chain, draw). Where s ≤ 0 the load does no damage.
+    """
+
+    kind: ClassVar[str]
+    """The field's name in saved fits."""
+    load_names: ClassVar[tuple[str, ...]] = ("stress",)
+
+    parameters: Mapping[str, Value]
+    ops: Ops = NUMPY
+
+    @property
+    @abstractmethod
+    def scatter(self) -> WeibullScatter:
+        """The distribution of the index at failure."""
+
+    @abstractmethod
+    def line(self, load: Load) -> tuple[Value, Value]:
+        """The index's intercept r and rate s under a load."""
+
+    @abstractmethod
+    def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
+        """The stress at which a given hazard is reached after a given life."""
+
+    @abstractmethod
+    def reported(self) -> dict[str, Value]:
+        """The parameters under the names that the literature uses."""
+
+    def to_reported_index(self, index: Value) -> Value:
+        """The index on the scale that the literature uses."""
+        return index
+
+    def from_reported_index(self, index: Value) -> Value:
+        return index
+
+    def _index(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
+        """The index, and its rate with 1 in place of a rate that does no damage."""
+        intercept, rate = self.line(load)
+        damaging = rate > 0
+        rate = self.ops.where(damaging, rate, 1.0)
+        return self.ops.where(damaging, intercept + rate * log_cycles, -np.inf), rate
+
+    def log_hazard(self, load: Load, log_cycles: Value) -> Value:
+        return self.scatter.log_hazard(self._index(load, log_cycles)[0])
+
+    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+        """Per specimen: the log density of ln N for a failure, the log survival for a run-out."""
+        index, rate = self._index(load, log_cycles)
+        jacobian = self.ops.where(runout, 0.0, self.ops.log(rate))
+        return self.scatter.log_likelihood(index, runout) + jacobian
+
+    def log_life(self, load: Load, log_hazard: Value) -> Value:
+        """ln N at which a given hazard is reached; ∞ where the load does no damage."""
+        return self.log_life_at_index(load, self.scatter.index(log_hazard))
+
+    def log_life_at_index(self, load: Load, index: Value) -> Value:
+        intercept, rate = self.line(load)
+        damaging = rate > 0
+        where = self.ops.where
+        return where(damaging, (index - intercept) / where(damaging, rate, 1.0), np.inf)
+
+    @property
+    def template(self) -> xr.DataArray:
+        """Zeros over the field's draws; a scalar for a point estimate."""
+        for value in self.parameters.values():
+            if isinstance(value, xr.DataArray) and draw_dims(value):
+                return xr.zeros_like(value, dtype=float).rename(None).drop_attrs()
+        return xr.DataArray(0.0)
+
+    @property
+    def is_posterior(self) -> bool:
+        return self.template.ndim > 0
+
+    def flattened(self) -> Self:
+        """The field on plain arrays of shape (draws,), for kernels that need no labels."""
+        template = self.template.transpose(*DRAW_DIMS, missing_dims="ignore")
+        flat = {name: (template + value).values.ravel() for name, value in self.parameters.items()}
+        return replace(self, parameters=flat)

@@ -1,0 +1,60 @@
+"""The array functions that the formulas use.
+
+A formula written on `Ops` serves NumPy arrays, labelled xarray values and PyTensor graphs, so the
+likelihood that is sampled and the field that predicts are the same code.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+type Value = Any
+"""A float, a NumPy array, a DataArray or a PyTensor variable."""
+
+
+@dataclass(frozen=True)
+class Ops:
+    exp: Callable[..., Value]
+    expm1: Callable[..., Value]
+    log: Callable[..., Value]
+    log1p: Callable[..., Value]
+    softplus: Callable[..., Value]
+    maximum: Callable[..., Value]
+    where: Callable[..., Value]
+    smallest: Callable[..., Value]
+    """The minimum over the specimens, which lie along the last axis."""
+
+    def sigmoid(self, x: Value) -> Value:
+        return self.exp(-self.softplus(-x))
+
+    def logit(self, p: Value) -> Value:
+        return self.log(p) - self.log1p(-p)
+
+    def inverse_softplus(self, x: Value) -> Value:
+        return x + self.log(-self.expm1(-x))
+
+
+def _where(condition: Value, chosen: Value, otherwise: Value) -> Value:
+    values = (condition, chosen, otherwise)
+    labelled = any(isinstance(value, xr.DataArray) for value in values)
+    return xr.where(*values) if labelled else np.where(*values)
+
+
+NUMPY = Ops(
+    exp=np.exp,
+    expm1=np.expm1,
+    log=np.log,
+    log1p=np.log1p,
+    softplus=lambda x: np.logaddexp(0.0, x),
+    maximum=np.maximum,
+    where=_where,
+    smallest=lambda x: np.min(x, axis=-1, keepdims=True),
+)
+
+
+def limits_allowed() -> np.errstate:
+    """Let ln 0 be -∞ and a huge life be ∞ in silence: both are results here, not faults."""
+    return np.errstate(divide="ignore", over="ignore")

@@ -1,0 +1,93 @@
+"""The Weibull S-N field: Model I of Castillo and Fernández-Canteli (2001)."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.ops import Value, limits_allowed
+from bayesfatigue.fields.scatter import WeibullScatter
+
+COORDINATES = ("log_life", "slope", "scatter", "curvature", "inverse_shape")
+
+
+def move_reference(
+    m: Value, k: Value, s: Value, kappa: Value, shift: Value
+) -> tuple[Value, Value, Value, Value]:
+    """The same field's m, k, s and κ at a reference stress whose log is larger by `shift`."""
+    g = 1 + kappa * shift
+    return m - k * shift / g, k / g**2, s / g, kappa / g
+
+
+@dataclass(frozen=True, eq=False)
+class WeibullSN(Field):
+    """P = 1 - exp(-((V - λ) / δ)^β) with V = (ln N - B)(ln S - C), the paper's (18).
+
+    B, C, λ and δ run to infinity as the field nears a straight line or a Gumbel law, and real data
+    reach both. So the field is held in coordinates that stay finite. With u = ln(S / S₀) for a
+    reference stress S₀, and E a unit exponential:
+
+        ln N = m + (-k u + s (E^ξ - 1) / ξ) / (1 + κ u)
+
+    m is `log_life`, k `slope`, s `scatter`, κ `curvature`, ξ `inverse_shape` and ln S₀
+    `log_reference`. The index is z = (E^ξ - 1) / ξ, so that V = λ + δ (1 + ξ z).
+    """
+
+    kind = "weibull"
+
+    @classmethod
+    def at(cls, coordinates: Value, log_reference: Value) -> Self:
+        named = dict(zip(COORDINATES, coordinates, strict=True))
+        return cls({**named, "log_reference": log_reference})
+
+    @classmethod
+    def from_reported(cls, B: Value, C: Value, lambda_: Value, delta: Value, beta: Value) -> Self:
+        # One unit of ln S above the endurance limit, κ is 1.
+        k = lambda_ + delta
+        return cls.at((B + k, k, delta / beta, 1.0, 1 / beta), C + 1)
+
+    @property
+    def coordinates(self) -> tuple[Value, ...]:
+        return tuple(self.parameters[name] for name in COORDINATES)
+
+    @property
+    def scatter(self) -> WeibullScatter:
+        return WeibullScatter(self.parameters["inverse_shape"], self.ops)
+
+    def line(self, load: Load) -> tuple[Value, Value]:
+        m, k, s, kappa, _ = self.coordinates
+        u = self.ops.log(load["stress"]) - self.parameters["log_reference"]
+        rate = (1 + kappa * u) / s
+        return k * u / s - m * rate, rate
+
+    def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
+        m, k, s, kappa, _ = self.coordinates
+        y = log_cycles - m
+        above_threshold = kappa * y + k  # κ (ln N - B): no stress breaks a part before e^B cycles
+        reached = above_threshold > 0
+        where = self.ops.where
+        u = (s * self.scatter.index(log_hazard) - y) / where(reached, above_threshold, 1.0)
+        return where(reached, self.ops.exp(self.parameters["log_reference"] + u), np.inf)
+
+    def reported(self) -> dict[str, Value]:
+        m, k, s, kappa, xi = self.coordinates
+        with limits_allowed():
+            distance, beta = np.divide(1.0, kappa), np.divide(1.0, xi)
+            C = self.parameters["log_reference"] - distance
+            return {
+                "B": m - k * distance,
+                "C": C,
+                "lambda": (k * distance - s * beta) * distance,
+                "delta": s * beta * distance,
+                "beta": beta,
+                "endurance_limit": np.exp(C),
+            }
+
+    def to_reported_index(self, index: Value) -> Value:
+        _, k, s, kappa, _ = self.coordinates
+        return (k / kappa + s * index) / kappa
+
+    def from_reported_index(self, index: Value) -> Value:
+        _, k, s, kappa, _ = self.coordinates
+        return (index * kappa - k / kappa) / s

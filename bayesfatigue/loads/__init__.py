@@ -1,0 +1,1 @@
+"""Service loads. Nothing here knows about fields or fitting."""
