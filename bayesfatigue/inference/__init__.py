@@ -1,0 +1,1 @@
+"""Priors, PyMC graphs, sampling, diagnostics, the Fit and its file."""

@@ -1,0 +1,70 @@
+"""What a set of tests can and cannot tell about an S-N field."""
+
+import numpy as np
+
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.validation import Floats, list_rows
+from bayesfatigue.errors import InputError
+
+# Measured stresses scatter about their nominal level. Within this share they are one level.
+_SAME_LEVEL = 0.01
+_FEW_FAILURES = 6
+
+
+def count_levels(stress: Floats) -> int:
+    count, level = 0, 0.0
+    for value in np.sort(stress):
+        if value > level * (1 + _SAME_LEVEL):
+            count, level = count + 1, value
+    return count
+
+
+def check_failures(data: Specimens) -> list[str]:
+    """Refuse tests without a failure, and return warnings that apply to any model."""
+    failures = int((~data.runout).sum())
+    if failures == 0:
+        raise InputError(
+            f"All {len(data)} tests are run-outs, and a fit needs failures. Test at a higher "
+            "stress, or check the sense of the run-out column: 1 means survived."
+        )
+    notes = []
+    if failures < _FEW_FAILURES:
+        notes.append(
+            f"Only {failures} of the tests failed, so the priors shape much of the result. Test "
+            "more specimens to failure, or use priors that you can defend."
+        )
+    if (data.cycles < 0.25).any():
+        notes.append(
+            f"Some lives are a fraction of a cycle: "
+            f"{list_rows(data.rows, data.cycles, data.cycles < 0.25)}. If they are in thousands "
+            "or millions, say so with cycles_unit= (--cycles-unit)."
+        )
+    return notes
+
+
+def check_levels(data: Specimens) -> list[str]:
+    """Refuse tests at one stress level, and warn of what the others leave to the priors."""
+    if count_levels(data.stress) == 1:
+        raise InputError(
+            f"All tests are at one stress level ({np.median(data.stress):g}), which cannot show "
+            "how life changes with stress. Add tests at other levels: three or more in all."
+        )
+    stress, cycles = data.stress[~data.runout], data.cycles[~data.runout]
+    levels = count_levels(stress)
+    notes = []
+    if levels == 1:
+        notes.append(
+            "All failures are at one stress level: the run-outs only bound the slope, and the "
+            "curvature and endurance limit are the prior's. Add failures at two more levels."
+        )
+    if levels == 2:
+        notes.append(
+            "The failures are at two stress levels, so the curvature, and with it the endurance "
+            "limit, is the prior's. Add failures at a third level."
+        )
+    if levels > 1 and np.cov(np.log(stress), np.log(cycles))[0, 1] >= 0:
+        notes.append(
+            "The failures' lives do not fall as the stress rises, though the model assumes that "
+            "they do. Check the columns, or test over a wider range of stress."
+        )
+    return notes

@@ -1,0 +1,151 @@
+"""The PyMC model of a `Space`. This is the only module that imports PyMC."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from pymc.distributions.dist_math import check_parameters
+from pymc.logprob.transforms import Transform
+from pymc.logprob.utils import local_check_parameter_to_ninf_switch
+from pytensor.graph import graph_replace, rewrite_graph
+from pytensor.graph.rewriting.basic import in2out
+
+from bayesfatigue.fields import Field, Load
+from bayesfatigue.fields.ops import NUMPY, Ops, limits_allowed
+from bayesfatigue.inference.distributions import FAMILIES
+from bayesfatigue.inference.spaces.base import Constants, Space
+
+TENSOR = Ops(
+    exp=pt.exp,
+    expm1=pt.expm1,
+    log=pt.log,
+    log1p=pt.log1p,
+    softplus=pt.softplus,
+    # PyTensor's gradients of `maximum` and `min` count tied entries twice, and identical tests
+    # are ordinary. Selecting one entry gives the true gradient.
+    maximum=lambda a, b: pt.where(a >= b, a, b),
+    where=pt.where,
+    smallest=lambda x: x[pt.argmin(x)],
+)
+
+
+def _entries(vector: Any, space: Space) -> list[Any]:
+    return [vector[..., i] for i in range(len(space.priors))]
+
+
+class _WithoutWalls(Transform):
+    name = "free"
+    ndim_supp = 1
+
+    def __init__(self, space: Space, constants: Constants) -> None:
+        self.space, self.constants = space, constants
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return pt.stack(self.space.unconstrain(TENSOR, _entries(value, self.space), self.constants))
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return pt.stack(
+            self.space.constrain(TENSOR, _entries(value, self.space), self.constants)[0]
+        )
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return self.space.constrain(TENSOR, _entries(value, self.space), self.constants)[1]
+
+
+def build_model(space: Space, constants: Constants | None = None) -> pm.Model:
+    """One vector of coordinates with the joint prior, and the censored lives.
+
+    By default the data are constants of the graph. As `pm.Data` they would invite `set_data`,
+    which cannot update the transform that was derived from them.
+    """
+    if constants is None:
+        constants = {name: pt.constant(value, name) for name, value in space.constants.items()}
+    coords = {"coordinate": list(space.priors), "specimen": np.arange(1, len(space.data) + 1)}
+    with pm.Model(coords=coords) as model:
+        coordinates = _prior(space, constants)
+        field = space.field(TENSOR, _entries(coordinates, space), constants)
+        _lives(field, space.load(TENSOR, constants), constants)
+    return model
+
+
+def _prior(space: Space, constants: Constants) -> Any:
+    def logp(value: Any, arguments: Any) -> Any:
+        """Up to a constant: the share of the independent priors that is physical."""
+        entries = _entries(value, space)
+        total = 0.0
+        for i, (prior, entry) in enumerate(zip(space.priors.values(), entries, strict=True)):
+            values = (arguments[..., i, j] for j in range(len(prior.values)))
+            total += pm.logp(FAMILIES[prior.family].build(pm, *values), entry)
+        return check_parameters(total, space.physical(TENSOR, entries, constants), msg="physical")
+
+    def random(arguments: Any, rng: Any = None, size: Any = None) -> Any:
+        shape = tuple(size or ())
+        draws = space.draw_prior(rng, int(np.prod(shape)), arguments.reshape(-1, 2))
+        return draws.reshape(*shape, -1)
+
+    return pm.CustomDist(
+        "coordinates",
+        pt.specify_shape(constants["prior_arguments"], space.constants["prior_arguments"].shape),
+        logp=logp,
+        random=random,
+        signature="(p,a)->(p)",
+        dims="coordinate",
+        default_transform=_WithoutWalls(space, constants),
+        support_point=lambda *_: pt.constant(space.coordinates(space.start().free)),
+    )
+
+
+def _lives(field: Field, load: Load, constants: Constants) -> None:
+    """Failures and run-outs are one observed variable, so both reach LOO and its kin."""
+
+    def unpack(ops: Ops, values: tuple[Any, ...]) -> tuple[Field, dict[str, Any]]:
+        count = len(field.parameters)
+        parameters = dict(zip(field.parameters, values[:count], strict=True))
+        load = dict(zip(field.load_names, values[count:], strict=True))
+        return replace(field, parameters=parameters, ops=ops), load
+
+    def logp(value: Any, runout: Any, *values: Any) -> Any:
+        rebuilt, load = unpack(TENSOR, values)
+        return rebuilt.log_likelihood(load, value, runout > 0)
+
+    def random(runout: Any, *values: Any, rng: Any = None, size: Any = None) -> Any:
+        """Uncensored ln N, which is infinite below the endurance limit."""
+        rebuilt, load = unpack(NUMPY, values)
+        with limits_allowed():
+            hazard = rng.exponential(size=np.shape(runout) if size is None else size)
+            return rebuilt.log_life(load, np.log(hazard))
+
+    pm.CustomDist(
+        "log_cycles",
+        constants["runout"],
+        *field.parameters.values(),
+        *(load[name] for name in field.load_names),
+        logp=logp,
+        random=random,
+        observed=constants["observed_log_cycles"],
+        dims="specimen",
+    )
+
+
+def density_function(space: Space) -> Any:
+    """The model's log density and gradient as a numba function of (free, `space.packed()`)."""
+    stored = pytensor.shared(space.packed())
+    constants = space.unpacked(stored)
+    # PyMC takes only a plain variable as an observation, so the lives are put in afterwards.
+    observed = pytensor.shared(space.constants["observed_log_cycles"])
+    model = build_model(space, {**constants, "observed_log_cycles": observed})
+    packed = pt.dvector("packed")
+    logp = graph_replace(model.logp(), {observed: constants["observed_log_cycles"]})
+    logp = rewrite_graph(
+        graph_replace(logp, {stored: packed}),
+        include=("canonicalize", "stabilize"),
+        custom_rewrite=in2out(local_check_parameter_to_ninf_switch),
+    )
+    (free,) = model.value_vars
+    outputs = [logp, pytensor.grad(logp, free)]
+    # Fast maths would round differently in fresh and in cached code, and a seed would not repeat.
+    with pytensor.config.change_flags(numba__fastmath=False):
+        return pytensor.function([free, packed], outputs, mode="NUMBA").vm.jit_fn

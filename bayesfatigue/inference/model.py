@@ -1,0 +1,116 @@
+"""What every model does: check the data, sample, and return a Fit."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from bayesfatigue.data.reading import read_specimens
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.table import Source
+from bayesfatigue.inference import priors as prior_sets
+from bayesfatigue.inference.design import check_failures
+from bayesfatigue.inference.fit import Fit
+from bayesfatigue.inference.priors import PriorChoice, Priors
+from bayesfatigue.inference.record import build_tree
+from bayesfatigue.inference.sampling import Settings, sample
+from bayesfatigue.inference.spaces.base import Space
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model made concrete for one data set."""
+
+    space: Space
+    priors: Priors
+    warnings: list[str]
+
+
+class Model(ABC):
+    """An immutable specification. `fit` returns a new result and changes nothing."""
+
+    name: ClassVar[str]
+    """The name on the command line and in saved fits."""
+    _title: ClassVar[str]
+    _statement: ClassVar[str]
+    """The model in a few sentences, for the report."""
+    _prior_table: ClassVar[str]
+    _priors: Priors
+
+    def __init__(self, priors: PriorChoice = "default") -> None:
+        vars(self)["_priors"] = prior_sets.resolve(self._prior_table, priors)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A model cannot be changed. Create another with the new arguments.")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}, priors: {self._priors.name}>"
+
+    @property
+    def priors(self) -> dict[str, Any]:
+        """A copy of the priors, in the form that the `priors` argument takes."""
+        return self._priors.as_dict()
+
+    @abstractmethod
+    def _problem(self, data: Specimens) -> Problem:
+        """Refuse data that the model cannot use, and resolve what depends on the test design."""
+
+    def _prepare(self, data: Specimens | Source) -> Problem:
+        specimens = data if isinstance(data, Specimens) else read_specimens(data)
+        general = check_failures(specimens)
+        problem = self._problem(specimens)
+        problem.space.draw_prior(np.random.default_rng(0), 1)  # refuses unphysical priors
+        return Problem(problem.space, problem.priors, general + problem.warnings)
+
+    def pymc_model(self, data: Specimens | Source) -> "pm.Model":
+        """The PyMC model that `fit` samples, for use with PyMC's own functions."""
+        from bayesfatigue.inference.graph import build_model
+
+        return build_model(self._prepare(data).space)
+
+    def fit(
+        self,
+        data: Specimens | Source,
+        *,
+        seed: int | None = None,
+        draws: int = 1000,
+        tune: int = 400,
+        chains: int = 4,
+        target_accept: float | None = None,
+        progress: bool | None = None,
+    ) -> Fit:
+        """Sample the posterior.
+
+        A run that is not clean is repeated once with more careful tuning. If that fails the
+        diagnostics, the Fit is still returned, with a `ConvergenceWarning`.
+
+        Parameters
+        ----------
+        data
+            Specimens, or a file or DataFrame for `read_specimens`.
+        seed
+            Makes the result repeatable. Without one, a seed is drawn and kept in the Fit.
+        draws, tune, chains
+            Kept and tuning draws per chain, and the number of chains.
+        target_accept
+            NUTS's target acceptance. By default 0.95 for a few failures, down to 0.85 for many.
+        progress
+            Whether to show progress bars. By default they show in terminals and notebooks.
+        """
+        problem = self._prepare(data)
+        if target_accept is None:
+            target_accept = problem.space.target_accept
+        settings = Settings.checked(seed, draws, tune, chains, target_accept)
+        run = sample(problem.space, settings, progress)
+        about = {
+            "model": {"name": self.name, "title": self._title, "statement": self._statement},
+            "priors": {"name": problem.priors.name, "values": problem.priors.as_dict()},
+            "warnings": problem.warnings,
+        }
+        fit = Fit(build_tree(problem.space.data, run, about))
+        fit._warn()
+        return fit

@@ -1,0 +1,6 @@
+"""Every model, by its name on the command line."""
+
+from bayesfatigue.inference.model import Model
+from bayesfatigue.inference.weibull import WeibullField
+
+MODELS: dict[str, type[Model]] = {model.name: model for model in (WeibullField,)}

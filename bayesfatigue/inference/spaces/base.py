@@ -1,0 +1,125 @@
+"""What the sampler needs to know about one model on one data set."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import InputError
+from bayesfatigue.fields import Field, Load
+from bayesfatigue.fields.ops import NUMPY, Ops, Value
+from bayesfatigue.inference.distributions import Distribution
+
+type Constants = Mapping[str, Value]
+type Vector = Sequence[Value]
+
+_LEAST_PHYSICAL_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Start:
+    free: Floats
+    method: str
+
+
+class Space(ABC):
+    """A model's *coordinates*, which carry its priors, and their map from *free* real numbers.
+
+    The priors are independent, cut off where `physical` is false, and never depend on the lives.
+    The map may: it sends all of ℝⁿ onto exactly the coordinates that are physical and give every
+    failure a positive likelihood, so the sampler meets no wall.
+
+    One compiled graph serves every data set. So the methods that take `constants` must read all
+    that depends on the data from there, and anything else that shapes them belongs in `structure`.
+    """
+
+    def __init__(
+        self, data: Specimens, priors: Mapping[str, Distribution], constants: Mapping[str, Any]
+    ) -> None:
+        self.data, self.priors = data, dict(priors)
+        observed = {**data.load, "observed_log_cycles": np.log(data.cycles), "runout": data.runout}
+        arguments = [(*prior.values, 0.0)[:2] for prior in priors.values()]
+        every = {**observed, "prior_arguments": arguments, **constants}
+        self.constants = {name: np.array(value, dtype=float) for name, value in every.items()}
+
+    @property
+    def structure(self) -> tuple[Any, ...]:
+        families = tuple((name, prior.family) for name, prior in self.priors.items())
+        return type(self).__name__, families
+
+    @property
+    def target_accept(self) -> float:
+        """Few failures give a skewed posterior that needs small steps, but each step is cheap."""
+        failures = (~self.data.runout).sum()
+        return 0.95 if failures < 40 else 0.9 if failures < 150 else 0.85
+
+    @abstractmethod
+    def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> Field: ...
+
+    def load(self, ops: Ops, constants: Constants) -> Load:
+        return {name: constants[name] for name in self.data.load}
+
+    @abstractmethod
+    def physical(self, ops: Ops, coordinates: Vector, constants: Constants) -> Value:
+        """Whether the constraints that tie coordinates together hold."""
+
+    @abstractmethod
+    def constrain(self, ops: Ops, free: Vector, constants: Constants) -> tuple[Vector, Value]:
+        """The coordinates, and the log of the map's Jacobian determinant."""
+
+    @abstractmethod
+    def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
+        """The inverse of `constrain`."""
+
+    @abstractmethod
+    def start(self) -> Start:
+        """Where the chains start: near a classical estimate if there is one."""
+
+    def packed(self) -> Floats:
+        """All constants in one vector: its length, the edges between them, and their values."""
+        parts = [value.ravel() for value in self.constants.values()]
+        edges = np.cumsum([len(parts) + 2, *map(len, parts)])
+        return np.concatenate([[edges[-1]], edges, *parts])
+
+    def unpacked(self, packed: Value) -> Constants:
+        """The inverse of `packed`, for the vector of any data set."""
+        edges = packed[1 : len(self.constants) + 2].astype("int64")
+        constants = {}
+        for i, (name, value) in enumerate(self.constants.items()):
+            if value.ndim == 0:
+                constants[name] = packed[edges[i]]
+            else:
+                constants[name] = packed[edges[i] : edges[i + 1]].reshape((-1, *value.shape[1:]))
+        return constants
+
+    def coordinates(self, free: Floats) -> Floats:
+        """`constrain` in NumPy, for arrays whose last axis is the coordinate."""
+        columns = list(np.moveaxis(free, -1, 0)[..., None])
+        return np.concatenate(self.constrain(NUMPY, columns, self.constants)[0], axis=-1)
+
+    def draw_prior(
+        self, rng: np.random.Generator, count: int, arguments: Floats | None = None
+    ) -> Floats:
+        """Draws of shape (count, coordinates), by rejection."""
+        rows = self.constants["prior_arguments"] if arguments is None else arguments
+        priors = [
+            Distribution(prior.family, tuple(row[: len(prior.values)]))
+            for prior, row in zip(self.priors.values(), rows, strict=True)
+        ]
+        batch = max(count, 4000)
+        kept = np.empty((0, len(priors)))
+        while len(kept) < count:
+            draws = np.array([prior.draw(rng, batch) for prior in priors])
+            physical = np.broadcast_to(self.physical(NUMPY, list(draws), self.constants), batch)
+            if physical.mean() < _LEAST_PHYSICAL_SHARE:
+                raise InputError(
+                    f"Together the priors put {1 - physical.mean():.1%} of their mass on "
+                    "unphysical fields. See the constraints in docs/priors.md, and widen or move "
+                    "the priors that you replaced."
+                )
+            kept = np.concatenate([kept, draws.T[physical]])
+        return kept[:count]

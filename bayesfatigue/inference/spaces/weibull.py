@@ -1,0 +1,133 @@
+"""The Weibull field without walls.
+
+The priors sit on (m, k, s, κ, ξ) at the reference stress. The sampler works at the centre of the
+failures, and takes the parameters in an order that leaves each an interval that is never empty:
+
+1. κ ≥ 0 puts C below the lowest stress that broke a specimen.
+2. s > 0.
+3. m is free. Its distance from the regression is in units of s, which straightens the funnel
+   of small samples.
+4. k > κ max(s, m - shortest ln N) puts B below every failure and leaves room for λ ≥ 0.
+5. ξ lies between s κ / k, where λ = 0, and the smaller of 1 and the value at which the threshold
+   reaches the nearest failure. Step 4 is exactly the condition that this interval exists.
+
+Every step is triangular, so the Jacobian is the product of the steps' derivatives.
+"""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from bayesfatigue.classical.centred import Centred
+from bayesfatigue.classical.weibull_mle import maximum_likelihood
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.fields import Load
+from bayesfatigue.fields.ops import NUMPY, Ops, Value
+from bayesfatigue.fields.weibull import COORDINATES, WeibullSN, move_reference
+from bayesfatigue.inference.priors import Priors
+from bayesfatigue.inference.spaces.base import Constants, Space, Start, Vector
+
+
+class WeibullSpace(Space):
+    def __init__(self, data: Specimens, priors: Priors) -> None:
+        self._tests = tests = Centred.of(data)
+        u, y = tests.front
+        log_reference = np.log(priors.numbers["reference_stress"])
+        shift = log_reference - tests.centre
+        constants = {
+            "log_reference": log_reference,
+            "reference_shift": shift,
+            # The priors speak of a finite life at the reference stress, so C is below that too.
+            "limit_gap": max(tests.depth, -shift),
+            "front_u": u,
+            "front_y": y,
+            "shortest": y.min(),
+            "log_stress": np.log(data.stress),
+            **{f"rough_{name}": value for name, value in asdict(tests.regression).items()},
+        }
+        super().__init__(
+            data, {name: priors.distributions[name] for name in COORDINATES}, constants
+        )
+
+    def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> WeibullSN:
+        return replace(WeibullSN.at(coordinates, constants["log_reference"]), ops=ops)
+
+    def load(self, ops: Ops, constants: Constants) -> Load:
+        # The field takes the log again, and the two cancel when the graph is compiled.
+        return {"stress": ops.exp(constants["log_stress"])}
+
+    def physical(self, ops: Ops, coordinates: Vector, constants: Constants) -> Value:
+        _, k, s, kappa, xi = coordinates
+        return xi * k >= s * kappa
+
+    def constrain(self, ops: Ops, free: Vector, constants: Constants) -> tuple[Vector, Value]:
+        t_m, t_k, t_s, t_kappa, t_xi = free
+        c = constants
+        root = ops.softplus(t_kappa)
+        nearness = root**2  # 1 / (lowest ln S that matters - C)
+        kappa = nearness / (1 + nearness * c["limit_gap"])
+        s = c["rough_scatter"] * ops.exp(t_s)
+        m = _rough(c, "log_life", kappa) + s * t_m
+        # Far from its floor, ln k is the regression's value plus t_k standard errors.
+        floor = _log_slope_floor(ops, m, s, kappa, c)
+        height = (_rough(c, "log_slope", kappa) - floor) / c["rough_log_slope_error"] + t_k
+        log_k = floor + c["rough_log_slope_error"] * ops.softplus(height)
+        k = ops.exp(log_k)
+        lower, width = _shape_interval(ops, m, k, s, kappa, c)
+        xi = lower + width * ops.sigmoid(t_xi)
+
+        log_jacobian = (
+            (ops.log(2 * root) - ops.softplus(-t_kappa) - 2 * ops.log1p(nearness * c["limit_gap"]))
+            + 2 * ops.log(s)
+            + (log_k + ops.log(c["rough_log_slope_error"]) - ops.softplus(-height))
+            + (ops.log(width) - ops.softplus(t_xi) - ops.softplus(-t_xi))
+            - 5 * ops.log1p(kappa * c["reference_shift"])
+        )
+        return (*move_reference(m, k, s, kappa, c["reference_shift"]), xi), log_jacobian
+
+    def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
+        c = constants
+        m, k, s, kappa, xi = coordinates
+        m, k, s, kappa = move_reference(m, k, s, kappa, -c["reference_shift"])
+        floor, error = _log_slope_floor(ops, m, s, kappa, c), c["rough_log_slope_error"]
+        lower, width = _shape_interval(ops, m, k, s, kappa, c)
+        return (
+            (m - _rough(c, "log_life", kappa)) / s,
+            ops.inverse_softplus((ops.log(k) - floor) / error)
+            - (_rough(c, "log_slope", kappa) - floor) / error,
+            ops.log(s / c["rough_scatter"]),
+            ops.inverse_softplus((kappa / (1 - kappa * c["limit_gap"])) ** 0.5),
+            ops.logit((xi - lower) / width),
+        )
+
+    def start(self) -> Start:
+        estimate = maximum_likelihood(self._tests)
+        if not estimate.exists:
+            return Start(np.array([0.5, 0.0, 0.5, 0.0, 0.0]), "regression")
+        # The maximum often lies at a limit, which is at infinity in the free numbers: step inside.
+        m, k, s, kappa, xi = estimate.field.coordinates
+        c = self.constants
+        kappa = np.clip(kappa, 0.02 / (1 + 0.02 * c["limit_gap"]), 1 / (c["limit_gap"] + 0.05))
+        k = max(k, 1.1 * np.exp(_log_slope_floor(NUMPY, m, s, kappa, c)))
+        lower, width = _shape_interval(NUMPY, m, k, s, kappa, c)
+        xi = np.clip(xi, lower + 0.1 * width, lower + 0.9 * width)
+        inside = (*move_reference(m, k, s, kappa, c["reference_shift"]), xi)
+        return Start(np.hstack(self.unconstrain(NUMPY, inside, c)), "maximum likelihood")
+
+
+def _rough(c: Constants, name: str, kappa: Value) -> Value:
+    """Where the regression puts m or ln k for a given κ."""
+    return c[f"rough_{name}"] + c[f"rough_{name}_drift"] * (kappa - c["rough_curvature"])
+
+
+def _log_slope_floor(ops: Ops, m: Value, s: Value, kappa: Value, c: Constants) -> Value:
+    return ops.log(kappa * ops.maximum(s, m - c["shortest"]))
+
+
+def _shape_interval(
+    ops: Ops, m: Value, k: Value, s: Value, kappa: Value, c: Constants
+) -> tuple[Value, Value]:
+    u, y = c["front_u"], c["front_y"]
+    lowest_index = ops.smallest((y - m) * (1 + kappa * u) + k * u) / s
+    lower = s * kappa / k
+    return lower, 1 / ops.maximum(-lowest_index, 1.0) - lower

@@ -1,0 +1,74 @@
+"""The Weibull S-N field as a model to fit."""
+
+import math
+from dataclasses import replace
+
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import InputError, is_number
+from bayesfatigue.fields.weibull import WeibullSN
+from bayesfatigue.inference.design import check_levels
+from bayesfatigue.inference.model import Model, Problem
+from bayesfatigue.inference.spaces.weibull import WeibullSpace
+from bayesfatigue.prediction import Predictor
+
+
+class WeibullField(Model):
+    """The Weibull S-N field of Castillo and Fernández-Canteli (Model I).
+
+        P(N, S) = 1 - exp(-(((ln N - B)(ln S - C) - λ) / δ)^β)
+
+    e^B is the life that no stress can undercut, and e^C the endurance limit.
+
+    Parameters
+    ----------
+    priors
+        The name of a bundled set, the path of a TOML file, or a dict of the priors to replace,
+        in which the key "base" may name the set to start from.
+
+    Examples
+    --------
+    >>> fit = WeibullField().fit(datasets.holmen(), seed=1)
+    >>> fit.design_life(stress=0.8, reliability=0.9, confidence=0.9)
+    """
+
+    name = "weibull"
+    _title = "Weibull S-N field"
+    _statement = (
+        "The probability of failure within N cycles at stress S is 1 - exp(-((V - λ) / δ)^β), "
+        "with V = (ln N - B)(ln S - C) (Castillo and Fernández-Canteli, 2001). Run-outs are "
+        "censored observations. Under a changing load, V carries over from block to block."
+    )
+    _prior_table = "weibull"
+
+    def _problem(self, data: Specimens) -> Problem:
+        notes = check_levels(data)
+        # The highest stress is known before testing, is above the endurance limit as soon as
+        # anything fails, and does not move when run-outs are added below.
+        numbers = {"reference_stress": float(data.stress.max()), **self._priors.numbers}
+        reference = numbers["reference_stress"]
+        if not data.stress[~data.runout].min() <= reference <= 2 * data.stress.max():
+            notes.append(
+                f"The priors' reference stress, {reference:g}, is outside the stresses that broke "
+                "specimens. Check its unit. The fit takes it to be above the endurance limit."
+            )
+        priors = replace(self._priors, numbers=numbers)
+        return Problem(WeibullSpace(data, priors), priors, notes)
+
+    @staticmethod
+    def from_parameters(
+        *, B: float, C: float, lambda_: float, delta: float, beta: float
+    ) -> Predictor:
+        """A point estimate, such as a paper's, with the prediction and damage methods of a Fit.
+
+        Logs are natural and lives in cycles: add ln 1000 to a B fitted to thousands of cycles.
+        """
+        values = {"B": B, "C": C, "lambda_": lambda_, "delta": delta, "beta": beta}
+        for name, value in values.items():
+            if not (is_number(value) and math.isfinite(value)):
+                raise InputError(f"{name} must be one finite number, not {value!r}.")
+        if not (lambda_ >= 0 and delta > 0 and beta > 0):
+            raise InputError(
+                "delta and beta must be positive and lambda_ not negative, but they are "
+                f"{delta:g}, {beta:g} and {lambda_:g}."
+            )
+        return Predictor(WeibullSN.from_reported(B, C, lambda_, delta, beta))
