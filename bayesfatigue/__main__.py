@@ -1,0 +1,3 @@
+from bayesfatigue.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,67 @@
+"""The `bayesfatigue` command: thin commands over the public API."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from bayesfatigue._version import __version__
+from bayesfatigue.cli import damage, demo, fit, inspect, predict
+from bayesfatigue.cli.output import BAD_INPUT, as_json
+from bayesfatigue.errors import FatigueWarning, InputError
+
+_COMMANDS = {"demo": demo, "inspect": inspect, "fit": fit, "predict": predict, "damage": damage}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"error: {message}. See `{self.prog} --help`.\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="bayesfatigue",
+        description="Fatigue tests in, failure probability with its uncertainty out.",
+        epilog="Exit status: 0 done, 2 bad input, 3 the fit failed its diagnostics.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.configure(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", FatigueWarning)
+            output = args.run(args)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+    _print(as_json({**output.values, "warnings": messages}) if args.json else output.text)
+    for message in messages:
+        print(f"warning: {message}", file=sys.stderr)
+    return output.status
+
+
+def _print(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,58 @@
+"""Fit a model to a table of tests."""
+
+import argparse
+from dataclasses import asdict
+
+from bayesfatigue._format import parameter_table
+from bayesfatigue.cli import inspect, options
+from bayesfatigue.cli.output import Output, status_of, table
+from bayesfatigue.inference.fit import Fit
+from bayesfatigue.inference.models import MODELS
+
+_SAMPLING = {
+    "seed": (int, "makes the result repeatable"),
+    "draws": (int, "kept draws per chain (default: 1000)"),
+    "tune": (int, "tuning draws per chain (default: 400)"),
+    "chains": (int, "(default: 4)"),
+    "target_accept": (float, "(default: 0.85 to 0.95, by the number of failures)"),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_specimens(parser)
+    parser.add_argument("--model", choices=MODELS, default="weibull", help="(default: weibull)")
+    parser.add_argument("--priors", default="default", help="a prior set's name, or a TOML file")
+    parser.add_argument("--out", metavar="F.nc", help="save the fit, for predict and damage")
+    parser.add_argument("--report", metavar="F.html", help="write a report")
+    group = parser.add_argument_group("sampling")
+    for name, (kind, text) in _SAMPLING.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="N", type=kind, help=text)
+
+
+def described(fit: Fit) -> Output:
+    head, summary = inspect.described(fit.data), fit.summary()
+    text = (
+        f"{head.text}\n\n{fit._about('model')['title']}, seed {fit.seed}\n"
+        f"{table(parameter_table(summary))}\n\nDiagnostics {fit.diagnostics}"
+    )
+    values = {
+        **head.values,
+        "model": fit.model,
+        "seed": fit.seed,
+        "parameters": summary[["median", "lower", "upper"]].to_dict("index"),
+        "diagnostics": {**asdict(fit.diagnostics), "ok": fit.diagnostics.ok},
+    }
+    return Output(text, values, status_of(fit))
+
+
+def run(args: argparse.Namespace) -> Output:
+    options.check_outputs([args.file, args.priors], [args.out, args.report])
+    given = {name: getattr(args, name) for name in _SAMPLING if getattr(args, name) is not None}
+    fit = MODELS[args.model](args.priors).fit(options.specimens(args), **given)
+    if args.out:
+        fit.save(args.out)
+    if args.report:
+        fit.report(args.report)
+    output = described(fit)
+    written = "".join(f"\nWrote {name}" for name in (args.out, args.report) if name)
+    return Output(output.text + written, output.values, output.status)

@@ -1,0 +1,48 @@
+"""Options that several commands share."""
+
+import argparse
+from pathlib import Path
+
+from bayesfatigue._files import check_destination
+from bayesfatigue.data.reading import CYCLES_UNITS, read_specimens
+from bayesfatigue.data.specimens import MEASURES, Specimens
+from bayesfatigue.errors import InputError
+
+_READING: dict[str, dict] = {
+    "stress_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
+    "cycles_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
+    "runout_column": {"metavar": "COLUMN", "help": "a column in which 1 means survived"},
+    "failure_column": {"metavar": "COLUMN", "help": "a column in which 1 means failed"},
+    "cycles_unit": {"choices": tuple(CYCLES_UNITS), "help": "the unit of the lives in the file"},
+    "runout_at": {"metavar": "N", "type": float, "help": "lives of N cycles or more are run-outs"},
+    "no_runouts": {"action": "store_true", "help": "every specimen failed"},
+    "measure": {"choices": MEASURES, "help": "what the stress column holds"},
+    "unit": {"help": "the stress unit, for plots and reports"},
+}
+
+
+def add_specimens(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a table of tests: stress, cycles, runout")
+    group = parser.add_argument_group("reading the file")
+    for name, settings in _READING.items():
+        group.add_argument(f"--{name.replace('_', '-')}", **settings)
+
+
+def specimens(args: argparse.Namespace) -> Specimens:
+    return read_specimens(args.file, **{name: getattr(args, name) for name in _READING})
+
+
+def add_design(parser: argparse.ArgumentParser) -> None:
+    text = "of the design values (default: 0.9)"
+    parser.add_argument("--reliability", metavar="R", type=float, default=0.9, help=text)
+    parser.add_argument("--confidence", metavar="C", type=float, default=0.9, help=text)
+
+
+def check_outputs(inputs: list[str], outputs: list[str | None]) -> None:
+    """Before any work: each output can be written, and overwrites no input or other output."""
+    taken = [Path(name).expanduser().resolve() for name in inputs]
+    for name in filter(None, outputs):
+        target = check_destination(name)
+        if target in taken:
+            raise InputError(f"Writing {name} would overwrite another file of this run. Rename it.")
+        taken.append(target)

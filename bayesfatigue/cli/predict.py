@@ -1,0 +1,47 @@
+"""Predict life and failure probability at a constant load, from a saved fit."""
+
+import argparse
+from typing import Any
+
+from bayesfatigue._draws import summarise
+from bayesfatigue._format import design_label, exact, number
+from bayesfatigue.cli import options
+from bayesfatigue.cli.output import Output, aligned, probability_summary, status_of
+from bayesfatigue.errors import InputError
+from bayesfatigue.inference.fit import load
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
+    parser.add_argument("--stress", metavar="S", type=float, help="in the unit of the tests")
+    parser.add_argument("--cycles", metavar="N", type=float, help="for a failure probability")
+    options.add_design(parser)
+
+
+def run(args: argparse.Namespace) -> Output:
+    if args.stress is None:
+        raise InputError("Give the load with --stress.")
+    fit = load(args.fit)
+    design = {"reliability": args.reliability, "confidence": args.confidence}
+    label = design_label(**design)
+    median = {k: float(v) for k, v in summarise(fit.life(args.stress, 0.5)).items()}
+    design_life = fit.design_life(args.stress, **design)
+    values: dict[str, Any] = {
+        "life_median": median["median"],
+        "life_median_interval": [median["lower"], median["upper"]],
+        "design_life": design_life,
+        **design,
+        "extrapolated": design_life["extrapolated"],
+        "failure_probability": None,
+    }
+    rows = {
+        fit.data.info.label: exact(args.stress),
+        "Median life": f"{number(median['median'])} cycles  (90% interval "
+        f"{number(median['lower'])} to {number(median['upper'])})",
+        f"Design life {label}": f"{number(float(design_life))} cycles",
+    }
+    if args.cycles is not None:
+        draws = fit.failure_probability(args.stress, args.cycles)
+        values["failure_probability"], text = probability_summary(draws)
+        rows[f"Failure probability by {exact(args.cycles)} cycles"] = text
+    return Output(aligned(rows), values, status_of(fit))

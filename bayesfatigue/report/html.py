@@ -1,0 +1,86 @@
+"""The report of a fit: its verdict, and the file."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from bayesfatigue._draws import summarise_probability
+from bayesfatigue._files import PathLike, check_destination, replacing
+from bayesfatigue._format import design_label, exact, number, percent, probability
+from bayesfatigue.damage.result import Damage
+from bayesfatigue.errors import ExtrapolationWarning, InputError, check_fraction
+from bayesfatigue.inference.fit import Fit
+from bayesfatigue.loads.blocks import Blocks
+from bayesfatigue.report import sections
+from bayesfatigue.report.page import Verdict, render
+
+
+def write_report(
+    fit: Fit,
+    path: PathLike,
+    load: Blocks | Damage | None,
+    where: Mapping[str, Any],
+    reliability: float,
+    confidence: float,
+) -> None:
+    check_destination(path)
+    check_fraction("reliability", reliability)
+    damage = load if load is None or isinstance(load, Damage) else fit.damage(load)
+    if damage is not None and damage._field is not fit._field:
+        raise InputError("This damage result belongs to another fit. Pass its load instead.")
+    design = sections.Design(fit, sections.tabulated_loads(fit, where), reliability, confidence)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ExtrapolationWarning)  # The page marks them itself.
+        parts = [
+            sections.design_values(design),
+            *([sections.service_load(damage)] if damage else []),
+            sections.fitted_field(fit),
+            sections.sampling(fit),
+            sections.method(fit),
+            sections.tests(fit),
+        ]
+        verdict = _verdict(design, damage)
+    data = fit.data
+    subtitle = (
+        f"{fit._about('model')['title']} fitted to {len(data)} tests, of which "
+        f"{data.runout.sum()} ran out. Fitted {fit.idata.attrs['created'][:10]}."
+    )
+    page = render(f"Fatigue report: {data.source or 'tests'}", subtitle, verdict, parts)
+    with replacing(path) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _verdict(design: "sections.Design", damage: Damage | None) -> Verdict:
+    fit = design.fit
+    cautions = list(fit.warnings)
+    if not fit.diagnostics.ok:
+        return Verdict("bad", "do not use these numbers", [fit.diagnostics.warning], cautions)
+
+    findings = []
+    if damage is not None:
+        end = {
+            k: probability(float(v))
+            for k, v in summarise_probability(damage.final_probability).items()
+        }
+        findings.append(
+            f"By the end of the service load, a part has failed with probability {end['mean']} "
+            f"(90% interval {end['lower']} to {end['upper']})."
+        )
+        if damage.extrapolated:
+            cautions.append("Part of the service load is outside the tested stresses.")
+    lives = design.lives()
+    ends = [lives.isel({lives.dims[0]: i}) for i in dict.fromkeys((0, lives.size - 1))]
+    stated = " and ".join(
+        f"{number(float(life))} cycles at {exact(float(life['stress']))}" for life in ends
+    )
+    unit = f" {fit.data.info.unit}" if fit.data.info.unit else ""
+    findings.append(
+        f"With {percent(design.confidence)}% confidence, {percent(design.reliability)}% of parts "
+        f"last {stated}{unit} ({design_label(design.reliability, design.confidence)})."
+    )
+    if lives["extrapolated"].any():
+        cautions.append("Some design lives, marked *, are outside the tested stresses.")
+    findings.append(f"Sampling {fit.diagnostics}.")
+    if cautions:
+        return Verdict("caution", "the fit converged, but read the cautions", findings, cautions)
+    return Verdict("good", "the fit converged", findings)

@@ -1,0 +1,56 @@
+"""The parts that a report is made of, and their HTML."""
+
+import base64
+import io
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayesfatigue.report import style
+
+
+@dataclass(frozen=True)
+class Picture:
+    source: str
+    caption: str
+
+    @classmethod
+    def of(cls, draw: Callable[[Axes], Any], caption: str) -> "Picture":
+        figure = Figure(figsize=style.SIZE, layout="constrained")
+        draw(figure.subplots())
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+        return cls("data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode(), caption)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    parts: list[str | pd.DataFrame | Picture]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    level: Literal["good", "caution", "bad"]
+    headline: str
+    findings: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+
+
+def render(title: str, subtitle: str, verdict: Verdict, sections: list[Section]) -> str:
+    """All text is escaped here, so no part may carry markup."""
+    environment = Environment(
+        loader=PackageLoader("bayesfatigue.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["table"] = lambda part: isinstance(part, pd.DataFrame)
+    template = environment.get_template("report.html")
+    return template.render(title=title, subtitle=subtitle, verdict=verdict, sections=sections)

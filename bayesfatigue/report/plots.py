@@ -1,0 +1,105 @@
+"""The S-N field, Weibull paper, and the failure probability along a load."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from bayesfatigue._draws import quantile, summarise, summarise_probability
+from bayesfatigue._format import percent
+from bayesfatigue.damage.result import Damage
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.survival import plotting_positions
+from bayesfatigue.fields import Field
+from bayesfatigue.fields.ops import limits_allowed
+from bayesfatigue.fields.scatter import log_hazard_of
+from bayesfatigue.queries import labelled
+from bayesfatigue.report import style
+
+
+def field(fitted: Field, data: Specimens, probabilities: ArrayLike, ax: Axes | None) -> Axes:
+    ax = style.axes(ax)
+    tested = data.stress.min(), data.stress.max()
+    margin = (tested[1] / tested[0]) ** 0.15
+    stress = np.geomspace(tested[0] / margin, tested[1] * margin, 120)
+    limits = data.cycles.min() / 5, data.cycles.max() * 10
+    levels = np.atleast_1d(labelled("probability", probabilities))
+    for level, colour in zip(levels, cycle(style.COLOURS)):
+        with limits_allowed():
+            load = {"stress": xr.DataArray(stress, dims="point")}
+            # An infinite life must run off the page, not leave a gap in the curve.
+            life = np.exp(fitted.log_life(load, log_hazard_of(level)).clip(-60, 60))
+        band = summarise(life)
+        ax.plot(band["median"], stress, color=colour, label=f"{percent(level)}% failed")
+        if fitted.is_posterior:
+            ax.fill_betweenx(stress, band["lower"], band["upper"], color=colour, alpha=0.2, lw=0)
+    if fitted.is_posterior:
+        ax.fill_between([], [], color="grey", alpha=0.3, lw=0, label="90% credible band")
+    _tests(ax, data.cycles, data.stress, data.runout)
+    ax.axhspan(stress[0], tested[0], color=style.SHADE, zorder=0, label="not tested")
+    ax.axhspan(tested[1], stress[-1], color=style.SHADE, zorder=0)
+    ax.set(xscale="log", xlim=limits, xlabel="Cycles", ylabel=style.literal(data.info.label))
+    style.log_stress_axis(ax, stress[0], stress[-1])
+    ax.legend(loc="upper right", fontsize="small", handlelength=3)
+    return ax
+
+
+def _tests(ax: Axes, x: np.ndarray, y: np.ndarray, runout: np.ndarray) -> None:
+    ax.plot(x[~runout], y[~runout], "o", ms=3.5, color=style.INK, label="failure")
+    if not runout.any():
+        return
+    points, counts = np.unique(np.column_stack([x, y])[runout], axis=0, return_counts=True)
+    look: dict[str, Any] = {"ms": 26, "mfc": "none", "mec": style.INK, "mew": 0.9, "ls": ""}
+    ax.plot(*points.T, marker=style.RUNOUT, label="run-out", **look)
+    for point, count in zip(points, counts, strict=True):
+        if count > 1:
+            offset: dict[str, Any] = {"xytext": (16, -3), "textcoords": "offset points"}
+            ax.annotate(f"×{count}", tuple(point), fontsize="small", **offset)
+
+
+def weibull_paper(fitted: Field, data: Specimens, ax: Axes | None) -> Axes:
+    """ln H of the field against ln H of the tests' ranks. H is ((V - λ) / δ)^β."""
+    ax = style.axes(ax)
+    load = {name: xr.DataArray(values, dims="specimen") for name, values in data.load.items()}
+    each = fitted.log_hazard(load, xr.DataArray(np.log(data.cycles), dims="specimen"))
+    pooled = quantile(each, 0.5).values
+    failed = ~data.runout
+    observed = log_hazard_of(plotting_positions(pooled, data.runout)[failed])
+    band = summarise(each.isel(specimen=failed))
+    limits = observed.min() - 1, max(observed.max(), pooled[failed].max()) + 0.5
+    left = max(min(limits[0], pooled[failed].min() - 0.5), limits[0] - 8)
+    if fitted.is_posterior:
+        lower = band["lower"].clip(left, None)
+        ax.hlines(observed, lower, band["upper"], color=style.BLUE, alpha=0.3, label="90% interval")
+    ax.axline((0, 0), slope=1, color=style.VERMILION, label="fitted field")
+    ax.plot(pooled[failed].clip(left), observed, "o", ms=3.5, color=style.INK, label="failure")
+    ticks = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.8, 0.95, 0.999])
+    ax.set_yticks(log_hazard_of(ticks), [f"{percent(tick)}%" for tick in ticks])
+    ax.set(xlim=(left, limits[1]), ylim=limits, ylabel="Share failed, from the ranks")
+    ax.set_xlabel("Pooled life: ln of the field's cumulative hazard")
+    ax.legend(loc="upper left", fontsize="small")
+    return ax
+
+
+def damage(result: Damage, ax: Axes | None) -> Axes:
+    ax = style.axes(ax)
+    curve = summarise_probability(result._curve())
+    cycles = curve["cycles"]
+    band: dict[str, Any] = {
+        "color": style.BLUE,
+        "alpha": 0.2,
+        "lw": 0,
+        "label": "90% credible band",
+    }
+    if result._field.is_posterior:
+        ax.fill_between(cycles, curve["lower"], curve["upper"], **band)
+    ax.plot(cycles, curve["mean"], color=style.BLUE, label="mean")
+    ends = result.summary()
+    if len(ends) <= 40:
+        ax.plot(ends["cycles"], ends["mean"], "o", ms=4, color=style.BLUE, label="end of a block")
+    ax.set(xlabel="Cycles applied", ylabel="Failure probability", xlim=(0, None), ylim=(0, None))
+    ax.legend(loc="upper left", fontsize="small")
+    return ax

@@ -1,0 +1,160 @@
+"""The sections of a fit's report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesfatigue._draws import quantile, summarise
+from bayesfatigue._format import (
+    damage_table,
+    design_label,
+    exact,
+    number,
+    parameter_table,
+    percent,
+)
+from bayesfatigue.damage.result import Damage
+from bayesfatigue.inference.diagnostics import DIVERGENT_SHARE_MAX, ESS_MIN, RHAT_MAX
+from bayesfatigue.inference.fit import Fit
+from bayesfatigue.report.page import Picture, Section
+
+_MOST_LEVELS = 8
+
+
+@dataclass(frozen=True)
+class Design:
+    """The design values that a report was asked for."""
+
+    fit: Fit
+    loads: Mapping[str, Any]
+    reliability: float
+    confidence: float
+
+    def lives(self) -> xr.DataArray:
+        wanted = {"reliability": self.reliability, "confidence": self.confidence}
+        return self.fit.design_life(**self.loads, **wanted)
+
+
+def tabulated_loads(fit: Fit, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The user's loads, or the tested ones, or a selection of those."""
+    if given["stress"] is not None:
+        return {"stress": np.atleast_1d(given["stress"])}
+    levels = np.unique(fit.data.stress)[::-1]
+    if len(levels) > _MOST_LEVELS:
+        targets = np.geomspace(levels[0], levels[-1], _MOST_LEVELS)
+        levels = levels[np.unique(np.abs(levels - targets[:, None]).argmin(axis=1))]
+    return {"stress": levels}
+
+
+def _marked(values: xr.DataArray) -> list[str]:
+    pairs = zip(values.values, values["extrapolated"].values, strict=True)
+    return [number(value) + " *" * bool(outside) for value, outside in pairs]
+
+
+def design_values(design: Design) -> Section:
+    fit, label = design.fit, design_label(design.reliability, design.confidence)
+    median = summarise(fit.life(**design.loads, probability=0.5))
+    bounds = zip(median["lower"].values, median["upper"].values, strict=True)
+    lives = {
+        fit.data.info.label: [exact(stress) for stress in design.loads["stress"]],
+        "Median life": _marked(median["median"]),
+        "90% interval": [f"{number(lower)} to {number(upper)}" for lower, upper in bounds],
+        f"{label} life": _marked(design.lives()),
+    }
+    decades = np.log10([fit.data.cycles.min(), fit.data.cycles.max()])
+    cycles = 10.0 ** np.arange(np.floor(decades[0]) + 1, np.floor(decades[1]) + 1.5)
+    strengths = {
+        "Cycles": [exact(count) for count in cycles],
+        "Median strength": _marked(quantile(fit.strength(cycles, 0.5), 0.5)),
+        f"{label} strength": _marked(
+            fit.design_strength(cycles, design.reliability, design.confidence)
+        ),
+    }
+    meaning = (
+        f"{label} is the value that {percent(design.reliability)}% of parts reach, with "
+        f"{percent(design.confidence)}% confidence. Lives are in cycles; “inf” is below the "
+        "endurance limit. A * marks a value outside the tested stresses, which rests on the "
+        "model's form and the priors."
+    )
+    return Section("Design values", [meaning, pd.DataFrame(lives), pd.DataFrame(strengths)])
+
+
+def service_load(damage: Damage) -> Section:
+    summary = damage.summary()
+    total = int(summary.index[-1])
+    table = damage_table(summary)
+    text = (
+        f"The load has {total:,} blocks and {exact(summary['cycles'].iloc[-1])} cycles. The table "
+        "gives the probability of failure by the end of "
+        f"{'each block' if len(table) == total else 'some of the blocks'}. The mean is the "
+        "probability for one part, with scatter and uncertainty pooled; 5% and 95% show how well "
+        "the tests determine it."
+    )
+    if np.isfinite(damage._start).any():
+        text += " The part is used: the probabilities include its earlier damage."
+    picture = Picture.of(lambda ax: damage.plot(ax=ax), "The failure probability along the load.")
+    return Section("Service load", [text, table, picture])
+
+
+def fitted_field(fit: Fit) -> Section:
+    field = Picture.of(
+        lambda ax: fit.plot_field(ax=ax),
+        "The S-N field. The distance between the curves is the specimens' scatter; the width of "
+        "each band is the uncertainty that the tests leave.",
+    )
+    paper = Picture.of(
+        lambda ax: fit.plot_weibull_paper(ax=ax),
+        "Weibull paper. All stress levels are pooled through the field, and run-outs enter through "
+        "the ranks. Where the model suits the tests, they follow the line.",
+    )
+    return Section("The fitted field", [field, paper])
+
+
+def sampling(fit: Fit) -> Section:
+    sampler = fit._about("sampler")
+    text = (
+        f"{sampler['chains']} NUTS chains of {sampler['draws']:,} draws, seed {sampler['seed']}, "
+        f"started from a {sampler['start']} estimate. Diagnostics {fit.diagnostics}. A fit passes "
+        f"with R-hat at most {RHAT_MAX}, effective sample sizes (ESS) of at least {ESS_MIN}, and "
+        f"at most {DIVERGENT_SHARE_MAX:.2%} divergent draws."
+    )
+    if fit.diagnostics.attempts > 1:
+        text += " The first run was not clean, so this is a second with more careful tuning."
+    return Section("Parameters and sampling", [parameter_table(fit.summary()), text])
+
+
+def method(fit: Fit) -> Section:
+    def stated(prior: Any) -> str:
+        if not isinstance(prior, dict):
+            return exact(prior)
+        values = [f"{key} {value:g}" for key, value in prior.items() if key != "distribution"]
+        return f"{prior['distribution']}: {', '.join(values)}"
+
+    priors = pd.DataFrame({"Key": fit.priors.keys(), "Prior": map(stated, fit.priors.values())})
+    versions = ", ".join(f"{name} {version}" for name, version in fit._about("versions").items())
+    limits = (
+        "The results hold for parts like the specimens in size, surface, environment and stress "
+        "ratio. They allow for scatter and for the number of tests, not for an unsuitable model. "
+        "The damage rule knows no interaction between loads, such as retardation after an "
+        "overload, and cycles below the endurance limit do no damage."
+    )
+    model = fit._about("model")["statement"]
+    named = f"Prior set: {fit._about('priors')['name']}."
+    return Section("Method and limits", [model, limits, named, priors, f"Software: {versions}."])
+
+
+def tests(fit: Fit) -> Section:
+    data = fit.data
+    columns = [
+        ("Row", data.rows),
+        (data.info.label, map(exact, data.stress)),
+        ("Cycles", map(exact, data.cycles)),
+        ("Outcome", np.where(data.runout, "run-out", "failure")),
+        *data.extra.items(),
+    ]
+    names, cells = zip(*columns, strict=True)
+    return Section("Tests", [pd.DataFrame(zip(*cells, strict=True), columns=names)])

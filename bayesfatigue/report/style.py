@@ -1,0 +1,47 @@
+"""What the plots have in common."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
+COLOURS = (VERMILION, BLUE, GREEN, "#cc79a7", "#e69f00", "#56b4e9")
+INK, SHADE = "#222222", "#f0f0f0"
+SIZE = (7.5, 4.6)
+
+_ARROW = Path(
+    [(0.35, 0), (2, 0), (1.4, 0.35), (2, 0), (1.4, -0.35)],
+    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
+)
+RUNOUT = MarkerStyle(Path.make_compound_path(Path.circle(radius=0.35), _ARROW))
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=SIZE, layout="constrained")[1]
+    ax.grid(color="#dddddd", linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def literal(text: str) -> str:
+    """A user's text, which matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def log_stress_axis(ax: Axes, lowest: float, highest: float) -> None:
+    """A log scale with plain numbers, since stresses often span less than a decade."""
+    ax.set_yscale("log")
+    ax.set_ylim(lowest, highest)
+    narrow = np.log10(highest / lowest) < 0.8
+    ax.yaxis.set_major_locator(
+        MaxNLocator(8, steps=[1, 2, 5, 10]) if narrow else LogLocator(subs=(1, 2, 5))
+    )
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.6g}"))
+    ax.yaxis.set_minor_formatter(NullFormatter())
