@@ -1,0 +1,35 @@
+"""The Weibull field in the paper's own parameters, on SciPy and apart from the package."""
+
+import numpy as np
+from scipy import stats
+
+# Castillo and Fernández-Canteli (2001), equation (55), with B moved from kilocycles to cycles.
+PAPER = {
+    "B": -20.7843 + np.log(1000),
+    "C": -1.10607,
+    "lambda_": 17.5225,
+    "delta": 2.42772,
+    "beta": 3.40031,
+}
+
+
+def log_life(stress, B, C, lambda_, delta, beta):
+    """The distribution of ln N, equation (28). The stress must be above the endurance limit."""
+    distance = np.log(stress) - C
+    return stats.weibull_min(beta, loc=B + lambda_ / distance, scale=delta / distance)
+
+
+def log_likelihood(data, B, C, lambda_, delta, beta):
+    """Per specimen, along a new last axis."""
+    B, C, lambda_, delta, beta = (np.asarray(v)[..., None] for v in (B, C, lambda_, delta, beta))
+    above = np.log(data.stress) > C
+    law = log_life(np.where(above, data.stress, np.exp(C + 1)), B, C, lambda_, delta, beta)
+    y = np.log(data.cycles)
+    with np.errstate(all="ignore"):
+        value = np.where(data.runout, law.logsf(y), law.logpdf(y))
+    return np.where(above, value, np.where(data.runout, 0, -np.inf))
+
+
+def paper_parameters(parameters):
+    names = {"B": "B", "C": "C", "lambda_": "lambda", "delta": "delta", "beta": "beta"}
+    return {argument: np.asarray(parameters[name]) for argument, name in names.items()}

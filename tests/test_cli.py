@@ -1,0 +1,137 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import bayesfatigue as bf
+from bayesfatigue.cli import main
+
+
+def strict(text):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return json.loads(text, parse_constant=refuse)
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    assert main(["demo", "--out", str(folder)]) == 0
+    return folder
+
+
+@pytest.fixture
+def run(demo, capfd, monkeypatch):
+    monkeypatch.chdir(demo)
+    capfd.readouterr()
+
+    def run(command, status=0):
+        try:
+            assert main(command.split()) == status
+        except SystemExit as stop:
+            assert stop.code == status  # noqa: PT017
+        out, err = capfd.readouterr()
+        return strict(out) if "--json" in command and out else out, err
+
+    return run
+
+
+def test_inspect(run):
+    values, _ = run("inspect holmen.csv --json")
+    assert (values["n"], values["runouts"]) == (75, 0)
+    assert values["rows"][0] == {"stress": 0.95, "cycles": 37, "runout": False}
+    assert "14,373,000" in run("inspect holmen.csv")[0]
+
+
+def test_fit(run, holmen_fit, demo):
+    values, err = run("fit holmen.csv --seed 1 --out again.nc --report again.html --json")
+    assert (values["n"], values["runouts"], err) == (75, 0, "")
+    expected = holmen_fit.summary()[["median", "lower", "upper"]].to_dict("index")
+    assert values["parameters"] == expected
+    assert list(expected) == ["B", "C", "lambda", "delta", "beta", "endurance_limit"]
+    assert {"rhat_max", "ess_bulk_min", "divergences", "ok"} <= set(values["diagnostics"])
+    assert bf.load(demo / "again.nc").seed == 1
+    assert "Verdict" in (demo / "again.html").read_text(encoding="utf-8")
+
+
+def test_a_failed_fit_exits_with_3_and_still_writes(run, demo):
+    values, err = run("fit holmen.csv --draws 20 --out bad.nc --report bad.html --json", status=3)
+    assert values["diagnostics"]["ok"] is False
+    assert "DO NOT USE" in err
+    assert (demo / "bad.html").exists()
+    assert "DO NOT USE" in run("predict bad.nc --stress 0.8", status=3)[1]
+    assert "DO NOT USE" in run("damage bad.nc holmen-blocks.csv", status=3)[1]
+
+
+def test_predict(run, holmen_fit):
+    command = "predict holmen.nc --stress 0.8 --cycles 2e3 --reliability 0.99 --confidence 0.95"
+    values, _ = run(command + " --json")
+    assert values["design_life"] == holmen_fit.design_life(0.8, 0.99, 0.95)
+    assert values["life_median"] == pytest.approx(4287, rel=0.05)  # at the likelihood's maximum
+    risk = values["failure_probability"]
+    assert risk["lower"] < risk["mean"] < risk["upper"]
+    assert risk["mean"] == holmen_fit.failure_probability(0.8, 2e3).mean()
+    assert "R99C95" in run(command)[0]
+
+
+def test_infinity_is_a_string_and_warnings_stay_off_stdout(run):
+    values, err = run("predict holmen.nc --stress 0.05 --json")
+    assert (values["life_median"], values["design_life"]) == ("inf", "inf")
+    assert values["extrapolated"] is True
+    assert "outside the tested range" in err
+
+
+def test_damage(run, holmen_fit, demo):
+    blocks = bf.read_blocks(demo / "holmen-blocks.csv")
+    expected = holmen_fit.damage(blocks, repeat=3).final_probability.mean().item()
+    values, _ = run("damage holmen.nc holmen-blocks.csv --rule recursion --repeat 3 --json")
+    assert values["failure_probability"]["mean"] == expected
+    command = "damage holmen.nc holmen-blocks.csv --repeat 2 --earlier-load holmen-blocks.csv"
+    values, _ = run(command + " --report used.html --json")
+    assert values["failure_probability"]["mean"] == expected
+    assert values["conditional_probability"]["mean"] < expected
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("", "COMMAND"),
+        ("inspect absent.csv", "no file absent.csv"),
+        ("inspect holmen.nc", "holmen.nc"),
+        ("inspect holmen.csv --stress-column 9", "no column"),
+        ("fit holmen.csv --model wiebull", "weibull"),
+        ("fit holmen.csv --priors none", "Unknown prior set"),
+        ("fit holmen.csv --seed -1", "seed must be"),
+        ("fit holmen.csv --out holmen.csv", "would overwrite"),
+        ("fit holmen.csv --out absent/fit.nc", "folder does not exist"),
+        ("predict holmen.csv --stress 1", "not a fit file"),
+        ("predict holmen.nc", "--stress"),
+        ("predict holmen.nc --stress nan", "positive"),
+        ("predict holmen.nc --stress 0.8 --reliability 90", "between 0 and 1"),
+        ("damage holmen.nc holmen-blocks.csv --repeat 0", "at least 1"),
+        ("demo --out holmen.csv", "Cannot create"),
+    ],
+)
+def test_bad_input_gives_one_message(run, command, message):
+    out, err = run(command, status=2)
+    assert (out, len(err.splitlines())) == ("", 1)
+    assert message in err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "--help",
+        "predict holmen.nc --stress 0.8 --cycles 1e3",
+        "damage holmen.nc holmen-blocks.csv",
+        "fit holmen.csv",  # The compiled model is on disk by now.
+    ],
+)
+def test_pymc_is_not_imported(demo, command):
+    call = [sys.executable, "-X", "importtime", "-m", "bayesfatigue", *command.split()]
+    done = subprocess.run(call, cwd=demo, capture_output=True, text=True, check=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "bayesfatigue.cli" in imported
+    assert not imported & {"pymc", "pytensor"}

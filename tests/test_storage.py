@@ -1,0 +1,88 @@
+import os
+from pathlib import Path
+
+import arviz as az
+import h5py
+import numpy as np
+import pytest
+import xarray as xr
+
+import bayesfatigue as bf
+
+SAVED = Path(__file__).parent / "saved"
+
+
+@pytest.fixture
+def saved(holmen_fit, tmp_path):
+    holmen_fit.save(tmp_path / "fit.nc")
+    return tmp_path / "fit.nc"
+
+
+def test_a_fit_comes_back_whole(censored, tmp_path):
+    frame = censored.to_frame().assign(**{"Prüfling/Nr": [f"<b>ü{i}</b>" for i in range(10)]})
+    fit = bf.WeibullField().fit(bf.read_specimens(frame, unit="N/mm²", measure="range"), seed=7)
+    fit.save(tmp_path / "fit.nc")
+    loaded = bf.load(tmp_path / "fit.nc")
+    xr.testing.assert_identical(loaded.idata, fit.idata)
+    xr.testing.assert_identical(loaded.life([300, 400]), fit.life([300, 400]))
+    assert loaded.data.to_frame().equals(frame.astype({"Prüfling/Nr": "str"}))
+    assert loaded.data.info.label == "Stress range [N/mm²]"
+    assert (loaded.seed, loaded.priors, loaded.diagnostics) == (7, fit.priors, fit.diagnostics)
+    loaded.save(tmp_path / "fit.nc")  # Nothing holds the file open.
+    assert az.from_netcdf(tmp_path / "fit.nc").posterior["beta"].shape == (4, 1000)
+
+
+def test_format_1_opens():
+    """The files in tests/saved were written by a release and are never regenerated."""
+    fit = bf.load(SAVED / "weibull-format-1.nc")
+    assert (len(fit.data), fit.data.runout.sum(), fit.seed) == (10, 2, 1)
+    assert fit.design_life(330).item() == pytest.approx(41236.5556)
+    assert (
+        bf.WeibullField(SAVED / "priors-format-1.toml").priors | {"reference_stress": 400}
+        == fit.priors
+    )
+
+
+def test_a_failed_write_leaves_the_old_file(holmen_fit, saved, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    saved.write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(bf.InputError, match="No space left"):
+        holmen_fit.save(saved)
+    assert list(saved.parent.iterdir()) == [saved]
+    assert saved.read_bytes() == b"old"
+
+
+def test_files_that_are_not_fits(saved, tmp_path):
+    content = saved.read_bytes()
+    for bad in (b"", b"stress,cycles\n", content[: len(content) // 2]):
+        saved.write_bytes(bad)
+        with pytest.raises(bf.InputError, match="not a fit file, or it is damaged"):
+            bf.load(saved)
+    xr.Dataset({"x": ("i", [1.0])}).to_netcdf(saved, engine="h5netcdf")
+    with pytest.raises(bf.InputError, match="not a bayesfatigue fit"):
+        bf.load(saved)
+    with pytest.raises(bf.InputError, match="no file"):
+        bf.load(tmp_path / "absent.nc")
+
+
+def test_a_changed_draw_is_detected(holmen_fit, saved):
+    content = bytearray(saved.read_bytes())
+    draw = np.float64(holmen_fit.idata["field"]["slope"][0, 0]).tobytes()
+    content[content.rindex(draw)] ^= 1
+    saved.write_bytes(content)
+    with pytest.raises(bf.InputError, match="damaged"):
+        bf.load(saved)
+
+
+def test_a_newer_or_incomplete_file(saved):
+    with h5py.File(saved, "r+") as file:
+        del file["field"]
+    with pytest.raises(bf.InputError, match="damaged"):
+        bf.load(saved)
+    with h5py.File(saved, "r+") as file:
+        file.attrs["bayesfatigue_format"] = 99
+    with pytest.raises(bf.InputError, match=r"format 99.*Upgrade"):
+        bf.load(saved)
