@@ -1,6 +1,8 @@
 """Numbers as people read them."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -19,7 +21,7 @@ def number(value: float, digits: int = 3) -> str:
 
 def exact(value: float) -> str:
     """A number that the user gave, unrounded."""
-    return f"{value:,.10g}"
+    return f"{value:,.0f}" if 1e9 <= abs(value) < 1e15 else f"{value:,.10g}"
 
 
 def probability(value: float) -> str:
@@ -58,3 +60,29 @@ def damage_table(summary: pd.DataFrame, most: int = 20) -> pd.DataFrame:
     return pd.DataFrame(text).rename(
         columns={"cycles": "cycles so far", "lower": "5%", "upper": "95%"}
     )
+
+
+def load_text(load: Mapping[str, Any]) -> str:
+    """One load: "300" or "(σmin, σmax) = (30, 300)"."""
+    if "stress" in load:
+        return exact(float(load["stress"]))
+    return (
+        f"(σmin, σmax) = ({exact(float(load['stress_min']))}, {exact(float(load['stress_max']))})"
+    )
+
+
+def model_details(details: Mapping[str, Any]) -> list[str]:
+    """What a σmin/σmax model chose or was told, in sentences."""
+    if "submodel" not in details:
+        return []
+    log, reference = details["stress_scale"] == "log", exact(details["reference_stress"])
+    variable = f"ln(σ / {reference})" if log else f"σ / {reference}"
+    reason = ""
+    if details["stress_scale_chosen_by"] == "data":
+        reason = f", chosen because {'every' if log else 'not every'} σmin is positive"
+    spans = [" to ".join(map(exact, span)) for span in details["domain"].values()]
+    return [
+        f"Submodel: {details['submodel']}.",
+        f"Stress scale: {details['stress_scale']}, {variable}{reason}.",
+        f"Domain: σmin from {spans[0]}, σmax from {spans[1]}.",
+    ]

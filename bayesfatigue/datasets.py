@@ -2,12 +2,13 @@
 
 from importlib.resources import files
 
+import numpy as np
 import pandas as pd
 
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import check_choice
 
-__all__ = ["holmen"]
+__all__ = ["holmen", "simulated_exponential"]
 
 
 def _table(name: str) -> pd.DataFrame:
@@ -38,4 +39,21 @@ def holmen(table: str = "benders") -> Specimens:
         cycles=frame["cycles"],
         measure="range",
         source="Holmen (1979), plain concrete",
+    )
+
+
+def simulated_exponential(per_load: int = 20) -> Specimens:
+    """SIMULATED lives at four (σmin, σmax) pairs: not measurements.
+
+    Table 1 of Balakrishnan, Castillo, Fernández-Canteli and Kateri (2008), who drew 7 or 20 lives
+    `per_load` from the exponential model with C0 = -407.905, C2 = -1.272, C3 = 53.132, C4 = -1.755
+    and C5 = 2.107 on the log scale.
+    """
+    check_choice("sample size", per_load, (7, 20))
+    frame = _table("simulated_exponential.csv").query("per_load == @per_load")
+    return Specimens(
+        stress_min=frame["stress_min"],
+        stress_max=frame["stress_max"],
+        cycles=np.exp(frame["log_cycles"]),
+        source="Balakrishnan et al. (2008), Table 1 (simulated)",
     )

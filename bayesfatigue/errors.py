@@ -13,6 +13,10 @@ class InputError(ValueError):
     """Data, a prior, a file or an argument cannot be used. The message names the remedy."""
 
 
+class EstimationError(InputError):
+    """A classical estimator has no answer for these tests. The message gives the reason."""
+
+
 class FatigueWarning(UserWarning):
     """Base of every warning of the package."""
 
@@ -34,15 +38,15 @@ def warn(message: str, category: type[FatigueWarning]) -> None:
     warnings.warn(message, category, skip_file_prefixes=(f"{Path(__file__).parent}{os.sep}",))
 
 
-def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:
+def unknown(what: str, name: object, valid: Iterable[object]) -> InputError:
     """The error for a name that is not among the valid ones, with the nearest as a hint."""
-    names = list(valid)
+    names = list(map(str, valid))
     nearest = difflib.get_close_matches(str(name), names, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(names)}.")
 
 
-def check_choice(what: str, name: object, valid: Iterable[str]) -> None:
+def check_choice(what: str, name: object, valid: Iterable[object]) -> None:
     names = list(valid)
     if name not in names:
         raise unknown(what, name, names)

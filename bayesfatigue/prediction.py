@@ -6,17 +6,19 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue import _draws
+from bayesfatigue import _draws, strengths
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.damage.state import starting_state
+from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError, check_count, check_fraction
-from bayesfatigue.fields import Field
+from bayesfatigue.fields import Field, MeanStressSN
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.predictive import predictive_log_life
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
 from bayesfatigue.loads.blocks import Blocks
-from bayesfatigue.queries import Tested, arguments, result
+from bayesfatigue.queries import arguments, result
+from bayesfatigue.scope import Scope
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,10 +31,13 @@ class Predictor:
     argument's name, so two lists give every combination. A posterior's results also run over
     (chain, draw). Lives are in cycles, and infinite below the endurance limit. The coordinate
     `extrapolated` marks results outside the tested stresses.
+
+    A σmin/σmax field takes, in place of `stress`, any two of stress_min, stress_max, stress_mean,
+    stress_amplitude, stress_range and ratio. Their lists run together along the dimension `load`.
     """
 
     def __init__(self, field: Field, data: Specimens | None = None) -> None:
-        self._field, self._data, self._tested = field, data, Tested.of(data)
+        self._field, self._data, self._scope = field, data, Scope(field, data)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={float(v):.6g}" for name, v in self.parameters.items())
@@ -44,58 +49,70 @@ class Predictor:
         template = self._field.template
         return xr.Dataset({name: template + v for name, v in self._field.reported().items()})
 
-    def life(self, stress: ArrayLike, probability: ArrayLike = 0.5) -> xr.DataArray:
+    def life(
+        self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
+    ) -> xr.DataArray:
         """The cycles by which the share `probability` of parts has failed, per draw."""
-        given = arguments(self._field, stress=stress, probability=probability)
+        given = self._scope.query({"stress": stress, **cycle}, probability=probability)
         return self._life(given, log_hazard_of(given["probability"]), "life")
 
     def _life(self, given: dict[str, xr.DataArray], log_hazard: Any, name: str) -> xr.DataArray:
         with limits_allowed():
             cycles = np.exp(self._field.log_life(given, log_hazard))
-        return self._tested.flag(result(cycles, name), given)
+        return self._scope.flag(result(cycles, name), given)
 
-    def failure_probability(self, stress: ArrayLike, cycles: ArrayLike) -> xr.DataArray:
+    def failure_probability(
+        self, stress: ArrayLike | None = None, cycles: ArrayLike | None = None, **cycle: ArrayLike
+    ) -> xr.DataArray:
         """The probability of failure within `cycles`, per draw.
 
         Its mean over the draws is the probability for one part, all uncertainty included.
         """
-        given = arguments(self._field, stress=stress, cycles=cycles)
+        given = self._scope.query({"stress": stress, **cycle}, cycles=cycles)
         probability = probability_of(self._field.log_hazard(given, np.log(given["cycles"])))
-        return self._tested.flag(result(probability, "failure_probability"), given)
+        return self._scope.flag(result(probability, "failure_probability"), given)
 
-    def strength(self, cycles: ArrayLike, probability: ArrayLike = 0.5) -> xr.DataArray:
-        """The stress at which the share `probability` of parts fails within `cycles`, per draw."""
-        given = arguments(self._field, cycles=cycles, probability=probability)
-        stress = self._strength(given, log_hazard_of(given["probability"]))
-        return self._tested.flag(stress, {"stress": _draws.quantile(stress, 0.5)})
+    def strength(
+        self, cycles: ArrayLike, probability: ArrayLike = 0.5, **held: ArrayLike
+    ) -> xr.DataArray:
+        """The stress at which the share `probability` of parts fails within `cycles`, per draw.
 
-    def _strength(self, given: dict[str, xr.DataArray], log_hazard: Any) -> xr.DataArray:
-        if np.isinf(given["cycles"]).any():
-            raise InputError("A strength needs a finite life. For no limit, see endurance_limit.")
-        with limits_allowed():
-            return result(self._field.strength(np.log(given["cycles"]), log_hazard), "strength")
+        A σmin/σmax field needs one of ratio, stress_mean, stress_min and stress_max to be held,
+        and gives the stress *amplitude*.
+        """
+        given = strengths.query(self._scope, held, cycles=cycles, probability=probability)
+        stress = strengths.solve(self._field, given, log_hazard_of(given["probability"]))
+        return strengths.flag(self._scope, stress, _draws.quantile(stress, 0.5), given)
 
     def design_life(
-        self, stress: ArrayLike, reliability: ArrayLike = 0.9, confidence: float = 0.9
+        self,
+        stress: ArrayLike | None = None,
+        reliability: ArrayLike = 0.9,
+        confidence: float = 0.9,
+        **cycle: ArrayLike,
     ) -> xr.DataArray:
         """The life that the share `reliability` of parts reaches, with the given confidence.
 
         It is the (1 - confidence) posterior quantile of the (1 - reliability) life quantile.
         """
         level = self._design_level(confidence)
-        given = arguments(self._field, stress=stress, reliability=reliability)
+        given = self._scope.query({"stress": stress, **cycle}, reliability=reliability)
         lives = self._life(given, log_hazard_of(1 - given["reliability"]), "design_life")
         return _draws.quantile(lives, level)
 
     def design_strength(
-        self, cycles: ArrayLike, reliability: ArrayLike = 0.9, confidence: float = 0.9
+        self,
+        cycles: ArrayLike,
+        reliability: ArrayLike = 0.9,
+        confidence: float = 0.9,
+        **held: ArrayLike,
     ) -> xr.DataArray:
         """The stress that the share `reliability` of parts bears, with the given confidence."""
         level = self._design_level(confidence)
-        given = arguments(self._field, cycles=cycles, reliability=reliability)
-        strengths = self._strength(given, log_hazard_of(1 - given["reliability"]))
-        stress = _draws.quantile(strengths, level).rename("design_strength")
-        return self._tested.flag(stress, {"stress": stress})
+        given = strengths.query(self._scope, held, cycles=cycles, reliability=reliability)
+        each = strengths.solve(self._field, given, log_hazard_of(1 - given["reliability"]))
+        stress = _draws.quantile(each, level).rename("design_strength")
+        return strengths.flag(self._scope, stress, stress, given)
 
     def _design_level(self, confidence: float) -> float:
         level = 1 - check_fraction("confidence", confidence)
@@ -112,16 +129,20 @@ class Predictor:
             )
         return level
 
-    def predictive_life(self, stress: ArrayLike, probability: ArrayLike = 0.5) -> xr.DataArray:
+    def predictive_life(
+        self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
+    ) -> xr.DataArray:
         """A quantile of the life of one new part, with scatter and uncertainty pooled."""
-        given = arguments(self._field, stress=stress, probability=probability)
+        given = self._scope.query({"stress": stress, **cycle}, probability=probability)
         with limits_allowed():
             cycles = np.exp(predictive_log_life(self._field, given, given["probability"]))
-        return self._tested.flag(result(cycles, "predictive_life"), given)
+        return self._scope.flag(result(cycles, "predictive_life"), given)
 
-    def simulate_life(self, stress: ArrayLike, *, seed: int | None = None) -> xr.DataArray:
+    def simulate_life(
+        self, stress: ArrayLike | None = None, *, seed: int | None = None, **cycle: ArrayLike
+    ) -> xr.DataArray:
         """One random life per draw and stress: a sample of the posterior predictive life."""
-        given = arguments(self._field, stress=stress)
+        given = self._scope.query({"stress": stress, **cycle})
         rng = np.random.default_rng(None if seed is None else check_count("seed", seed, 0))
         shape = xr.broadcast(self._field.template, *given.values())[0]
         return self._life(given, shape.copy(data=-rng.gumbel(size=shape.shape)), "life")
@@ -151,18 +172,62 @@ class Predictor:
         progress
             Whether a long calculation shows a progress bar.
         """
-        start = starting_state(
-            self._field, self._tested, earlier_load, initial_probability, initial_index
-        )
-        return Damage(self._field, self._tested, load, repeat, start, progress)
+        start = starting_state(self._scope, earlier_load, initial_probability, initial_index)
+        return Damage(self._scope, load, repeat, start, progress)
+
+    def asymptotes(self, **held: ArrayLike) -> xr.Dataset:
+        """Of a σmin/σmax field's curves at a held stress_min or stress_max, per draw.
+
+        `shortest_life` is the life that no load undercuts. `endurance_limit` is the other extreme
+        of the cycle at which lives become infinite.
+        """
+        field = self._mean_stress_field("asymptotes")
+        if len(held) != 1 or not set(held) <= set(EXTREMES):
+            raise InputError("Give either stress_min= or stress_max=: the one that is held.")
+        ((name, stress),) = arguments(field, **held).items()
+        if field.options["scale"] == "log" and (stress <= 0).any():
+            raise InputError(f"The field is on the log scale, so {name} must be positive.")
+        log_life, limit = field.asymptotes(name, stress)
+        with limits_allowed():
+            found = {"shortest_life": np.exp(log_life), "endurance_limit": limit}
+        return xr.Dataset({key: result(field.template + v, key) for key, v in found.items()})
+
+    def _mean_stress_field(self, wanted: str) -> MeanStressSN:
+        if not isinstance(self._field, MeanStressSN):
+            raise InputError(f"Only a σmin/σmax field has {wanted}. Fit one of those models.")
+        return self._field
 
     def plot_field(
-        self, *, probabilities: ArrayLike = (0.05, 0.5, 0.95), ax: "Axes | None" = None
+        self,
+        *,
+        probabilities: ArrayLike | None = None,
+        ax: "Axes | None" = None,
+        **held: ArrayLike,
     ) -> "Axes":
-        """Plot percentile curves with their 90% credible bands, the failures and the run-outs."""
-        from bayesfatigue.report import plots
+        """Plot percentile curves with their 90% credible bands, the failures and the run-outs.
 
-        return plots.field(self._field, self._plotted_data(), probabilities, ax)
+        A σmin/σmax field is drawn against the amplitude, at each held value of ratio, stress_min,
+        stress_max or stress_mean. By default these are the series of the tests.
+
+        The default `probabilities` are 5%, 50% and 95%, or 50% alone for over three series.
+        """
+        from bayesfatigue.report import mean_stress_plots, plots
+
+        data = self._plotted_data()
+        if held or "stress" not in data.load:
+            field = self._mean_stress_field("curves with a held term")
+            return mean_stress_plots.curves(field, data, probabilities, held, ax)
+        return plots.field(self._field, data, probabilities, ax)
+
+    def plot_haigh(
+        self, cycles: ArrayLike | None = None, probability: float = 0.5, *, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Plot a σmin/σmax field's amplitude against the mean stress, for each life in `cycles`."""
+        from bayesfatigue.report import mean_stress_plots
+
+        field = self._mean_stress_field("a Haigh diagram")
+        level = check_fraction("probability", probability)
+        return mean_stress_plots.haigh(field, self._plotted_data(), cycles, level, ax)
 
     def plot_weibull_paper(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot all tests, pooled through the field, on paper where the model is a straight line."""

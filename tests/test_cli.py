@@ -135,3 +135,25 @@ def test_pymc_is_not_imported(demo, command):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "bayesfatigue.cli" in imported
     assert not imported & {"pymc", "pytensor"}
+
+
+def test_a_mean_stress_model_end_to_end(run, demo):
+    bf.datasets.simulated_exponential(7).to_frame().to_csv(demo / "pairs.csv", index=False)
+    (demo / "pair-blocks.csv").write_text("stress_min,stress_max,cycles\n600,1100,3e5\n")
+    assert list(run("inspect pairs.csv --json")[0]["rows"][0])[:2] == ["stress_min", "stress_max"]
+    model = "pairs.csv --model exponential --submodel fixed-life-asymptote --json"
+    values, _ = run(f"fit {model} --seed 1 --out pairs.nc --report pairs.html")
+    assert (values["stress_scale"], list(values["parameters"])[-1]) == ("log", "C7")
+    assert (demo / "pairs.html").read_text(encoding="utf-8").count("<img") == 3
+    predicted, _ = run("predict pairs.nc --stress-min 600 --stress-max 1100 --cycles 3e5 --json")
+    damaged, _ = run("damage pairs.nc pair-blocks.csv --json")
+    assert predicted["failure_probability"] == pytest.approx(damaged["failure_probability"])
+    assert 0.1 < damaged["failure_probability"]["mean"] < 0.9
+    values, _ = run(f"classical {model} --method mle")
+    assert values["parameters"]["C0"] == pytest.approx(-420.957, abs=1e-3)
+
+    assert "--stress-min" in run("predict pairs.nc --stress 600", status=2)[1]
+    assert "log scale" in run("predict pairs.nc --stress-min -1e2 --stress-max 9", status=2)[1]
+    assert "as the tests were" in run("damage pairs.nc holmen-blocks.csv", status=2)[1]
+    assert "mean-stress-weibull" in run("fit pairs.csv", status=2)[1]
+    assert "σmin/σmax models" in run("fit holmen.csv --submodel linear", status=2)[1]

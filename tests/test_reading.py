@@ -88,3 +88,36 @@ def test_holmen_tables():
     assert list(means[[0.95, 0.9, 0.825]]) == pytest.approx([-2.18364, -0.99939, 1.01688], abs=1e-5)
     assert list(frame["cycles"][-2:]) == [11_748_000] * 2
     assert list(bf.datasets.holmen().cycles[-2:]) == [12_709_000, 14_373_000]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        ({"stress_min": [20, -90, -300], "stress_max": [200, 90, -30]}, {}),
+        ({"R": [0.1, -1, 10], "max stress": [200, 90, -30]}, {}),
+        ({"R": [0.1, -1, 10], "amplitude": [90, 90, 135]}, {}),
+        ({"ratio": [0.1, -1, 10], "stress_range": [180, 180, 270]}, {}),
+        ({"stress_mean": [110, 0, -165], "stress_amplitude": [90, 90, 135]}, {}),
+        ({"stress": [90, 90, 135], "R": [0.1, -1, 10]}, {"measure": "amplitude"}),
+        ({"Smin": [20, -90, -300], "Smax": [200, 90, -30], "R": [0.1, -1, 10]}, {}),
+    ],
+)
+def test_every_way_to_state_a_cycle(columns, options):
+    data = bf.read_specimens(pd.DataFrame({**columns, "cycles": [1, 2, 3]}), **options)
+    assert data.load["stress_min"] == pytest.approx([20, -90, -300])
+    assert data.load["stress_max"] == pytest.approx([200, 90, -30])
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"stress": [90, 90], "R": [0.1, -1]}, "--measure"),
+        ({"stress_min": [20, 90], "stress_max": [200, 9]}, "above stress_min.*row 2"),
+        ({"R": [10, 2], "stress_max": [200, 90]}, "the ratio is σmin / σmax"),
+        ({"R": [0.1, 1], "stress_range": [200, 90]}, "finite.*row 2"),
+        ({"stress_min": [20, 9], "stress_max": [200, 90], "R": [10, 10]}, "contradicts"),
+    ],
+)
+def test_cycles_that_are_ambiguous_or_wrong(columns, message):
+    with pytest.raises(bf.InputError, match=message):
+        bf.read_specimens(pd.DataFrame({**columns, "cycles": [1, 2]}))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from bayesfatigue.classical.centred import Centred
+from bayesfatigue.classical.extreme import WALL, index_likelihood
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.weibull import WeibullSN
 
@@ -13,8 +14,6 @@ from bayesfatigue.fields.weibull import WeibullSN
 # slope where the failures share one stress. The search stops at these values.
 _LOG_SCATTER = (np.log(1e-3), np.log(1e2))
 _LOG_SLOPE = (np.log(1e-2), np.log(1e4))
-# Below this distance to the threshold, its log is continued as a straight line.
-_WALL = 1e-7
 
 
 @dataclass(frozen=True)
@@ -47,18 +46,11 @@ class Likelihood:
         return w, z, np.array([-w / s, k * u / s, -z, (y - m) * u / s])
 
     def __call__(self, p: Floats) -> tuple[float, Floats]:
-        u, failed, xi = self.tests.u, self.tests.failed, max(p[4], 1e-100)
+        u, failed = self.tests.u, self.tests.failed
         w, z, dz = self._index(p, u, self.tests.y)
-        counted = failed | ((w > 0) & (xi * z > _WALL - 1))
-        inner = np.maximum(xi * z, _WALL - 1)
-        h = (np.log1p(inner) + (xi * z - inner) / _WALL) / xi
-        hazard = np.exp(np.minimum(h, 50)) * (1 + np.maximum(h - 50, 0))
-        dh = np.where(counted, failed * (1 - xi) - np.exp(np.minimum(h, 50)), 0)
-        series = z * z * (2 * xi * z / 3 - 0.5)
-        h_by_xi = np.where(np.abs(xi * z) < 1e-4, series, (z / (1 + inner) - h) / xi)
-
-        value = np.sum(np.log(w[failed]) - p[2] + (1 - xi) * h[failed]) - hazard[counted].sum()
-        gradient = np.append(dz @ (dh / (1 + inner)), dh @ h_by_xi - h[failed].sum())
+        value, by_z, by_xi = index_likelihood(z, p[4], failed, w > 0)
+        value += np.sum(np.log(w[failed]) - p[2])
+        gradient = np.append(dz @ by_z, by_xi)
         gradient[2] -= failed.sum()
         gradient[3] += np.sum(u[failed] / w[failed])
         return float(value), gradient
@@ -68,7 +60,7 @@ class Likelihood:
         _, z, dz = self._index(p, *self.tests.front)
         ratio = np.exp(p[2] - p[1])
         floor = ratio * p[3]
-        values = np.append(1 + p[4] * z - 2 * _WALL, p[4] - floor)
+        values = np.append(1 + p[4] * z - 2 * WALL, p[4] - floor)
         return values, np.vstack([np.vstack([p[4] * dz, z]).T, [0, floor, -floor, -ratio, 1]])
 
     def start(self) -> Floats:

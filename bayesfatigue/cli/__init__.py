@@ -1,24 +1,35 @@
 """The `bayesfatigue` command: thin commands over the public API."""
 
 import argparse
+import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from bayesfatigue._version import __version__
-from bayesfatigue.cli import damage, demo, fit, inspect, predict
+from bayesfatigue.cli import classical, damage, demo, fit, inspect, predict
 from bayesfatigue.cli.output import BAD_INPUT, as_json
 from bayesfatigue.errors import FatigueWarning, InputError
 
-_COMMANDS = {"demo": demo, "inspect": inspect, "fit": fit, "predict": predict, "damage": damage}
+_COMMANDS = {
+    "demo": demo,
+    "inspect": inspect,
+    "fit": fit,
+    "predict": predict,
+    "damage": damage,
+    "classical": classical,
+}
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(allow_abbrev=False, **options)
+        # argparse would take a stress of -1e2 for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_INPUT, f"error: {message}. See `{self.prog} --help`.\n")
@@ -41,6 +52,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # A console may lack σ.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -60,8 +74,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _print(text: str) -> None:
-    encoding = sys.stdout.encoding or "utf-8"
     try:
-        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+        print(text, flush=True)
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

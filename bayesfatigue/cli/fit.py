@@ -3,24 +3,23 @@
 import argparse
 from dataclasses import asdict
 
-from bayesfatigue._format import parameter_table
+from bayesfatigue._format import model_details, parameter_table
 from bayesfatigue.cli import inspect, options
 from bayesfatigue.cli.output import Output, status_of, table
 from bayesfatigue.inference.fit import Fit
-from bayesfatigue.inference.models import MODELS
 
 _SAMPLING = {
     "seed": (int, "makes the result repeatable"),
     "draws": (int, "kept draws per chain (default: 1000)"),
     "tune": (int, "tuning draws per chain (default: 400)"),
     "chains": (int, "(default: 4)"),
-    "target_accept": (float, "(default: 0.85 to 0.95, by the number of failures)"),
+    "target_accept": (float, "(default: by the model and the data)"),
 }
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_specimens(parser)
-    parser.add_argument("--model", choices=MODELS, default="weibull", help="(default: weibull)")
+    options.add_model(parser)
     parser.add_argument("--priors", default="default", help="a prior set's name, or a TOML file")
     parser.add_argument("--out", metavar="F.nc", help="save the fit, for predict and damage")
     parser.add_argument("--report", metavar="F.html", help="write a report")
@@ -31,24 +30,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def described(fit: Fit) -> Output:
     head, summary = inspect.described(fit.data), fit.summary()
-    text = (
-        f"{head.text}\n\n{fit._about('model')['title']}, seed {fit.seed}\n"
-        f"{table(parameter_table(summary))}\n\nDiagnostics {fit.diagnostics}"
-    )
+    lines = [
+        f"{head.text}\n\n{fit._about('model')['title']}, seed {fit.seed}",
+        *model_details(fit.details),
+        table(parameter_table(summary)),
+        f"\nDiagnostics {fit.diagnostics}",
+    ]
     values = {
         **head.values,
         "model": fit.model,
+        **fit.details,
         "seed": fit.seed,
         "parameters": summary[["median", "lower", "upper"]].to_dict("index"),
         "diagnostics": {**asdict(fit.diagnostics), "ok": fit.diagnostics.ok},
     }
-    return Output(text, values, status_of(fit))
+    return Output("\n".join(lines), values, status_of(fit))
 
 
 def run(args: argparse.Namespace) -> Output:
     options.check_outputs([args.file, args.priors], [args.out, args.report])
     given = {name: getattr(args, name) for name in _SAMPLING if getattr(args, name) is not None}
-    fit = MODELS[args.model](args.priors).fit(options.specimens(args), **given)
+    fit = options.model(args, args.priors).fit(options.specimens(args), **given)
     if args.out:
         fit.save(args.out)
     if args.report:

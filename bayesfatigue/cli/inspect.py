@@ -14,7 +14,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def described(data: Specimens) -> Output:
     runouts = int(data.runout.sum())
-    spans = {data.info.label: data.stress, "Cycles": data.cycles}
+    spans = {data.info.label_of(name): values for name, values in data.load.items()}
+    spans["Cycles"] = data.cycles
     lines = [
         f"{data.source}: {len(data)} tests, {runouts} run-outs",
         *(f"{name}: {exact(v.min())} to {exact(v.max())}" for name, v in spans.items()),

@@ -7,6 +7,10 @@ from bayesfatigue._files import check_destination
 from bayesfatigue.data.reading import CYCLES_UNITS, read_specimens
 from bayesfatigue.data.specimens import MEASURES, Specimens
 from bayesfatigue.errors import InputError
+from bayesfatigue.fields.mean_stress import SCALES, SUBMODELS
+from bayesfatigue.inference.mean_stress import MeanStressModel
+from bayesfatigue.inference.model import Model
+from bayesfatigue.inference.models import MODELS
 
 _READING: dict[str, dict] = {
     "stress_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
@@ -30,6 +34,33 @@ def add_specimens(parser: argparse.ArgumentParser) -> None:
 
 def specimens(args: argparse.Namespace) -> Specimens:
     return read_specimens(args.file, **{name: getattr(args, name) for name in _READING})
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", choices=MODELS, default="weibull", help="(default: weibull)")
+    group = parser.add_argument_group("the σmin/σmax models")
+    group.add_argument("--submodel", choices=SUBMODELS, help="(default: general)")
+    group.add_argument("--stress-scale", choices=SCALES, help="(default: log if every σmin > 0)")
+    group.add_argument(
+        "--domain",
+        nargs=4,
+        type=float,
+        metavar=("MIN_LOW", "MIN_HIGH", "MAX_LOW", "MAX_HIGH"),
+        help="the spans of σmin and σmax to keep physical (default: the tested ones)",
+    )
+
+
+def model(args: argparse.Namespace, priors: str) -> Model:
+    given = {name: getattr(args, name) for name in ("submodel", "stress_scale", "domain")}
+    given = {name: value for name, value in given.items() if value is not None}
+    if given and not issubclass(MODELS[args.model], MeanStressModel):
+        flag = "--" + next(iter(given)).replace("_", "-")
+        raise InputError(
+            f"{flag} is for the σmin/σmax models. Drop it, or choose one with --model."
+        )
+    if "domain" in given:
+        given["domain"] = {"stress_min": args.domain[:2], "stress_max": args.domain[2:]}
+    return MODELS[args.model](priors, **given)
 
 
 def add_design(parser: argparse.ArgumentParser) -> None:

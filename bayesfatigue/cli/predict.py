@@ -7,6 +7,7 @@ from bayesfatigue._draws import summarise
 from bayesfatigue._format import design_label, exact, number
 from bayesfatigue.cli import options
 from bayesfatigue.cli.output import Output, aligned, probability_summary, status_of
+from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.errors import InputError
 from bayesfatigue.inference.fit import load
 
@@ -14,18 +15,22 @@ from bayesfatigue.inference.fit import load
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
     parser.add_argument("--stress", metavar="S", type=float, help="in the unit of the tests")
+    for flag in ("--stress-min", "--stress-max"):
+        parser.add_argument(flag, metavar="S", type=float, help="for a σmin/σmax model")
     parser.add_argument("--cycles", metavar="N", type=float, help="for a failure probability")
     options.add_design(parser)
 
 
 def run(args: argparse.Namespace) -> Output:
-    if args.stress is None:
-        raise InputError("Give the load with --stress.")
+    given = {name: getattr(args, name) for name in ("stress", *EXTREMES)}
+    given = {name: value for name, value in given.items() if value is not None}
+    if not given:
+        raise InputError("Give the load with --stress, or with --stress-min and --stress-max.")
     fit = load(args.fit)
     design = {"reliability": args.reliability, "confidence": args.confidence}
     label = design_label(**design)
-    median = {k: float(v) for k, v in summarise(fit.life(args.stress, 0.5)).items()}
-    design_life = fit.design_life(args.stress, **design)
+    median = {k: float(v) for k, v in summarise(fit.life(**given)).items()}
+    design_life = fit.design_life(**given, **design)
     values: dict[str, Any] = {
         "life_median": median["median"],
         "life_median_interval": [median["lower"], median["upper"]],
@@ -35,13 +40,13 @@ def run(args: argparse.Namespace) -> Output:
         "failure_probability": None,
     }
     rows = {
-        fit.data.info.label: exact(args.stress),
+        **{fit.data.info.label_of(name): exact(value) for name, value in given.items()},
         "Median life": f"{number(median['median'])} cycles  (90% interval "
         f"{number(median['lower'])} to {number(median['upper'])})",
         f"Design life {label}": f"{number(float(design_life))} cycles",
     }
     if args.cycles is not None:
-        draws = fit.failure_probability(args.stress, args.cycles)
+        draws = fit.failure_probability(**given, cycles=args.cycles)
         values["failure_probability"], text = probability_summary(draws)
         rows[f"Failure probability by {exact(args.cycles)} cycles"] = text
     return Output(aligned(rows), values, status_of(fit))

@@ -24,11 +24,6 @@ def apply_block(index: Floats, intercept: Floats, rate: Floats, cycles: float) -
     return np.where(damaging, after, index)
 
 
-def acting(blocks: Blocks) -> NDArray[np.bool_]:
-    """The blocks that are neither empty nor a rest."""
-    return (blocks.cycles > 0) & (blocks.stress > 0)
-
-
 def accumulate(
     field: Field,
     start: Floats,
@@ -40,7 +35,7 @@ def accumulate(
 
     `field` is flattened. The sequence starts again when it ends.
     """
-    active, index, done = acting(blocks), start, 0
+    active, index, done = blocks._acting, start, 0
     records = np.empty((len(start), len(recorded)))
     for column, target in enumerate(recorded):
         for step in range(done, target):

@@ -12,11 +12,11 @@ from bayesfatigue._draws import INTERVAL, summarise_probability
 from bayesfatigue.damage.recursion import accumulate
 from bayesfatigue.damage.state import Start, check_load
 from bayesfatigue.errors import check_count
-from bayesfatigue.fields import Field
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
 from bayesfatigue.loads.blocks import Blocks
-from bayesfatigue.queries import Tested, arguments, result
+from bayesfatigue.queries import result
+from bayesfatigue.scope import Scope
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,15 +35,15 @@ class Damage:
 
     def __init__(
         self,
-        field: Field,
-        tested: Tested,
+        scope: Scope,
         blocks: Blocks,
         repeat: int,
         start: Start,
         progress: bool | None,
     ) -> None:
-        self._extrapolated = check_load(blocks, tested) | start.extrapolated
-        self._field, self._tested, self._blocks = field, tested, blocks
+        self._extrapolated = check_load(blocks, scope) | start.extrapolated
+        self._scope, self._blocks = scope, blocks
+        self._field = field = scope.field
         self._repeat = check_count("repeat", repeat)
         total = len(blocks) * self._repeat
         count = min(total, _MOST_RECORDS)
@@ -104,19 +104,21 @@ class Damage:
         load = {name: values[self._position] for name, values in self._blocks.load.items()}
         return table.assign(**load)[[*load, "cycles", "mean", "median", "lower", "upper"]]
 
-    def remaining_life(self, stress: ArrayLike, probability: ArrayLike = 0.5) -> xr.DataArray:
+    def remaining_life(
+        self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
+    ) -> xr.DataArray:
         """Further cycles at `stress` by which the share `probability` of the survivors fails.
 
         Survival conditions each draw's life. It is not used as evidence about the field, so the
         draws keep equal weights.
         """
         field, now = self._field, self._index.isel(block=-1, drop=True)
-        given = arguments(field, stress=stress, probability=probability)
+        given = self._scope.query({"stress": stress, **cycle}, probability=probability)
         target = np.logaddexp(field.scatter.log_hazard(now), log_hazard_of(given["probability"]))
         with limits_allowed():
             end, used = field.log_life(given, target), field.log_life_at_index(given, now)
             cycles = xr.where(np.isfinite(end), np.exp(_log_difference(end, used)), np.inf)
-        return self._tested.flag(result(cycles, "remaining_life"), given)
+        return self._scope.flag(result(cycles, "remaining_life"), given)
 
     def _curve(self) -> xr.DataArray:
         """The failure probability from the start, at enough points to draw it."""

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesfatigue.damage.recursion import accumulate, acting
+from bayesfatigue.damage.recursion import accumulate
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_fraction, is_number
-from bayesfatigue.fields import Field
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.blocks import Blocks
-from bayesfatigue.queries import Tested
+from bayesfatigue.scope import Scope
 
 
 @dataclass(frozen=True)
@@ -21,30 +20,37 @@ class Start:
     extrapolated: bool = False
 
 
-def check_load(blocks: object, tested: Tested) -> bool:
+def check_load(blocks: object, scope: Scope) -> bool:
     """Refuse what is not a load. Warn, and return true, if a block is outside the tests."""
     if not isinstance(blocks, Blocks):
         raise InputError(
             f"A load must be Blocks(stress=..., cycles=...) or come from read_blocks, not a "
             f"{type(blocks).__name__}."
         )
-    outside = tested.outside(blocks.load) & acting(blocks)
-    tested.warn(blocks.load, outside)
+    if set(blocks.load) != set(scope.field.load_names):
+        raise InputError(
+            f"This field takes blocks of {' and '.join(scope.field.load_names)}, but the load "
+            f"gives {' and '.join(blocks.load)}. State the load as the tests were stated."
+        )
+    load = {name: values[blocks._acting] for name, values in blocks.load.items()}
+    scope.refuse(load)
+    outside = scope.outside(load)
+    scope.warn(load, outside)
     return bool(outside.any())
 
 
 def starting_state(
-    field: Field,
-    tested: Tested,
+    scope: Scope,
     earlier_load: Blocks | None,
     probability: float | None,
     reported_index: float | None,
 ) -> Start:
     if sum(given is not None for given in (earlier_load, probability, reported_index)) > 1:
         raise InputError("Give only one of earlier_load, initial_probability and initial_index.")
+    field = scope.field
     flat, new = field.flattened(), np.full(field.template.size, -np.inf)
     if earlier_load is not None:
-        outside = check_load(earlier_load, tested)
+        outside = check_load(earlier_load, scope)
         index = accumulate(flat, new, earlier_load, np.array([len(earlier_load)]))
         return Start(index[:, 0], outside)
     if probability is not None and probability != 0:
@@ -53,8 +59,8 @@ def starting_state(
     if reported_index is not None:
         if field.is_posterior:
             raise InputError(
-                "The index V means something different in every posterior draw, so a fit cannot "
-                "start from one. Give initial_probability or earlier_load instead."
+                "The damage index means something different in every posterior draw, so a fit "
+                "cannot start from one. Give initial_probability or earlier_load instead."
             )
         if not (is_number(reported_index) and math.isfinite(reported_index)):
             raise InputError(f"initial_index must be one finite number, not {reported_index!r}.")

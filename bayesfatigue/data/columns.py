@@ -18,7 +18,7 @@ def option(name: str) -> str:
     return f"{name}= (--{name.replace('_', '-')})"
 
 
-def _listing(table: Table) -> str:
+def listing(table: Table) -> str:
     return ", ".join(repr(name) for name in table.header)
 
 
@@ -32,7 +32,7 @@ def chosen(table: Table, column: Column) -> int:
         return int(column) - 1
     problem = "several columns" if len(matches) > 1 else "no column"
     raise InputError(
-        f"{table.source} has {problem} {column!r}. Its columns are {_listing(table)}. "
+        f"{table.source} has {problem} {column!r}. Its columns are {listing(table)}. "
         f"Give one of these names, or a position from 1 to {len(table.header)}."
     )
 
@@ -52,5 +52,5 @@ def required(table: Table, role: str, names: Collection[str], column: Column | N
     remedy = f"Choose the {role} column with {option(f'{role}_column')}."
     found = find(table, names, remedy)
     if found is None:
-        raise InputError(f"{table.source} has no {role} column among {_listing(table)}. {remedy}")
+        raise InputError(f"{table.source} has no {role} column among {listing(table)}. {remedy}")
     return found

@@ -1,9 +1,13 @@
 """Reading a table of tests."""
 
+from dataclasses import asdict
+from typing import Any
+
 from bayesfatigue.data import columns
-from bayesfatigue.data.columns import Column, simplified
+from bayesfatigue.data.columns import Column
 from bayesfatigue.data.runouts import read_runouts
 from bayesfatigue.data.specimens import MEASURES, Specimens
+from bayesfatigue.data.stresses import read_stresses
 from bayesfatigue.data.table import Source, read_table
 from bayesfatigue.errors import InputError, check_choice
 
@@ -26,7 +30,8 @@ def read_specimens(
 ) -> Specimens:
     """Read constant-amplitude tests from a CSV file or a DataFrame.
 
-    The columns `stress` (or `strain`), `cycles` and `runout` are found by name.
+    The columns `stress` (or `strain`, or two terms of a cycle), `cycles` and `runout` are found
+    by name.
 
     Parameters
     ----------
@@ -45,18 +50,16 @@ def read_specimens(
     """
     table = read_table(source)
     check_choice("cycles unit", cycles_unit or "cycles", CYCLES_UNITS)
-    names = {"stress"}
-    if not any(simplified(name) == "stress" for name in table.header):
-        names = {"strain"}
-    stress = columns.required(table, "stress", names, stress_column)
+    if measure is not None:
+        check_choice("measure", measure, MEASURES)
+    stresses = read_stresses(table, stress_column, measure, unit)
     life = columns.required(table, "cycles", _CYCLES_NAMES, cycles_column)
-    if stress == life:
+    if life in stresses.used:
         raise InputError(
             f"Column {table.header[life]!r} cannot be both the stress and the life. Choose two."
         )
-    stresses = table.numbers(stress)
     cycles = table.numbers(life) * CYCLES_UNITS[cycles_unit or "cycles"]
-    others = [i for i in range(len(table.header)) if i not in (stress, life)]
+    others = [i for i in range(len(table.header)) if i not in (*stresses.used, life)]
     runout, flag = read_runouts(
         table,
         cycles,
@@ -66,14 +69,11 @@ def read_specimens(
         runout_at=runout_at,
         no_runouts=no_runouts,
     )
-    name = simplified(table.header[stress])
+    described: dict[str, Any] = {**stresses.load, **asdict(stresses.info)}
     return Specimens(
-        stress=stresses,
+        **described,
         cycles=cycles,
         runout=runout,
-        measure=measure or next((word for word in MEASURES if word in name), None),
-        unit=unit,
-        quantity="strain" if "strain" in name else "stress",
         extra={table.header[i]: table.columns[i] for i in others if i != flag},
         rows=table.rows,
         source=table.source,

@@ -13,8 +13,10 @@ from bayesfatigue.data.validation import (
     Floats,
     as_column,
     check_lengths,
+    load_columns,
     numbered,
     require,
+    require_cycles,
     require_positive,
 )
 from bayesfatigue.errors import InputError, check_choice
@@ -34,6 +36,14 @@ class StressInfo:
         check_choice("quantity", self.quantity, ("stress", "strain"))
         if self.measure is not None:
             check_choice("measure", self.measure, MEASURES)
+
+    def label_of(self, name: str) -> str:
+        """The heading for `stress`, or for a term of a cycle."""
+        if name == "stress":
+            return self.label
+        words = {"stress_min": "σmin", "stress_max": "σmax", "stress_mean": "Mean stress"}
+        text = words.get(name, name.replace("_", " ").capitalize())
+        return text + (f" [{self.unit}]" if self.unit and name != "ratio" else "")
 
     @property
     def label(self) -> str:
@@ -61,12 +71,15 @@ class Specimens:
         The name of each row in messages and reports.
     source
         Where the tests come from.
+    **cycle
+        In place of `stress`, two of stress_min, stress_max, stress_mean, stress_amplitude,
+        stress_range and ratio (σmin / σmax). They are kept as stress_min and stress_max.
     """
 
     def __init__(
         self,
         *,
-        stress: ArrayLike,
+        stress: ArrayLike | None = None,
         cycles: ArrayLike,
         runout: ArrayLike | None = None,
         measure: str | None = None,
@@ -75,8 +88,9 @@ class Specimens:
         extra: Mapping[str, Sequence[Any]] | None = None,
         rows: Sequence[str] | None = None,
         source: str = "",
+        **cycle: ArrayLike,
     ) -> None:
-        load = {"stress": as_column("stress", stress)}
+        load = load_columns(stress, cycle)
         lives = as_column("cycles", cycles)
         flags = as_column("runout", np.zeros(len(lives)) if runout is None else runout)
         texts = {str(name): tuple(map(str, cells)) for name, cells in (extra or {}).items()}
@@ -84,7 +98,10 @@ class Specimens:
         columns = {**texts, **load, "cycles": lives, "runout": flags, "rows": names}
         if check_lengths(columns) == 0:
             raise InputError("The table holds no tests. Give one row for each specimen.")
-        require_positive(quantity, load["stress"], names)
+        if cycle:
+            require_cycles(load, names)
+        else:
+            require_positive(quantity, load["stress"], names)
         require_positive("cycles", lives, names)
         require(np.isin(flags, (0, 1)), "runout must be 1 (survived) or 0 (failed)", flags, names)
 
@@ -100,6 +117,8 @@ class Specimens:
 
     @property
     def stress(self) -> Floats:
+        if "stress" not in self._load:
+            raise AttributeError("These tests have σmin and σmax, not one stress. See `load`.")
         return self._load["stress"]
 
     @property

@@ -26,11 +26,17 @@ class Table:
     """How a message names each row: by its line in a file, by its position in a DataFrame."""
     source: str
 
-    def numbers(self, column: int) -> Floats:
+    def numbers_or_nan(self, column: int) -> Floats:
         cells = self.columns[column]
-        good = np.array([bool(_NUMBER.fullmatch(cell)) for cell in cells], dtype=bool)
-        require(good, f"Column {self.header[column]!r} must hold numbers", cells, self.rows)
-        return np.array(cells, dtype=float)
+        return np.array([cell if _NUMBER.fullmatch(cell) else "nan" for cell in cells], dtype=float)
+
+    def numbers(self, column: int) -> Floats:
+        values, rule = (
+            self.numbers_or_nan(column),
+            f"Column {self.header[column]!r} must hold numbers",
+        )
+        require(~np.isnan(values), rule, self.columns[column], self.rows)
+        return values
 
 
 def read_table(source: Source) -> Table:

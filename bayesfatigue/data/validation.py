@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.errors import InputError
+from bayesfatigue.data.cycle import NAMES, extremes
+from bayesfatigue.errors import InputError, check_choice
 
 type Floats = NDArray[np.float64]
 
@@ -61,3 +62,26 @@ def require_positive(name: str, values: Floats, rows: Sequence[str]) -> None:
 
 def require_not_negative(name: str, values: Floats, rows: Sequence[str]) -> None:
     require(np.isfinite(values) & (values >= 0), f"{name} must be 0 or more", values, rows)
+
+
+def load_columns(stress: Any, terms: dict[str, Any]) -> dict[str, Floats]:
+    """`stress` alone, or σmin and σmax from two terms of which one may be a single number."""
+    for name in terms:
+        check_choice("argument", name, NAMES)
+    if (stress is None) == (not terms):
+        raise InputError("Give either stress=, or a cycle such as stress_min= and stress_max=.")
+    if stress is not None:
+        return {"stress": as_column("stress", stress)}
+    given = {name: as_column(name, values) for name, values in terms.items()}
+    check_lengths({name: given[name] for name in terms if np.ndim(terms[name])} or given)
+    cycle = extremes(dict(zip(given, np.broadcast_arrays(*given.values()), strict=True)))
+    return {name: as_column(name, values) for name, values in cycle.items()}
+
+
+def require_cycles(load: dict[str, Floats], rows: Sequence[str], *, rests: bool = False) -> None:
+    """σmin and σmax are finite and in order. With `rests` they may be equal."""
+    low, high = load["stress_min"], load["stress_max"]
+    for name, values in load.items():
+        require(np.isfinite(values), f"{name} must be a finite number", values, rows)
+    rule = "stress_max must be above stress_min (the ratio is σmin / σmax)"
+    require(high >= low if rests else high > low, rule, high, rows)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -30,6 +30,8 @@ class Field(ABC):
 
     parameters: Mapping[str, Value]
     ops: Ops = NUMPY
+    options: Mapping[str, str] = field(default_factory=dict)
+    """The choices that are not numbers, such as a submodel."""
 
     @property
     @abstractmethod
@@ -41,12 +43,23 @@ class Field(ABC):
         """The index's intercept r and rate s under a load."""
 
     @abstractmethod
-    def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
-        """The stress at which a given hazard is reached after a given life."""
-
-    @abstractmethod
     def reported(self) -> dict[str, Value]:
         """The parameters under the names that the literature uses."""
+
+    def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
+        """The stress at which a field of one stress reaches a hazard after a given life.
+
+        This finds it by bisection. A field with a closed form overrides it.
+        """
+        lower, upper = -60.0, 60.0
+        for _ in range(50):
+            middle = (lower + upper) / 2
+            reached = self.log_hazard({"stress": np.exp(middle)}, log_cycles) >= log_hazard
+            lower, upper = (
+                self.ops.where(reached, lower, middle),
+                self.ops.where(reached, middle, upper),
+            )
+        return self.ops.where(upper < 60, np.exp(upper), np.inf)
 
     def to_reported_index(self, index: Value) -> Value:
         """The index on the scale that the literature uses."""
@@ -93,8 +106,27 @@ class Field(ABC):
     def is_posterior(self) -> bool:
         return self.template.ndim > 0
 
+    def thinned(self, about: int) -> Self:
+        """The field with fewer, evenly spaced draws."""
+        kept = {"draw": slice(None, None, max(self.template.size // about, 1))}
+        parameters = {
+            name: value.isel(kept, missing_dims="ignore")
+            if isinstance(value, xr.DataArray)
+            else value
+            for name, value in self.parameters.items()
+        }
+        return replace(self, parameters=parameters)
+
     def flattened(self) -> Self:
-        """The field on plain arrays of shape (draws,), for kernels that need no labels."""
+        """The field on plain arrays of shape (draws,), for kernels that need no labels.
+
+        In a posterior, a parameter that is the same in all draws stays one number.
+        """
         template = self.template.transpose(*DRAW_DIMS, missing_dims="ignore")
-        flat = {name: (template + value).values.ravel() for name, value in self.parameters.items()}
+        flat = {
+            name: (template + value).values.ravel()
+            if np.ndim(value) or not template.ndim
+            else float(value)
+            for name, value in self.parameters.items()
+        }
         return replace(self, parameters=flat)

@@ -25,7 +25,7 @@ class Ops:
     maximum: Callable[..., Value]
     where: Callable[..., Value]
     smallest: Callable[..., Value]
-    """The minimum over the specimens, which lie along the last axis."""
+    """smallest(f, *columns): the minimum of f(*columns) over the specimens, the last axis."""
 
     def sigmoid(self, x: Value) -> Value:
         return self.exp(-self.softplus(-x))
@@ -51,7 +51,7 @@ NUMPY = Ops(
     softplus=lambda x: np.logaddexp(0.0, x),
     maximum=np.maximum,
     where=_where,
-    smallest=lambda x: np.min(x, axis=-1, keepdims=True),
+    smallest=lambda f, *columns: np.min(f(*columns), axis=-1, keepdims=True),
 )
 
 

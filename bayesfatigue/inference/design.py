@@ -2,21 +2,33 @@
 
 import numpy as np
 
+from bayesfatigue.data.cycle import MEASURE_TERMS, term
+from bayesfatigue.data.series import count_levels, series
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.data.validation import Floats, list_rows
+from bayesfatigue.data.validation import list_rows
 from bayesfatigue.errors import InputError
 
-# Measured stresses scatter about their nominal level. Within this share they are one level.
-_SAME_LEVEL = 0.01
 _FEW_FAILURES = 6
 
 
-def count_levels(stress: Floats) -> int:
-    count, level = 0, 0.0
-    for value in np.sort(stress):
-        if value > level * (1 + _SAME_LEVEL):
-            count, level = count + 1, value
-    return count
+def single_stress(data: Specimens, model: str) -> Specimens:
+    """Tests with one stress each, from σmin and σmax if they form one series."""
+    if "stress" in data.load:
+        return data
+    found = series(data)
+    if len(found) > 1:
+        raise InputError(
+            f"The tests differ in mean stress ({', '.join(one.label for one in found[:4])}), "
+            f"which the model {model} cannot describe. Use mean-stress-weibull, or fit each series "
+            "alone."
+        )
+    if data.info.measure is None:
+        raise InputError(
+            f"The tests have σmin and σmax, and the model {model} takes one stress. Choose the "
+            "range, amplitude or maximum with measure= (--measure)."
+        )
+    arguments = {key: value for key, value in data._arguments().items() if key not in data.load}
+    return Specimens(stress=term(data.load, MEASURE_TERMS[data.info.measure]), **arguments)
 
 
 def check_failures(data: Specimens) -> list[str]:

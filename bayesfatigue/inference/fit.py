@@ -57,6 +57,11 @@ class Fit(Predictor):
         return dict(self._about("priors")["values"])
 
     @property
+    def details(self) -> dict[str, Any]:
+        """What the model chose or was told, such as a submodel, stress scale and domain."""
+        return dict(self._about("details"))
+
+    @property
     def seed(self) -> int:
         return int(self._about("sampler")["seed"])
 
@@ -92,9 +97,9 @@ class Fit(Predictor):
         path: PathLike,
         *,
         load: Blocks | Damage | None = None,
-        stress: Sequence[float] | None = None,
         reliability: float = 0.9,
         confidence: float = 0.9,
+        **where: Sequence[float] | None,
     ) -> None:
         """Write a self-contained HTML report.
 
@@ -102,14 +107,14 @@ class Fit(Predictor):
         ----------
         load
             A load to assess on a new part, or the result of this fit's `damage`.
-        stress
-            Where to tabulate lives. By default, across the tested stresses.
         reliability, confidence
             Of the design values.
+        **where
+            The loads at which to tabulate lives, as for `life`. By default, tested ones.
         """
         from bayesfatigue.report.html import write_report
 
-        write_report(self, path, load, {"stress": stress}, reliability, confidence)
+        write_report(self, path, load, where, reliability, confidence)
 
 
 def load(path: PathLike) -> Fit:

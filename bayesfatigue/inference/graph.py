@@ -10,13 +10,21 @@ import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
 from pymc.logprob.transforms import Transform
 from pymc.logprob.utils import local_check_parameter_to_ninf_switch
-from pytensor.graph import graph_replace, rewrite_graph
+from pytensor.compile.builders import OpFromGraph
+from pytensor.compile.mode import get_mode
+from pytensor.graph import Constant, graph_inputs, graph_replace, rewrite_graph
 from pytensor.graph.rewriting.basic import in2out
 
 from bayesfatigue.fields import Field, Load
 from bayesfatigue.fields.ops import NUMPY, Ops, limits_allowed
 from bayesfatigue.inference.distributions import FAMILIES
 from bayesfatigue.inference.spaces.base import Constants, Space
+
+
+def _smallest(function: Any, *columns: Any) -> Any:
+    row = pt.argmin(function(*columns))
+    return function(*(column[row] for column in columns))
+
 
 TENSOR = Ops(
     exp=pt.exp,
@@ -26,9 +34,9 @@ TENSOR = Ops(
     softplus=pt.softplus,
     # PyTensor's gradients of `maximum` and `min` count tied entries twice, and identical tests
     # are ordinary. Selecting one entry gives the true gradient.
-    maximum=lambda a, b: pt.where(a >= b, a, b),
+    maximum=lambda a, b: pt.where(pt.ge(a, b), a, b),
     where=pt.where,
-    smallest=lambda x: x[pt.argmin(x)],
+    smallest=_smallest,
 )
 
 
@@ -66,8 +74,7 @@ def build_model(space: Space, constants: Constants | None = None) -> pm.Model:
     coords = {"coordinate": list(space.priors), "specimen": np.arange(1, len(space.data) + 1)}
     with pm.Model(coords=coords) as model:
         coordinates = _prior(space, constants)
-        field = space.field(TENSOR, _entries(coordinates, space), constants)
-        _lives(field, space.load(TENSOR, constants), constants)
+        _lives(*space.sampled(TENSOR, _entries(coordinates, space), constants), constants)
     return model
 
 
@@ -98,6 +105,24 @@ def _prior(space: Space, constants: Constants) -> Any:
     )
 
 
+def _varies(value: Any) -> bool:
+    return any(not isinstance(root, Constant) for root in graph_inputs([value]))
+
+
+def _fenced(values: list[Any]) -> list[Any]:
+    """The same scalars, opaque to PyTensor's rewrites.
+
+    Otherwise the transform is fused into the loop over the specimens, which then runs and compiles
+    several times more slowly.
+    """
+    values = [pt.cast(value, "float64") for value in values]
+    varying = [i for i, value in enumerate(values) if _varies(value)]
+    vector = pt.vector(shape=(len(varying),))
+    fence = OpFromGraph([vector], [vector * 1], inline=False, name="fence")
+    passed = fence(pt.stack([values[i] for i in varying]))
+    return [passed[varying.index(i)] if i in varying else v for i, v in enumerate(values)]
+
+
 def _lives(field: Field, load: Load, constants: Constants) -> None:
     """Failures and run-outs are one observed variable, so both reach LOO and its kin."""
 
@@ -121,7 +146,7 @@ def _lives(field: Field, load: Load, constants: Constants) -> None:
     pm.CustomDist(
         "log_cycles",
         constants["runout"],
-        *field.parameters.values(),
+        *_fenced(list(field.parameters.values())),
         *(load[name] for name in field.load_names),
         logp=logp,
         random=random,
@@ -141,11 +166,15 @@ def density_function(space: Space) -> Any:
     logp = graph_replace(model.logp(), {observed: constants["observed_log_cycles"]})
     logp = rewrite_graph(
         graph_replace(logp, {stored: packed}),
-        include=("canonicalize", "stabilize"),
+        include=(),
         custom_rewrite=in2out(local_check_parameter_to_ninf_switch),
     )
     (free,) = model.value_vars
     outputs = [logp, pytensor.grad(logp, free)]
+    # These rewrites multiply the formulas out, which doubles the graph and the time to compile it.
+    mode = get_mode("NUMBA").excluding(
+        "local_mul_canonizer", "local_add_canonizer", "local_greedy_distributor"
+    )
     # Fast maths would round differently in fresh and in cached code, and a seed would not repeat.
     with pytensor.config.change_flags(numba__fastmath=False):
-        return pytensor.function([free, packed], outputs, mode="NUMBA").vm.jit_fn
+        return pytensor.function([free, packed], outputs, mode=mode).vm.jit_fn

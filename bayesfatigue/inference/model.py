@@ -1,19 +1,22 @@
 """What every model does: check the data, sample, and return a Fit."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from bayesfatigue.classical.estimate import Estimate
 from bayesfatigue.data.reading import read_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.table import Source
+from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.inference import priors as prior_sets
 from bayesfatigue.inference.design import check_failures
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.inference.priors import PriorChoice, Priors
 from bayesfatigue.inference.record import build_tree
+from bayesfatigue.inference.residuals import contradictions
 from bayesfatigue.inference.sampling import Settings, sample
 from bayesfatigue.inference.spaces.base import Space
 
@@ -28,6 +31,11 @@ class Problem:
     space: Space
     priors: Priors
     warnings: list[str]
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def _specimens(data: Specimens | Source) -> Specimens:
+    return data if isinstance(data, Specimens) else read_specimens(data)
 
 
 class Model(ABC):
@@ -39,6 +47,7 @@ class Model(ABC):
     _statement: ClassVar[str]
     """The model in a few sentences, for the report."""
     _prior_table: ClassVar[str]
+    _methods: ClassVar[tuple[str, ...]] = ()
     _priors: Priors
 
     def __init__(self, priors: PriorChoice = "default") -> None:
@@ -60,11 +69,27 @@ class Model(ABC):
         """Refuse data that the model cannot use, and resolve what depends on the test design."""
 
     def _prepare(self, data: Specimens | Source) -> Problem:
-        specimens = data if isinstance(data, Specimens) else read_specimens(data)
+        specimens = _specimens(data)
         general = check_failures(specimens)
         problem = self._problem(specimens)
         problem.space.draw_prior(np.random.default_rng(0), 1)  # refuses unphysical priors
-        return Problem(problem.space, problem.priors, general + problem.warnings)
+        return replace(problem, warnings=general + problem.warnings)
+
+    def _estimate(self, data: Specimens, method: str) -> Estimate:
+        """Run one of `_methods`."""
+        raise InputError(f"The model {self.name} has no classical estimator.")
+
+    def estimate(self, data: Specimens | Source, method: str = "mle") -> Estimate:
+        """A classical point estimate. It ignores the priors.
+
+        Raises `EstimationError` where the method has no answer for these tests.
+        """
+        specimens = _specimens(data)
+        check_choice(f"method for the model {self.name}", method, self._methods)
+        check_failures(specimens)
+        result = self._estimate(specimens, method)
+        result._warn()
+        return result
 
     def pymc_model(self, data: Specimens | Source) -> "pm.Model":
         """The PyMC model that `fit` samples, for use with PyMC's own functions."""
@@ -97,7 +122,7 @@ class Model(ABC):
         draws, tune, chains
             Kept and tuning draws per chain, and the number of chains.
         target_accept
-            NUTS's target acceptance. By default 0.95 for a few failures, down to 0.85 for many.
+            NUTS's target acceptance. The default suits the model and the number of failures.
         progress
             Whether to show progress bars. By default they show in terminals and notebooks.
         """
@@ -106,10 +131,12 @@ class Model(ABC):
             target_accept = problem.space.target_accept
         settings = Settings.checked(seed, draws, tune, chains, target_accept)
         run = sample(problem.space, settings, progress)
+        misfit = contradictions(run.field, problem.space.data) if run.diagnostics.ok else []
         about = {
             "model": {"name": self.name, "title": self._title, "statement": self._statement},
             "priors": {"name": problem.priors.name, "values": problem.priors.as_dict()},
-            "warnings": problem.warnings,
+            "details": problem.details,
+            "warnings": problem.warnings + misfit,
         }
         fit = Fit(build_tree(problem.space.data, run, about))
         fit._warn()

@@ -27,6 +27,19 @@ TABLES: dict[str, dict[str, str]] = {
         "curvature": POSITIVE,
         "inverse_shape": UNIT,
     },
+    "mean-stress": {
+        "reference_stress": NUMBER,
+        "log_life": REAL,
+        "scatter": POSITIVE,
+        "life_gain": POSITIVE,
+        "life_gain_min": UNIT,
+        "life_gain_max": UNIT,
+        "curvature": POSITIVE,
+        "curvature_min": UNIT,
+        "curvature_max": UNIT,
+        "min_weight": UNIT,
+        "inverse_shape": UNIT,
+    },
 }
 
 

@@ -73,7 +73,9 @@ def build_tree(data: Specimens, run: Run, about: dict[str, Any]) -> xr.DataTree:
         "log_likelihood": log_likelihood,
         "observed_data": observed,
         "constant_data": constant.assign_attrs(labels),
-        "field": xr.Dataset(run.field.parameters, attrs={"kind": run.field.kind}),
+        "field": xr.Dataset(
+            run.field.parameters, attrs={"kind": run.field.kind, **run.field.options}
+        ),
     }
     return xr.DataTree.from_dict(groups)
 
@@ -84,10 +86,11 @@ def described(tree: xr.DataTree, key: str) -> Any:
 
 def field_of(tree: xr.DataTree) -> Field:
     group = tree["field"].to_dataset()
-    kind = group.attrs["kind"]
+    options = dict(group.attrs)
+    kind = options.pop("kind")
     if kind not in FIELDS:
         raise InputError(f"This release does not know the fit's model, {kind!r}. Upgrade it.")
-    return FIELDS[kind]({str(name): values for name, values in group.items()})
+    return FIELDS[kind]({str(name): values for name, values in group.items()}, options=options)
 
 
 def specimens_of(tree: xr.DataTree) -> Specimens:

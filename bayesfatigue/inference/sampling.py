@@ -53,8 +53,8 @@ class Settings:
 
     def careful(self) -> Self:
         """Smaller steps, longer tuning and a longer run, thinned to the same number of draws."""
-        accept = max(self.target_accept, 0.98)
-        return replace(self, tune=2 * self.tune, target_accept=accept, thin=3)
+        accept = max(round(1 - (1 - self.target_accept) / 4, 4), 0.85)
+        return replace(self, tune=2 * self.tune, target_accept=accept, thin=self.thin + 2)
 
 
 @dataclass(frozen=True)
@@ -69,15 +69,13 @@ class Run:
 
 
 def sample(space: Space, settings: Settings, progress: bool | None) -> Run:
-    start = space.start()
+    start, settings = space.start(), replace(settings, thin=space.thin)
     run = _run(space, start, settings, 1, progress)
-    # A higher bar than `ok`, since a second run is cheap.
     found = run.diagnostics
-    if (
-        found.ok
-        and found.divergences <= found.draws / 2000
-        and found.ess_bulk_min >= min(found.draws / 4, 1000)
-    ):
+    narrow = found.divergences > found.draws / 2000 or found.ess_bulk_min < min(
+        found.draws / 4, 1000
+    )
+    if found.ok and not (narrow and space.demanding):
         return run
     return _run(space, start, settings.careful(), 2, progress)
 
@@ -130,6 +128,7 @@ def _nuts(space: Space, start: Floats, settings: Settings, progress: bool | None
         target_accept=settings.target_accept,
         adaptation="low_rank",
         mass_matrix_eigval_cutoff=1.2,
+        maxdepth=8,
         save_warmup=False,
         progress_bar=_progress.wanted(progress),
         blocking=False,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError, is_number
 from bayesfatigue.fields.weibull import WeibullSN
-from bayesfatigue.inference.design import check_levels
+from bayesfatigue.inference.design import check_levels, single_stress
 from bayesfatigue.inference.model import Model, Problem
 from bayesfatigue.inference.spaces.weibull import WeibullSpace
 from bayesfatigue.prediction import Predictor
@@ -41,6 +41,7 @@ class WeibullField(Model):
     _prior_table = "weibull"
 
     def _problem(self, data: Specimens) -> Problem:
+        data = single_stress(data, self.name)
         notes = check_levels(data)
         # The highest stress is known before testing, is above the endurance limit as soon as
         # anything fails, and does not move when run-outs are added below.

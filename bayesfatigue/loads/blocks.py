@@ -4,15 +4,20 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from bayesfatigue.data import columns
+from bayesfatigue.data.cycle import term
+from bayesfatigue.data.stresses import read_stresses
 from bayesfatigue.data.table import Source, read_table
 from bayesfatigue.data.validation import (
     Floats,
     as_column,
     check_lengths,
+    load_columns,
     numbered,
+    require_cycles,
     require_not_negative,
 )
 from bayesfatigue.errors import InputError
@@ -29,6 +34,8 @@ class Blocks:
         Each block's number of cycles.
     rows
         The name of each block in error messages.
+    **cycle
+        In place of `stress`, two terms of each block's cycle, as for `Specimens`.
 
     Examples
     --------
@@ -36,24 +43,35 @@ class Blocks:
     """
 
     def __init__(
-        self, *, stress: ArrayLike, cycles: ArrayLike, rows: Sequence[str] | None = None
+        self,
+        *,
+        stress: ArrayLike | None = None,
+        cycles: ArrayLike,
+        rows: Sequence[str] | None = None,
+        **cycle: ArrayLike,
     ) -> None:
-        self._load = {"stress": as_column("stress", stress)}
+        self._load = load_columns(stress, cycle)
         self._cycles = as_column("cycles", cycles)
-        values = {**self._load, "cycles": self._cycles}
-        count = check_lengths(values)
+        count = check_lengths({**self._load, "cycles": self._cycles})
         if count == 0:
             raise InputError("The load has no blocks. Give at least one stress and its cycles.")
-        for name, column in values.items():
-            require_not_negative(name, column, rows or numbered("block", count))
+        rows = rows or numbered("block", count)
+        require_not_negative("cycles", self._cycles, rows)
+        if cycle:
+            require_cycles(self._load, rows, rests=True)
+        else:
+            require_not_negative("stress", self._load["stress"], rows)
 
     @property
     def load(self) -> Mapping[str, Floats]:
         return MappingProxyType(self._load)
 
     @property
-    def stress(self) -> Floats:
-        return self._load["stress"]
+    def _acting(self) -> NDArray[np.bool_]:
+        """The blocks that are neither empty nor a rest."""
+        load = self._load
+        size = load["stress"] if "stress" in load else term(load, "stress_range")
+        return (self._cycles > 0) & (size > 0)
 
     @property
     def cycles(self) -> Floats:
@@ -72,13 +90,8 @@ class Blocks:
 
 
 def read_blocks(source: Source) -> Blocks:
-    """Read blocks from a CSV file or a DataFrame with the columns `stress` and `cycles`."""
+    """Read blocks from a file or a DataFrame: `stress` or two terms of a cycle, and `cycles`."""
     table = read_table(source)
-    values = {}
-    for name, names in {"stress": {"stress", "strain"}, "cycles": {"cycles"}}.items():
-        remedy = "A block file needs one column `stress` and one column `cycles`."
-        column = columns.find(table, names, remedy)
-        if column is None:
-            raise InputError(f"{table.source} has no column `{name}`. {remedy}")
-        values[name] = table.numbers(column)
-    return Blocks(**values, rows=table.rows)
+    load: dict[str, Any] = read_stresses(table, None, None, None).load
+    cycles = table.numbers(columns.required(table, "cycles", {"cycles"}))
+    return Blocks(**load, cycles=cycles, rows=table.rows)

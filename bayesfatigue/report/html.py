@@ -6,7 +6,7 @@ from typing import Any
 
 from bayesfatigue._draws import summarise_probability
 from bayesfatigue._files import PathLike, check_destination, replacing
-from bayesfatigue._format import design_label, exact, number, percent, probability
+from bayesfatigue._format import design_label, load_text, number, percent, probability
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.errors import ExtrapolationWarning, InputError, check_fraction
 from bayesfatigue.inference.fit import Fit
@@ -69,10 +69,9 @@ def _verdict(design: "sections.Design", damage: Damage | None) -> Verdict:
         if damage.extrapolated:
             cautions.append("Part of the service load is outside the tested stresses.")
     lives = design.lives()
-    ends = [lives.isel({lives.dims[0]: i}) for i in dict.fromkeys((0, lives.size - 1))]
-    stated = " and ".join(
-        f"{number(float(life))} cycles at {exact(float(life['stress']))}" for life in ends
-    )
+    loads = [load_text({k: v[i] for k, v in design.loads.items()}) for i in range(lives.size)]
+    ends = dict.fromkeys((0, lives.size - 1))
+    stated = " and ".join(f"{number(float(lives[i]))} cycles at {loads[i]}" for i in ends)
     unit = f" {fit.data.info.unit}" if fit.data.info.unit else ""
     findings.append(
         f"With {percent(design.confidence)}% confidence, {percent(design.reliability)}% of parts "

@@ -20,13 +20,19 @@ from bayesfatigue.queries import labelled
 from bayesfatigue.report import style
 
 
-def field(fitted: Field, data: Specimens, probabilities: ArrayLike, ax: Axes | None) -> Axes:
+def percentiles(probabilities: ArrayLike | None, curves: int = 1) -> np.ndarray:
+    if probabilities is None:
+        probabilities = (0.05, 0.5, 0.95) if curves <= 3 else 0.5
+    return np.sort(np.atleast_1d(labelled("probability", probabilities)))
+
+
+def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
     tested = data.stress.min(), data.stress.max()
     margin = (tested[1] / tested[0]) ** 0.15
     stress = np.geomspace(tested[0] / margin, tested[1] * margin, 120)
     limits = data.cycles.min() / 5, data.cycles.max() * 10
-    levels = np.atleast_1d(labelled("probability", probabilities))
+    levels = percentiles(probabilities)
     for level, colour in zip(levels, cycle(style.COLOURS)):
         with limits_allowed():
             load = {"stress": xr.DataArray(stress, dims="point")}
@@ -36,9 +42,8 @@ def field(fitted: Field, data: Specimens, probabilities: ArrayLike, ax: Axes | N
         ax.plot(band["median"], stress, color=colour, label=f"{percent(level)}% failed")
         if fitted.is_posterior:
             ax.fill_betweenx(stress, band["lower"], band["upper"], color=colour, alpha=0.2, lw=0)
-    if fitted.is_posterior:
-        ax.fill_between([], [], color="grey", alpha=0.3, lw=0, label="90% credible band")
-    _tests(ax, data.cycles, data.stress, data.runout)
+    style.band_legend(ax, fitted.is_posterior)
+    draw_tests(ax, data.cycles, data.stress, data.runout)
     ax.axhspan(stress[0], tested[0], color=style.SHADE, zorder=0, label="not tested")
     ax.axhspan(tested[1], stress[-1], color=style.SHADE, zorder=0)
     ax.set(xscale="log", xlim=limits, xlabel="Cycles", ylabel=style.literal(data.info.label))
@@ -47,13 +52,17 @@ def field(fitted: Field, data: Specimens, probabilities: ArrayLike, ax: Axes | N
     return ax
 
 
-def _tests(ax: Axes, x: np.ndarray, y: np.ndarray, runout: np.ndarray) -> None:
-    ax.plot(x[~runout], y[~runout], "o", ms=3.5, color=style.INK, label="failure")
+def draw_tests(
+    ax: Axes, x: np.ndarray, y: np.ndarray, runout: np.ndarray, colour: str = style.INK
+) -> None:
+    """Dots and run-out arrows. Only those in the plain colour enter the legend."""
+    hidden = "" if colour == style.INK else "_"
+    ax.plot(x[~runout], y[~runout], "o", ms=3.5, color=colour, label=f"{hidden}failure")
     if not runout.any():
         return
     points, counts = np.unique(np.column_stack([x, y])[runout], axis=0, return_counts=True)
-    look: dict[str, Any] = {"ms": 26, "mfc": "none", "mec": style.INK, "mew": 0.9, "ls": ""}
-    ax.plot(*points.T, marker=style.RUNOUT, label="run-out", **look)
+    look: dict[str, Any] = {"ms": 26, "mfc": "none", "mec": colour, "mew": 0.9, "ls": ""}
+    ax.plot(*points.T, marker=style.RUNOUT, label=f"{hidden}run-out", **look)
     for point, count in zip(points, counts, strict=True):
         if count > 1:
             offset: dict[str, Any] = {"xytext": (16, -3), "textcoords": "offset points"}

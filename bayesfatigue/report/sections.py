@@ -13,11 +13,13 @@ from bayesfatigue._format import (
     damage_table,
     design_label,
     exact,
+    model_details,
     number,
     parameter_table,
     percent,
 )
 from bayesfatigue.damage.result import Damage
+from bayesfatigue.data.series import default_series, series_label
 from bayesfatigue.inference.diagnostics import DIVERGENT_SHARE_MAX, ESS_MIN, RHAT_MAX
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.report.page import Picture, Section
@@ -40,14 +42,17 @@ class Design:
 
 
 def tabulated_loads(fit: Fit, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The user's loads, or the tested ones, or a selection of those."""
-    if given["stress"] is not None:
-        return {"stress": np.atleast_1d(given["stress"])}
-    levels = np.unique(fit.data.stress)[::-1]
-    if len(levels) > _MOST_LEVELS:
-        targets = np.geomspace(levels[0], levels[-1], _MOST_LEVELS)
-        levels = levels[np.unique(np.abs(levels - targets[:, None]).argmin(axis=1))]
-    return {"stress": levels}
+    """The user's loads, or the tested ones, or a selection of those from harsh to mild."""
+    names = fit._field.load_names
+    if any(value is not None for value in given.values()):
+        query = fit._scope.query(dict(given))
+        columns = xr.broadcast(*(query[name] for name in names))
+        return {name: np.ravel(column) for name, column in zip(names, columns, strict=True)}
+    loads = np.unique(np.column_stack([fit.data.load[name] for name in names]), axis=0)
+    lives = quantile(fit.life(**dict(zip(names, loads.T, strict=True))), 0.5).values
+    picked = np.unique(np.linspace(0, len(loads) - 1, _MOST_LEVELS).round().astype(int))
+    order = np.argsort(lives, kind="stable") if len(names) > 1 else np.arange(len(loads))[::-1]
+    return dict(zip(names, loads[order[picked]].T, strict=True))
 
 
 def _marked(values: xr.DataArray) -> list[str]:
@@ -60,19 +65,10 @@ def design_values(design: Design) -> Section:
     median = summarise(fit.life(**design.loads, probability=0.5))
     bounds = zip(median["lower"].values, median["upper"].values, strict=True)
     lives = {
-        fit.data.info.label: [exact(stress) for stress in design.loads["stress"]],
+        **{fit.data.info.label_of(name): list(map(exact, v)) for name, v in design.loads.items()},
         "Median life": _marked(median["median"]),
         "90% interval": [f"{number(lower)} to {number(upper)}" for lower, upper in bounds],
         f"{label} life": _marked(design.lives()),
-    }
-    decades = np.log10([fit.data.cycles.min(), fit.data.cycles.max()])
-    cycles = 10.0 ** np.arange(np.floor(decades[0]) + 1, np.floor(decades[1]) + 1.5)
-    strengths = {
-        "Cycles": [exact(count) for count in cycles],
-        "Median strength": _marked(quantile(fit.strength(cycles, 0.5), 0.5)),
-        f"{label} strength": _marked(
-            fit.design_strength(cycles, design.reliability, design.confidence)
-        ),
     }
     meaning = (
         f"{label} is the value that {percent(design.reliability)}% of parts reach, with "
@@ -80,7 +76,27 @@ def design_values(design: Design) -> Section:
         "endurance limit. A * marks a value outside the tested stresses, which rests on the "
         "model's form and the priors."
     )
-    return Section("Design values", [meaning, pd.DataFrame(lives), pd.DataFrame(strengths)])
+    lead = (
+        "Strength at a given life:" if "stress" in fit.data.load else f"{label} stress amplitude:"
+    )
+    return Section("Design values", [meaning, pd.DataFrame(lives), lead, _strengths(design, label)])
+
+
+def _strengths(design: Design, label: str) -> pd.DataFrame:
+    fit = design.fit
+    decades = np.log10([fit.data.cycles.min(), fit.data.cycles.max()])
+    cycles = 10.0 ** np.arange(np.floor(decades[0]) + 1, np.floor(decades[1]) + 1.5)
+    wanted = {"reliability": design.reliability, "confidence": design.confidence}
+    table = {"Cycles": [exact(count) for count in cycles]}
+    if "stress" in fit.data.load:
+        table["Median strength"] = _marked(quantile(fit.strength(cycles, 0.5), 0.5))
+        table[f"{label} strength"] = _marked(fit.design_strength(cycles, **wanted))
+    else:
+        for name, values in default_series(fit.data).items():
+            for value in values:
+                amplitudes = fit.design_strength(cycles, **wanted, **{name: value})
+                table[series_label(name, value)] = _marked(amplitudes)
+    return pd.DataFrame(table)
 
 
 def service_load(damage: Damage) -> Section:
@@ -108,10 +124,16 @@ def fitted_field(fit: Fit) -> Section:
     )
     paper = Picture.of(
         lambda ax: fit.plot_weibull_paper(ax=ax),
-        "Weibull paper. All stress levels are pooled through the field, and run-outs enter through "
+        "Weibull paper. All loads are pooled through the field, and run-outs enter through "
         "the ranks. Where the model suits the tests, they follow the line.",
     )
-    return Section("The fitted field", [field, paper])
+    if "stress" in fit.data.load:
+        return Section("The fitted field", [field, paper])
+    haigh = Picture.of(
+        lambda ax: fit.plot_haigh(ax=ax),
+        "Haigh diagram: the amplitude that gives each median life, within the domain.",
+    )
+    return Section("The fitted field", [field, haigh, paper])
 
 
 def sampling(fit: Fit) -> Section:
@@ -136,22 +158,32 @@ def method(fit: Fit) -> Section:
 
     priors = pd.DataFrame({"Key": fit.priors.keys(), "Prior": map(stated, fit.priors.values())})
     versions = ", ".join(f"{name} {version}" for name, version in fit._about("versions").items())
+    ratio = ", at the tested stress ratio" if "stress" in fit.data.load else ""
     limits = (
-        "The results hold for parts like the specimens in size, surface, environment and stress "
-        "ratio. They allow for scatter and for the number of tests, not for an unsuitable model. "
-        "The damage rule knows no interaction between loads, such as retardation after an "
-        "overload, and cycles below the endurance limit do no damage."
+        f"The results hold for parts like the specimens in size, surface and environment{ratio}. "
+        "They allow for scatter and for the number of tests, not for an unsuitable model. The "
+        "damage rule knows no interaction between loads, such as retardation after an overload, "
+        "and cycles below the endurance limit do no damage."
     )
     model = fit._about("model")["statement"]
     named = f"Prior set: {fit._about('priors')['name']}."
-    return Section("Method and limits", [model, limits, named, priors, f"Software: {versions}."])
+    return Section(
+        "Method and limits",
+        [
+            " ".join([model, *model_details(fit.details)]),
+            limits,
+            named,
+            priors,
+            f"Software: {versions}.",
+        ],
+    )
 
 
 def tests(fit: Fit) -> Section:
     data = fit.data
     columns = [
         ("Row", data.rows),
-        (data.info.label, map(exact, data.stress)),
+        *((data.info.label_of(name), map(exact, values)) for name, values in data.load.items()),
         ("Cycles", map(exact, data.cycles)),
         ("Outcome", np.where(data.runout, "run-out", "failure")),
         *data.extra.items(),

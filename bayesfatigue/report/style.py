@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
-COLOURS = (VERMILION, BLUE, GREEN, "#cc79a7", "#e69f00", "#56b4e9")
+COLOURS = (VERMILION, BLUE, GREEN, "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 INK, SHADE = "#222222", "#f0f0f0"
 SIZE = (7.5, 4.6)
 
@@ -39,9 +39,18 @@ def log_stress_axis(ax: Axes, lowest: float, highest: float) -> None:
     """A log scale with plain numbers, since stresses often span less than a decade."""
     ax.set_yscale("log")
     ax.set_ylim(lowest, highest)
-    narrow = np.log10(highest / lowest) < 0.8
+    narrow = np.log10(highest / lowest) < 1
     ax.yaxis.set_major_locator(
-        MaxNLocator(8, steps=[1, 2, 5, 10]) if narrow else LogLocator(subs=(1, 2, 5))
+        MaxNLocator(8, steps=[1, 2, 5, 10]) if narrow else LogLocator(subs=(1, 2, 3, 5))
     )
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.6g}"))
     ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def band_legend(ax: Axes, posterior: bool) -> None:
+    if posterior:
+        ax.fill_between([], [], color="grey", alpha=0.3, lw=0, label="90% credible band")
+
+
+def legend_beside(ax: Axes) -> None:
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)

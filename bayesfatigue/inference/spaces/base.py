@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -37,6 +37,9 @@ class Space(ABC):
     that depends on the data from there, and anything else that shapes them belongs in `structure`.
     """
 
+    demanding: ClassVar[bool] = False
+    """Whether a run that passes narrowly is repeated too, because a second run is cheap."""
+
     def __init__(
         self, data: Specimens, priors: Mapping[str, Distribution], constants: Mapping[str, Any]
     ) -> None:
@@ -57,11 +60,18 @@ class Space(ABC):
         failures = (~self.data.runout).sum()
         return 0.95 if failures < 40 else 0.9 if failures < 150 else 0.85
 
+    @property
+    def thin(self) -> int:
+        """The transitions per kept draw."""
+        return 1
+
     @abstractmethod
     def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> Field: ...
 
-    def load(self, ops: Ops, constants: Constants) -> Load:
-        return {name: constants[name] for name in self.data.load}
+    def sampled(self, ops: Ops, coordinates: Vector, constants: Constants) -> tuple[Field, Load]:
+        """The field and the tests' loads for the graph, perhaps in a cheaper equivalent form."""
+        load = {name: constants[name] for name in self.data.load}
+        return self.field(ops, coordinates, constants), load
 
     @abstractmethod
     def physical(self, ops: Ops, coordinates: Vector, constants: Constants) -> Value:

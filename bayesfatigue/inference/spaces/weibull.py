@@ -21,7 +21,7 @@ import numpy as np
 from bayesfatigue.classical.centred import Centred
 from bayesfatigue.classical.weibull_mle import maximum_likelihood
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.fields import Load
+from bayesfatigue.fields import Field, Load
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
 from bayesfatigue.fields.weibull import COORDINATES, WeibullSN, move_reference
 from bayesfatigue.inference.priors import Priors
@@ -29,6 +29,8 @@ from bayesfatigue.inference.spaces.base import Constants, Space, Start, Vector
 
 
 class WeibullSpace(Space):
+    demanding = True
+
     def __init__(self, data: Specimens, priors: Priors) -> None:
         self._tests = tests = Centred.of(data)
         u, y = tests.front
@@ -52,9 +54,9 @@ class WeibullSpace(Space):
     def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> WeibullSN:
         return replace(WeibullSN.at(coordinates, constants["log_reference"]), ops=ops)
 
-    def load(self, ops: Ops, constants: Constants) -> Load:
+    def sampled(self, ops: Ops, coordinates: Vector, constants: Constants) -> tuple[Field, Load]:
         # The field takes the log again, and the two cancel when the graph is compiled.
-        return {"stress": ops.exp(constants["log_stress"])}
+        return self.field(ops, coordinates, constants), {"stress": ops.exp(constants["log_stress"])}
 
     def physical(self, ops: Ops, coordinates: Vector, constants: Constants) -> Value:
         _, k, s, kappa, xi = coordinates
@@ -127,7 +129,9 @@ def _log_slope_floor(ops: Ops, m: Value, s: Value, kappa: Value, c: Constants) -
 def _shape_interval(
     ops: Ops, m: Value, k: Value, s: Value, kappa: Value, c: Constants
 ) -> tuple[Value, Value]:
-    u, y = c["front_u"], c["front_y"]
-    lowest_index = ops.smallest((y - m) * (1 + kappa * u) + k * u) / s
+    def residual(u: Value, y: Value) -> Value:
+        return (y - m) * (1 + kappa * u) + k * u
+
+    lowest_index = ops.smallest(residual, c["front_u"], c["front_y"]) / s
     lower = s * kappa / k
     return lower, 1 / ops.maximum(-lowest_index, 1.0) - lower

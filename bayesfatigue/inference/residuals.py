@@ -1,0 +1,84 @@
+"""Whether the tests contradict the fitted field."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtr, ndtr, ndtri_exp
+
+from bayesfatigue.data.cycle import term
+from bayesfatigue.data.series import SAME, clusters, series
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.fields import Field
+
+_LEVEL = 0.05
+_SMALLEST_GROUP = 3
+_DRAWS = 400
+
+
+def normal_scores(field: Field, data: Specimens) -> tuple[Floats, Floats]:
+    """Each test's life as a standard normal score, and its square, as (specimen, draw).
+
+    A run-out gets the values expected beyond the life it reached.
+    """
+    load = {name: values[:, None] for name, values in data.load.items()}
+    log_hazard = field.thinned(_DRAWS).flattened().log_hazard(load, np.log(data.cycles)[:, None])
+    hazard = np.exp(log_hazard.clip(-30, 5))
+    score = -ndtri_exp(-hazard)
+    beyond, runout = np.exp(hazard - score**2 / 2) / np.sqrt(2 * np.pi), data.runout[:, None]
+    return np.where(runout, beyond, score), np.where(runout, 1 + score * beyond, score**2)
+
+
+def groups(data: Specimens) -> dict[str, NDArray[np.bool_]]:
+    """Tests by series, or by stress level; scattered ones in six bands."""
+    if "stress" not in data.load:
+        found = series(data)
+        if len(found) <= max(len(data) / 3, 4):
+            return {one.label: one.members for one in found}
+    name = "stress" if "stress" in data.load else "σmean"
+    values = data.stress if name == "stress" else term(data.load, "stress_mean")
+    labels = clusters(np.log(values), SAME) if name == "stress" else np.arange(len(values))
+    if labels.max() >= 8:
+        labels = np.searchsorted(np.quantile(values, np.arange(1, 6) / 6), values)
+    bands = {}
+    for label in np.unique(labels):
+        ends = dict.fromkeys(f"{end(values[labels == label]):.4g}" for end in (np.min, np.max))
+        bands[f"{name} {' to '.join(ends)}"] = labels == label
+    return bands
+
+
+def contradictions(field: Field, data: Specimens) -> list[str]:
+    """One warning if groups of tests lie off the field.
+
+    In a right model a group's scores are standard normal, so their mean, their trend with the
+    amplitude and their squares have known laws. Fitting only shrinks them, and the level is shared
+    among all comparisons, so false alarms are rarer than the level.
+    """
+    scores, squares = (values.mean(axis=1) for values in normal_scores(field, data))
+    size = data.stress if "stress" in data.load else term(data.load, "stress_amplitude")
+
+    def contrast(weights: Any) -> float:
+        return float(ndtr(weights @ scores / np.linalg.norm(weights)))
+
+    checks = []
+    for label, members in groups(data).items():
+        if (count := members.sum()) < _SMALLEST_GROUP:
+            continue
+        checks.append((contrast(members * 1.0), f"at {label} lives are", "shorter", "longer"))
+        spread = float(chdtr(count, squares[members].sum()))
+        checks.append((spread, f"at {label} the scatter is", "smaller", "larger"))
+        if "stress" not in data.load and np.ptp(np.log(size[members])) > 10 * SAME:
+            trend = contrast(members * (size - size[members].mean()))
+            checks.append((trend, f"at {label} life falls", "faster", "more slowly"))
+    found = [
+        f"{text} {low if below < 0.5 else high} than the model says"
+        for below, text, low, high in checks
+        if 2 * min(below, 1 - below) < _LEVEL / len(checks)
+    ]
+    if not found:
+        return []
+    return [
+        f"The tests contradict the model: {'; '.join(found)}. The intervals do not cover this "
+        "error. Try another model, or fit separately the tests that fail in different ways."
+    ]

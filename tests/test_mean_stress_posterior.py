@@ -1,0 +1,249 @@
+import warnings
+from functools import cache
+
+import numpy as np
+import pytest
+import xarray as xr
+from matplotlib.figure import Figure
+from scipy import special, stats
+
+import bayesfatigue as bf
+from bayesfatigue.fields.mean_stress import SUBMODELS
+from bayesfatigue.fields.ops import NUMPY
+
+FORMS = [bf.ExponentialModel, bf.MeanStressWeibull, bf.MeanStressGumbel]
+RATIOS = np.repeat([-1, 0.1, 0.5, 10], 3)
+# Its box has corners with σmin > σmax, and it reaches into compression.
+SCATTERED = bf.Specimens(
+    ratio=RATIOS,
+    stress_amplitude=[200, 160, 120, 150, 120, 90, 100, 80, 60, 170, 150, 130],
+    cycles=[2e4, 2e5, 3e6, 1e4, 3e5, 1e7, 3e4, 2e5, 1e7, 5e4, 2e5, 4e6],
+    runout=np.isin(np.arange(12), [5, 8]),
+)
+
+
+@cache
+def table_1_fit(submodel, per_load=7):
+    return bf.ExponentialModel(submodel=submodel).fit(
+        bf.datasets.simulated_exponential(per_load), seed=1
+    )
+
+
+def assert_clean(fit):
+    found = fit.diagnostics
+    assert found.rhat_max <= 1.01
+    assert found.ess_bulk_min >= 400
+    assert found.divergences <= 0.0025 * found.draws
+
+
+def assert_physical(values, domain, scaled, lowest_index):
+    """The five conditions of section 3.1 on a grid, from the reported coefficients alone."""
+    c = [np.array(values[f"C{i}"]).reshape(-1, 1, 1) for i in range(8)]
+    a = np.linspace(*scaled(np.array(domain["stress_min"])), 9)[:, None]
+    b = np.linspace(*scaled(np.array(domain["stress_max"])), 9)
+    r, s = c[0] + c[2] * a + c[3] * b + c[6] * a * b, c[1] + c[4] * a + c[5] * b + c[7] * a * b
+    slack = 1e-7 * (1 + np.abs(s).max(axis=(1, 2), keepdims=True))
+    assert (s[:, 0, -1] > 0).all()
+    assert (np.diff(s, axis=1) <= slack).all()  # convex curves
+    assert (np.diff(s, axis=2) >= -slack).all()
+    lowest_index = np.reshape(lowest_index, (-1, 1, 1))
+    shortest = (lowest_index - r[:, :1, -1:]) / s[:, :1, -1:]
+    for y in (shortest, shortest + 5, shortest + 30):
+        index = r + s * y
+        assert (np.diff(index, axis=1) <= 100 * slack).all()
+        assert (np.diff(index, axis=2) >= -100 * slack).all()
+        assert ((s > 0) | (index <= lowest_index + 100 * slack)).all()
+
+
+@pytest.mark.parametrize("submodel", SUBMODELS)
+@pytest.mark.parametrize("model", FORMS)
+def test_the_transform_and_the_priors(model, submodel):
+    problem = model(submodel=submodel)._prepare(SCATTERED)
+    space, rng = problem.space, np.random.default_rng(0)
+    size = len(space.priors)
+    for free in rng.uniform(-2, 2, (10, size)):
+        free[1] = abs(free[1])  # At a tiny scatter the gap to the wall is lost in rounding.
+        coordinates = space.coordinates(free)
+        field = space.field(NUMPY, coordinates, space.constants)
+        each = field.log_likelihood(SCATTERED.load, np.log(SCATTERED.cycles), SCATTERED.runout)
+        assert (each > -np.inf).all()
+        back = np.hstack(space.unconstrain(NUMPY, coordinates, space.constants))
+        assert back == pytest.approx(free, abs=1e-4)
+        steps = 1e-5 * np.eye(size)
+        jacobian = (space.coordinates(free + steps) - space.coordinates(free - steps)) / 2e-5
+        log_jacobian = np.sum(space.constrain(NUMPY, free, space.constants)[1])
+        assert log_jacobian == pytest.approx(np.linalg.slogdet(jacobian)[1], abs=1e-2)
+
+    values = space.field(NUMPY, space.draw_prior(rng, 300).T, space.constants).reported()
+    lowest = {"exponential": 0, "mean-stress-gumbel": np.log(1e-6)}.get(model.name)
+    lowest = 1e-6 ** (1 / values["beta"]) if lowest is None else lowest
+    reference = problem.details["reference_stress"]
+    assert_physical(values, problem.details["domain"], lambda x: x / reference, lowest)
+    if submodel == "fixed-stress-asymptote":
+        assert values["C4"] == pytest.approx(-values["C5"])
+
+
+@pytest.mark.parametrize("per_load", [7, 20])
+@pytest.mark.parametrize("submodel", SUBMODELS)
+def test_every_submodel_on_table_1(submodel, per_load):
+    warnings.filterwarnings("ignore" if submodel == "linear" else "error", "The tests contradict")
+    fit = table_1_fit(submodel, per_load)
+    assert_clean(fit)
+    assert fit.details["stress_scale"] == "log"
+    assert_physical(fit.parameters, fit.details["domain"], np.log, 0)
+    c = {name: values.values[..., None] for name, values in fit.parameters.items()}
+    (a, b), y = np.log(list(fit.data.load.values())), np.log(fit.data.cycles)
+    r = c["C0"] + c["C2"] * a + c["C3"] * b + c["C6"] * a * b
+    s = c["C1"] + c["C4"] * a + c["C5"] * b + c["C7"] * a * b
+    expected = stats.expon(-r / s, 1 / s).logpdf(y)
+    np.testing.assert_allclose(fit.idata.log_likelihood["log_cycles"], expected, atol=1e-6)
+
+
+def test_the_general_posterior_agrees_with_importance_sampling():
+    """On the 2 × 2 design each corner is a shifted exponential. Our draws only propose."""
+    fit = table_1_fit("general")
+    sampled = fit.idata.posterior["coordinates"].values.reshape(-1, 8)
+    proposal = stats.multivariate_t(sampled.mean(axis=0), 1.2 * np.cov(sampled.T), df=5, seed=0)
+    draws = proposal.rvs(2_000_000)
+    shares = draws[:, [3, 4, 6, 7]]
+    draws = draws[(draws > 0).all(axis=1) & (shares < 1).all(axis=1) & (draws[:, 5] < 1)]
+    life, scatter, gain, gain_min, gain_max, bend, bend_min, bend_max = draws.T
+    log_weight = stats.norm(8, 10).logpdf(life) + stats.lognorm(1.2, scale=0.4).logpdf(scatter)
+    log_weight += -gain / 20 - bend - proposal.logpdf(draws)
+    corners = [(gain_max, bend_max), (0, 0), (1, 1), (gain_min, bend_min)]  # in the table's order
+    medians = []
+    for y, (gained, bent) in zip(np.log(fit.data.cycles).reshape(4, 7), corners, strict=True):
+        w = 1 - bend * bent
+        law = stats.expon(life - scatter + gain * gained / w, scatter / w)
+        log_weight += law.logpdf(y[:, None]).sum(axis=0)
+        medians.append(law.median())
+    weights = special.softmax(log_weight)
+    effective = 1 / np.sum(weights**2)
+    assert effective > 1000
+
+    loads = {name: values[::7] for name, values in fit.data.load.items()}
+    ours = [*sampled.T, *np.log(fit.life(**loads)).values.reshape(-1, 4).T]
+    error = np.sqrt(1 / effective + 1 / fit.diagnostics.ess_bulk_min)
+    for found, theirs in zip(ours, [*draws.T, *medians], strict=True):
+        for level in (0.1, 0.5, 0.9):
+            share = weights[theirs <= np.quantile(found, level)].sum()
+            assert share == pytest.approx(level, abs=4 * error * np.sqrt(level * (1 - level)))
+
+
+@pytest.mark.parametrize("model", FORMS[1:])
+def test_real_multi_ratio_tests(public_data, model):
+    warnings.filterwarnings("ignore", "The tests contradict")
+    assert_clean(model().fit(public_data / "hcf_multiR.csv", seed=1))
+    laminate = model().fit(public_data / "optidat_MD2_multiR.csv", seed=1)
+    assert_clean(laminate)
+    assert laminate.details["stress_scale"] == "linear"
+    assert "at R = 10 " in laminate.warnings[0]  # It fails differently in compression.
+
+
+def test_predictions_and_damage_on_cycles(tmp_path):
+    table_1_fit("general").save(tmp_path / "fit.nc")
+    fit, load = bf.load(tmp_path / "fit.nc"), {"stress_min": 600, "stress_max": 1100}
+    assert fit.details == table_1_fit("general").details
+    life = fit.design_life(**load).item()
+    assert life == table_1_fit("general").design_life(stress_mean=850, stress_range=500)
+    assert fit.design_strength(life, ratio=6 / 11).item() == pytest.approx(250)
+    assert fit.life(stress_min=[550, 600], stress_max=1100).dims == ("chain", "draw", "load")
+
+    blocks = bf.Blocks(
+        stress_min=[600, 900, 600], stress_max=[1100, 900, 1100], cycles=[2e5, 9, 1e5]
+    )
+    expected = fit.failure_probability(cycles=3e5, **load)
+    np.testing.assert_allclose(fit.damage(blocks).final_probability, expected, atol=1e-12)
+    left = fit.damage(bf.Blocks(**load, cycles=1e3)).remaining_life(**load)
+    np.testing.assert_allclose(left, fit.life(**load) - 1e3)
+    predictive = fit.predictive_life(probability=0.1, **load)
+    assert fit.failure_probability(cycles=predictive, **load).mean() == pytest.approx(0.1)
+
+
+def test_outside_the_domain_is_flagged_or_refused():
+    fit = table_1_fit("general")
+    with pytest.warns(bf.ExtrapolationWarning, match=r"\(500, 1100\)"):
+        lives = fit.life(stress_min=[500, 510], stress_max=1100)
+    assert list(lives["extrapolated"]) == [True, False]
+    far = {"stress_min": 30, "stress_max": 40}
+    for query in (lambda: fit.life(**far), lambda: fit.damage(bf.Blocks(**far, cycles=1))):
+        with pytest.raises(bf.InputError, match=r"not a distribution.*domain="):
+            query()
+
+
+def test_a_wider_domain_holds_the_conditions_further():
+    domain = {"stress_min": (400, 900), "stress_max": (900, 1250)}
+    fit = bf.ExponentialModel(domain=domain).fit(bf.datasets.simulated_exponential(7), seed=1)
+    assert_physical(fit.parameters, domain, np.log, 0)
+    with pytest.raises(bf.InputError, match="must hold the tests"):
+        bf.ExponentialModel(domain=domain).fit(SCATTERED)
+
+
+def test_the_default_predictions_do_not_depend_on_the_unit():
+    for data in (SCATTERED, bf.datasets.simulated_exponential(7)):
+        lives = []
+        for unit in (1, 1e6):
+            load = {name: values * unit for name, values in data.load.items()}
+            scaled = bf.Specimens(**load, cycles=data.cycles, runout=data.runout)
+            space = bf.MeanStressWeibull()._prepare(scaled).space
+            field = space.field(NUMPY, space.coordinates(np.linspace(-1, 1, 9)), space.constants)
+            lives.append(field.log_life(load, 0.0))
+        assert lives[0] == pytest.approx(lives[1])
+
+
+def design(pairs):
+    low, high = np.repeat(pairs, 3, axis=0).T
+    return bf.Specimens(stress_min=low, stress_max=high, cycles=np.arange(1, len(low) + 1) * 1e4)
+
+
+def test_a_design_that_misses_the_submodel_is_told_how_to_mend_it():
+    corner = [(510, 1054), (510, 1120), (510, 1190), (600, 1190), (714, 1190)]
+    (note,) = bf.ExponentialModel()._prepare(design(corner)).warnings
+    assert "cannot identify the general submodel" in note
+    assert "They can identify: linear, fixed-life-asymptote." in note
+    assert "(714, 1054)" in note
+    assert bf.ExponentialModel()._prepare(design([*corner, (714, 1054)])).warnings == []
+    assert bf.ExponentialModel(submodel="linear")._prepare(design(corner)).warnings == []
+
+
+@pytest.mark.parametrize(
+    "pairs",
+    [
+        [(10, 100), (12, 120), (14, 140)],
+        [(-100.2, 100), (-119.7, 120), (-140.1, 140.3)],
+        [(0, 100), (0, 120), (0, 140)],
+        [(50.1, 100), (49.9, 120), (50, 140)],
+        [(10, 100)],
+    ],
+)
+def test_one_series_identifies_nothing(pairs):
+    with pytest.raises(bf.InputError, match=r"one line.*would identify it.*model weibull"):
+        bf.MeanStressWeibull().fit(design(pairs))
+
+
+def test_one_series_fits_the_weibull_field_in_a_stated_measure():
+    frame = bf.datasets.holmen().to_frame().rename(columns={"stress": "stress_max"}).assign(R=0.1)
+    data = bf.WeibullField()._prepare(frame).space.data
+    assert data.stress == pytest.approx(frame["stress_max"])
+    assert data.info.measure == "maximum"
+    with pytest.raises(bf.InputError, match="--measure"):
+        bf.WeibullField().fit(design([(10, 100), (12, 120)]))
+
+
+def test_the_log_scale_names_the_rows_that_it_cannot_take():
+    with pytest.raises(bf.InputError, match=r"σmin > 0: see row 1 \(-200\)"):
+        bf.ExponentialModel(stress_scale="log").fit(SCATTERED)
+
+
+def test_the_plots_draw_the_predictions():
+    fit = table_1_fit("general")
+    ax = fit.plot_haigh(cycles=3e5, ax=Figure().subplots())
+    mean, amplitude = ax.lines[0].get_xydata()[55]
+    load = {"stress_mean": mean, "stress_amplitude": amplitude}
+    assert fit.life(**load).median() == pytest.approx(3e5, rel=0.01)
+    ax = fit.plot_field(stress_max=1100, probabilities=0.1, ax=Figure().subplots())
+    curve = max((line.get_xydata() for line in ax.lines), key=len)
+    cycles, amplitude = curve[len(curve) // 2]
+    life = fit.life(stress_max=1100, stress_amplitude=amplitude, probability=0.1)
+    assert life.median() == pytest.approx(cycles, rel=1e-3)
+    assert isinstance(fit.asymptotes(stress_min=[510, 714]), xr.Dataset)
