@@ -69,8 +69,8 @@ def test_the_transform_and_the_priors(model, submodel):
         assert (each > -np.inf).all()
         back = np.hstack(space.unconstrain(NUMPY, coordinates, space.constants))
         assert back == pytest.approx(free, abs=1e-4)
-        steps = 1e-5 * np.eye(size)
-        jacobian = (space.coordinates(free + steps) - space.coordinates(free - steps)) / 2e-5
+        steps = 1e-3 * np.eye(size)
+        jacobian = (space.coordinates(free + steps) - space.coordinates(free - steps)) / 2e-3
         log_jacobian = np.sum(space.constrain(NUMPY, free, space.constants)[1])
         assert log_jacobian == pytest.approx(np.linalg.slogdet(jacobian)[1], abs=1e-2)
 
