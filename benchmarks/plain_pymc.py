@@ -35,8 +35,8 @@ def main(path: str, seeds: list[int]) -> None:
         seconds = time.perf_counter() - began
         result = {
             "seconds": seconds,
-            "ess": float(az.ess(tree, var_names=list(START)).to_dataset().to_array().min()),
-            "rhat": float(az.rhat(tree, var_names=list(START)).to_dataset().to_array().max()),
+            "ess": float(az.ess(tree, var_names=list(START)).to_dataset().to_dataarray().min()),
+            "rhat": float(az.rhat(tree, var_names=list(START)).to_dataset().to_dataarray().max()),
             "divergences": int(tree["sample_stats"]["diverging"].sum()),
         }
         print(json.dumps(result))

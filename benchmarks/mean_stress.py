@@ -1,0 +1,105 @@
+"""The σmin/σmax models: convergence, coverage on the 2 × 2 design, and predicting a stress ratio.
+
+BAYESFATIGUE_DATA=FOLDER python benchmarks/mean_stress.py [convergence] [coverage] [ratios]
+"""
+
+import os
+import sys
+import time
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import bayesfatigue as bf
+
+SUBMODELS = ("linear", "fixed-life-asymptote", "fixed-stress-asymptote", "general")
+FORMS = (bf.MeanStressWeibull, bf.MeanStressGumbel)
+TRUE = {"C0": -407.905, "C2": -1.272, "C3": 53.132, "C4": -1.755, "C5": 2.107}
+CELLS = {"stress_min": [510, 510, 714, 714], "stress_max": [1054, 1190, 1054, 1190]}
+
+
+def public(name: str) -> bf.Specimens:
+    return bf.read_specimens(Path(os.environ["BAYESFATIGUE_DATA"]) / f"{name}_multiR.csv")
+
+
+def convergence() -> pd.DataFrame:
+    """The worst of five seeds, after compiling."""
+    tables = [bf.datasets.simulated_exponential(n) for n in (7, 20)]
+    cases = [(bf.ExponentialModel(submodel=name), data) for name in SUBMODELS for data in tables]
+    cases += [(form(), public(name)) for form in FORMS for name in ("hcf", "optidat_MD2")]
+    rows = []
+    for model, data in cases:
+        model.fit(data, seed=0, draws=10, tune=10, progress=False)
+        for seed in range(5):
+            began = time.perf_counter()
+            found = asdict(model.fit(data, seed=seed, progress=False).diagnostics)
+            case = {"model": model.name, "submodel": model.submodel, "tests": len(data)}
+            rows.append(case | found | {"seconds": time.perf_counter() - began})
+    worst = {"rhat_max": "max", "ess_bulk_min": "min", "divergences": "max", "seconds": "max"}
+    return pd.DataFrame(rows).groupby(["model", "submodel", "tests"], sort=False).agg(worst)
+
+
+def coverage(campaigns: int = 100) -> pd.DataFrame:
+    """How often the 95% interval of a median life holds the truth, with 7 tests per load."""
+    truth = bf.ExponentialModel.from_parameters(**TRUE)
+    loads = {name: np.repeat(values, 7) for name, values in CELLS.items()}
+    rows = []
+    for submodel in ("fixed-life-asymptote", "general"):
+        for seed in range(campaigns):
+            data = bf.Specimens(**loads, cycles=truth.simulate_life(**loads, seed=seed))
+            fit = bf.ExponentialModel(submodel=submodel).fit(data, seed=seed, progress=False)
+            below = (fit.life(**CELLS) < truth.life(**CELLS)).mean(["chain", "draw"])
+            covered = (abs(below - 0.5) <= 0.475).values
+            rows.append({"submodel": submodel, **dict(enumerate(covered)), "all": covered.mean()})
+            rows[-1] |= {"converged": fit.diagnostics.ok, "warned": bool(fit.warnings)}
+    return pd.DataFrame(rows).groupby("submodel").mean()
+
+
+def ratios() -> pd.DataFrame:
+    """Fit two ratios of hcf_multiR, and place the third's tests in the predictive distribution.
+
+    A run-out beyond the 95% point is outside the 90% interval. Any other run-out may lie inside or
+    above, and counts with its predictive chance of being inside.
+    """
+    data = public("hcf")
+    frame = data.to_frame()[["stress_min", "stress_max", "cycles", "runout"]]
+    ratio = (frame["stress_min"] / frame["stress_max"]).round(1)
+    domain = {name: (values.min(), values.max()) for name, values in data.load.items()}
+    rows = []
+    for form in FORMS:
+        model = form(stress_scale="linear", domain=domain)
+        for held_out in ratio.unique():
+            fit = model.fit(frame[ratio != held_out], seed=1, progress=False)
+            tests = frame[ratio == held_out].to_xarray()
+            load = {name: tests[name] for name in data.load}
+            reached = fit.failure_probability(**load, cycles=tests["cycles"])
+            share, runout = reached.mean(["chain", "draw"]).values, tests["runout"].values
+            chance = (0.95 - share.clip(0.05, 0.95)) / (1 - share).clip(1e-12)
+            inside = np.where(runout, chance, abs(share - 0.5) <= 0.45)
+            lives = fit.predictive_life(**load, probability=[0.05, 0.5, 0.95]).transpose(
+                ..., "index"
+            )
+            lower, median, upper = lives.values[:, ~runout]
+            rows.append(
+                {
+                    "model": form.name,
+                    "predicted R": held_out,
+                    "failures": (~runout).sum(),
+                    "failures inside": int(inside[~runout].sum()),
+                    "with run-outs": inside.mean(),
+                    "predicted / observed": np.median(median / tests["cycles"].values[~runout]),
+                    "interval, decades": np.median(np.log10(upper / lower)),
+                    "converged": fit.diagnostics.ok,
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", bf.FatigueWarning)
+    for study in (convergence, coverage, ratios):
+        if study.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            print(study().round(3).to_string(), end="\n\n", flush=True)
