@@ -7,6 +7,8 @@ from bayesfatigue import datasets
 from bayesfatigue._version import __version__
 from bayesfatigue.classical.estimate import Estimate
 from bayesfatigue.damage.result import Damage
+from bayesfatigue.damage.strain_life.dispersion import Dispersion, strain_life_damage
+from bayesfatigue.damage.strain_life.material import Material
 from bayesfatigue.data.reading import read_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import (
@@ -17,32 +19,47 @@ from bayesfatigue.errors import (
     FatigueWarning,
     InputError,
 )
+from bayesfatigue.inference.coffin_manson import CoffinManson
 from bayesfatigue.inference.fit import Fit, load
 from bayesfatigue.inference.mean_stress import ExponentialModel, MeanStressGumbel, MeanStressWeibull
 from bayesfatigue.inference.weibull import WeibullField
-from bayesfatigue.loads.blocks import Blocks, read_blocks
+from bayesfatigue.loads.blocks import Blocks, Histogram
+from bayesfatigue.loads.gaussian import GaussianLoad
+from bayesfatigue.loads.history import History
+from bayesfatigue.loads.random import RandomBlocks, RandomCycles
+from bayesfatigue.loads.reading import read_blocks, read_history
 from bayesfatigue.prediction import Predictor
 
 __all__ = [
     "Blocks",
+    "CoffinManson",
     "ConvergenceWarning",
     "Damage",
     "DataWarning",
+    "Dispersion",
     "Estimate",
     "EstimationError",
     "ExponentialModel",
     "ExtrapolationWarning",
     "FatigueWarning",
     "Fit",
+    "GaussianLoad",
+    "Histogram",
+    "History",
     "InputError",
+    "Material",
     "MeanStressGumbel",
     "MeanStressWeibull",
     "Predictor",
+    "RandomBlocks",
+    "RandomCycles",
     "Specimens",
     "WeibullField",
     "__version__",
     "datasets",
     "load",
     "read_blocks",
+    "read_history",
     "read_specimens",
+    "strain_life_damage",
 ]

@@ -54,7 +54,9 @@ def damage_table(summary: pd.DataFrame, most: int = 20) -> pd.DataFrame:
     table = summary.iloc[:: -math.ceil(len(summary) / most)].iloc[::-1].reset_index()
     probabilities = ("mean", "median", "lower", "upper")
     text = {
-        name: column.map(probability if name in probabilities else exact)
+        name: column.map(
+            probability if name in probabilities else lambda v: exact(float(f"{v:.9g}"))
+        )
         for name, column in table.items()
     }
     return pd.DataFrame(text).rename(

@@ -6,7 +6,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue import _draws, strengths
+from bayesfatigue import _draws, _progress, strengths
+from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.repeats import repeats_to
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.damage.state import starting_state
 from bayesfatigue.data.cycle import EXTREMES
@@ -16,7 +18,7 @@ from bayesfatigue.fields import Field, MeanStressSN
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.predictive import predictive_log_life
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
-from bayesfatigue.loads.blocks import Blocks
+from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.queries import arguments, result
 from bayesfatigue.scope import Scope
 
@@ -36,8 +38,10 @@ class Predictor:
     stress_amplitude, stress_range and ratio. Their lists run together along the dimension `load`.
     """
 
-    def __init__(self, field: Field, data: Specimens | None = None) -> None:
-        self._field, self._data, self._scope = field, data, Scope(field, data)
+    def __init__(
+        self, field: Field, data: Specimens | None = None, measure: str | None = None
+    ) -> None:
+        self._field, self._data, self._scope = field, data, Scope(field, data, measure)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={float(v):.6g}" for name, v in self.parameters.items())
@@ -149,31 +153,74 @@ class Predictor:
 
     def damage(
         self,
-        load: Blocks,
+        load: ServiceLoad,
         *,
+        rule: str = "recursion",
         repeat: int = 1,
-        earlier_load: Blocks | None = None,
+        critical: Any = None,
+        earlier_load: ServiceLoad | None = None,
         initial_probability: float | None = None,
         initial_index: float | None = None,
+        realizations: int = 20,
+        seed: int | None = None,
+        exact: bool = False,
         progress: bool | None = None,
     ) -> Damage:
-        """Carry every draw through a load by the damage recursion.
+        """Carry every draw through a service load.
 
         Parameters
         ----------
         load, repeat
-            The blocks, and how many times their sequence is applied.
+            Blocks, a Histogram, a History or a random load, and how many times it is applied.
+        rule
+            "recursion", "miner" or "taylor".
+        critical
+            For the last two, the damage sum at failure: 1, another number, or a frozen SciPy
+            distribution.
         earlier_load
             For a used part: what it has borne already.
         initial_probability
             For a used part: the failure probability that its past amounts to.
         initial_index
             For a used part and a point estimate: the damage index V.
+        realizations, seed
+            How many times a random load is simulated, and from which seed.
+        exact
+            Apply every cycle of a long load, instead of condensing it with controlled error.
         progress
             Whether a long calculation shows a progress bar.
         """
-        start = starting_state(self._scope, earlier_load, initial_probability, initial_index)
-        return Damage(self._scope, load, repeat, start, progress)
+        start = starting_state(self._scope, rule, earlier_load, initial_probability, initial_index)
+        job = Assessment(self._scope, load, start, rule, critical, realizations, seed, exact)
+        return Damage(job, repeat, progress)
+
+    def repeats_to_failure(
+        self,
+        load: ServiceLoad,
+        probability: float = 0.5,
+        *,
+        earlier_load: ServiceLoad | None = None,
+        initial_probability: float | None = None,
+        realizations: int = 20,
+        seed: int | None = None,
+        progress: bool | None = None,
+    ) -> xr.DataArray:
+        """The repeats of a load by which the share `probability` of parts fails, per draw.
+
+        It follows the recursion. A used part is taken to be intact, so this is its remaining life.
+        A random load adds the dimension `realization`. The other arguments are those of `damage`.
+        """
+        level = check_fraction("probability", probability)
+        start = starting_state(self._scope, "recursion", earlier_load, initial_probability)
+        job = Assessment(self._scope, load, start, "recursion", None, realizations, seed)
+        with _progress.bar("Repeats", job.realizations, progress) as advance:
+            repeats = repeats_to(job, level, advance)
+        template = self._field.template
+        coords = {**template.coords, "extrapolated": job.extrapolated}
+        values = xr.DataArray(
+            repeats.reshape(*template.shape, -1), coords, (*template.dims, "realization")
+        )
+        return result(values if job.random else values.isel(realization=0), "repeats")
 
     def asymptotes(self, **held: ArrayLike) -> xr.Dataset:
         """Of a σmin/σmax field's curves at a held stress_min or stress_max, per draw.

@@ -8,7 +8,7 @@ import xarray as xr
 
 from bayesfatigue.data.cycle import EXTREMES, NAMES, extremes
 from bayesfatigue.data.series import SAME
-from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.specimens import Specimens, StressInfo
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import ExtrapolationWarning, InputError, check_choice, warn
 from bayesfatigue.fields import Field, Load
@@ -21,8 +21,9 @@ _CHUNK = 250
 class Scope:
     """A field with the tests behind it, if any."""
 
-    def __init__(self, field: Field, data: Specimens | None) -> None:
+    def __init__(self, field: Field, data: Specimens | None, measure: str | None = None) -> None:
         self.field, self.data = field, data
+        self.info = StressInfo(measure=measure) if data is None else data.info
 
     def query(self, load: dict[str, Any], **others: Any) -> dict[str, xr.DataArray]:
         """A user's load and further arguments as labelled arrays, the load in the field's terms."""

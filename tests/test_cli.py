@@ -157,3 +157,32 @@ def test_a_mean_stress_model_end_to_end(run, demo):
     assert "as the tests were" in run("damage pairs.nc holmen-blocks.csv", status=2)[1]
     assert "mean-stress-weibull" in run("fit pairs.csv", status=2)[1]
     assert "σmin/σmax models" in run("fit holmen.csv --submodel linear", status=2)[1]
+
+
+def test_cycles_and_the_damage_of_a_history(run, demo, holmen_fit):
+    (demo / "astm.csv").write_text(
+        "load\n" + "\n".join(["-2", "1", "-3", "5", "-1", "3", "-4", "4", "-2"])
+    )
+    cycles = run("cycles astm.csv --json")[0]["cycles"]
+    assert (len(cycles), cycles[0]) == (7, {"range": 3, "mean": -0.5, "count": 0.5})
+    assert "4 cycles" in run("cycles astm.csv")[0]
+    (demo / "empty.csv").write_text("time,load\n")
+    assert run("cycles empty.csv --json")[0]["cycles"] == []
+    assert run("damage holmen.nc empty.csv --json")[0]["failure_probability"]["upper"] == 0
+
+    (demo / "history.csv").write_text("time,load\n0,0.1\n1,0.9\n2,0.1\n")
+    expected = holmen_fit.failure_probability(0.8, 2e3).mean().item()
+    command = "damage holmen.nc history.csv --repeat 2e3 --json"
+    values, _ = run(f"{command} --target 0.1 --report history.html")
+    assert values["failure_probability"]["mean"] == pytest.approx(expected)
+    assert values["blocks"][-1]["time"] == 4e3
+    assert values["repeats"]["median"] == pytest.approx(
+        holmen_fit.life(0.8, 0.1).median().item(), rel=1e-3
+    )
+    assert "side by side" in (demo / "history.html").read_text(encoding="utf-8")
+    values, _ = run(f"{command} --rule miner")
+    assert values["failure_probability"]["mean"] == pytest.approx(expected)
+    assert values["damage_sum"]["median"] == pytest.approx(2e3 / 4287, rel=0.05)
+    assert "Taylor formulas hold only" in run(f"{command} --rule taylor")[1]
+    (demo / "counts.csv").write_text("stress,repetitions\n0.8,100\n")
+    assert "neither a block file" in run("damage holmen.nc counts.csv", status=2)[1]

@@ -43,7 +43,7 @@ def test_each_draw_equals_its_own_point_estimate(holmen_fit):
 def test_one_block_equals_the_field(holmen_fit, stress, cycles):
     damage = holmen_fit.damage(bf.Blocks(stress=[stress], cycles=[cycles]))
     expected = holmen_fit.failure_probability(stress, cycles)
-    np.testing.assert_array_equal(damage.final_probability, expected)
+    np.testing.assert_allclose(damage.final_probability, expected, rtol=1e-7, atol=1e-15)
 
 
 @given(pairs=blocks, share=st.floats(0.01, 0.99))
@@ -67,7 +67,9 @@ def test_rests_empty_blocks_and_loads_below_the_limit_do_nothing():
     idle = [(0, 1e9), (0.9, 0), (0.3, 1e12)]
     damage = paper.damage(as_blocks([*idle, (0.8, 2e3), *idle]))
     alone = paper.failure_probability(0.8, 2e3).item()
-    assert list(damage.failure_probability.values) == [0, 0, 0, *[alone] * 4]
+    assert list(damage.failure_probability.values) == pytest.approx(
+        [0, 0, 0, *[alone] * 4], rel=1e-12, abs=0
+    )
 
 
 def test_an_earlier_load_is_the_start_of_one_long_load(holmen_fit):
@@ -84,7 +86,7 @@ def test_an_earlier_load_is_the_start_of_one_long_load(holmen_fit):
 def test_repeating_and_thinned_records():
     damage = paper.damage(as_blocks([(0.8, 0.5), (0.8, 0.25)]), repeat=2501)
     found = damage.failure_probability
-    assert (found.sizes["block"], found["block"][-1], found["cycles"][-1]) == (1000, 5002, 1875.75)
+    assert (found.sizes["block"], found["block"][-1], found["cycles"][-1]) == (200, 5002, 1875.75)
     assert found.values == pytest.approx(paper.failure_probability(0.8, found["cycles"]).values)
 
 

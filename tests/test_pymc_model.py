@@ -35,6 +35,9 @@ def test_density_is_prior_times_censored_likelihood(censored):
     logp = model.pymc_model(censored).compile_logp(jacobian=False, **QUICK)
     assert logp({"coordinates_free__": free}) == pytest.approx(expected)
 
+    jacobian = space.constrain(NUMPY, free, space.constants)[1].item()
+    assert space.log_posterior(free[None]) == pytest.approx(expected + jacobian)
+
     draws = space.draw_prior(np.random.default_rng(0), 20_000)
     direct = np.array([prior.rvs(40_000, random_state=i) for i, prior in enumerate(priors)])
     direct = direct[:, direct[4] * direct[1] >= direct[2] * direct[3]]

@@ -43,7 +43,7 @@ def test_plotting_positions_are_mid_steps_of_kaplan_meier():
 
 def test_damage_plot(holmen_fit):
     damage = holmen_fit.damage(LOAD, repeat=2)
-    curve = lines(damage.plot(ax=Figure().subplots()))["mean"]
+    curve = lines(damage.plot(ax=Figure().subplots()))["recursion: mean and 90% credible band"]
     assert curve[0].tolist() == [0, 0]
     assert curve[-1] == pytest.approx([8e4, damage.final_probability.mean().item()])
     assert curve[25, 1] == pytest.approx(

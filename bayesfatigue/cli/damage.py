@@ -1,20 +1,31 @@
 """Give the failure probability under a service load, from a saved fit."""
 
 import argparse
+from typing import Any
 
 from bayesfatigue._format import damage_table
 from bayesfatigue.cli import options
-from bayesfatigue.cli.output import Output, probability_summary, status_of, table
+from bayesfatigue.cli.output import Output, probability_summary, status_of, table, value_summary
+from bayesfatigue.damage.assessment import RULES
 from bayesfatigue.damage.result import Damage
+from bayesfatigue.data.specimens import MEASURES
+from bayesfatigue.errors import InputError
 from bayesfatigue.inference.fit import load
-from bayesfatigue.loads.blocks import read_blocks
+from bayesfatigue.loads.reading import read_load
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
-    parser.add_argument("load", metavar="LOAD", help="a table of blocks: stress, cycles")
-    parser.add_argument("--rule", choices=["recursion"], default="recursion")
+    parser.add_argument("load", metavar="LOAD", help="blocks (stress, cycles) or a history (load)")
+    parser.add_argument("--rule", choices=RULES, default="recursion", help="(default: recursion)")
     parser.add_argument("--repeat", metavar="K", type=float, default=1, help="apply it K times")
+    parser.add_argument(
+        "--critical", metavar="D", type=float, help="the sum at failure (default: 1)"
+    )
+    parser.add_argument("--exact", action="store_true", help="never condense a long load")
+    parser.add_argument("--target", metavar="P", type=float, help="also give the repeats to P")
+    parser.add_argument("--measure", choices=MEASURES, help="of the blocks' stress column")
+    parser.add_argument("--load-column", metavar="COLUMN", help="of a history: name or position")
     parser.add_argument("--report", metavar="F.html", help="write a report with this load")
     used = parser.add_argument_group("a used part")
     used.add_argument("--earlier-load", metavar="LOAD", help="what it has borne already")
@@ -28,14 +39,18 @@ def described(damage: Damage, used: bool = False) -> Output:
     final, text = probability_summary(damage.final_probability)
     values = {
         "failure_probability": final,
+        "rule": damage.rule,
         "extrapolated": damage.extrapolated,
         "blocks": summary.reset_index().to_dict("records"),
     }
     lines = [
-        "Failure probability by the end of a block",
+        f"Failure probability along the load, by the rule {damage.rule}",
         table(damage_table(summary)),
         f"\nFailure probability at the end: {text}",
     ]
+    if damage.rule != "recursion":
+        values["damage_sum"], text = value_summary(damage._final_sum)
+        lines.append(f"Miner's sum on the median curve: {text}")
     if used:
         last = damage.conditional_probability.isel(block=-1)
         values["conditional_probability"], text = probability_summary(last)
@@ -46,14 +61,22 @@ def described(damage: Damage, used: bool = False) -> Output:
 def run(args: argparse.Namespace) -> Output:
     options.check_outputs([args.fit, args.load, args.earlier_load or args.load], [args.report])
     fit = load(args.fit)
-    damage = fit.damage(
-        read_blocks(args.load),
-        repeat=args.repeat,
-        earlier_load=read_blocks(args.earlier_load) if args.earlier_load else None,
-        initial_probability=args.initial_probability,
-    )
+    service = read_load(args.load, args.load_column, args.measure)
+    past: dict[str, Any] = {"initial_probability": args.initial_probability}
+    if args.earlier_load:
+        past["earlier_load"] = read_load(args.earlier_load, args.load_column, args.measure)
+    if args.target is not None and args.rule != "recursion":
+        raise InputError("--target follows the recursion. Drop it, or drop --rule.")
+    chosen = {name: getattr(args, name) for name in ("rule", "repeat", "critical", "exact")}
+    damage = fit.damage(service, **chosen, **past)
+    output = described(damage, used=bool(args.earlier_load or args.initial_probability))
+    text, values = output.text, output.values
+    if args.target is not None:
+        values["repeats"], words = value_summary(
+            fit.repeats_to_failure(service, args.target, **past)
+        )
+        text += f"\nRepeats to a failure probability of {args.target:g}: {words}"
     if args.report:
         fit.report(args.report, load=damage)
-    output = described(damage, used=bool(args.earlier_load or args.initial_probability))
-    written = f"\nWrote {args.report}" if args.report else ""
-    return Output(output.text + written, output.values, status_of(fit))
+        text += f"\nWrote {args.report}"
+    return Output(text, values, status_of(fit))

@@ -11,7 +11,7 @@ from bayesfatigue.cli import damage, fit
 from bayesfatigue.cli.output import Output
 from bayesfatigue.errors import InputError
 from bayesfatigue.inference.weibull import WeibullField
-from bayesfatigue.loads.blocks import read_blocks
+from bayesfatigue.loads.reading import read_blocks
 
 _BLOCKS = {"stress": [0.68, 0.70, 0.75, 0.80], "cycles": [50_000, 20_000, 3_000, 500]}
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue._draws import summarise_probability
-from bayesfatigue._format import probability
+from bayesfatigue._draws import summarise, summarise_probability
+from bayesfatigue._format import number, probability
 from bayesfatigue.inference.fit import Fit
 
 DONE, BAD_INPUT, FAILED_DIAGNOSTICS = 0, 2, 3
@@ -59,3 +59,10 @@ def probability_summary(draws: xr.DataArray) -> tuple[dict[str, float], str]:
     values = {str(key): float(value) for key, value in summarise_probability(draws).items()}
     text = {key: probability(value) for key, value in values.items()}
     return values, f"{text['mean']}  (90% interval {text['lower']} to {text['upper']})"
+
+
+def value_summary(draws: xr.DataArray) -> tuple[dict[str, float], str]:
+    """A posterior's median and interval, as JSON values and in words."""
+    values = {str(key): float(value) for key, value in summarise(draws).items()}
+    text = {key: number(value) for key, value in values.items()}
+    return values, f"{text['median']}  (90% interval {text['lower']} to {text['upper']})"

@@ -3,10 +3,9 @@
 import argparse
 from typing import Any
 
-from bayesfatigue._draws import summarise
 from bayesfatigue._format import design_label, exact, number
 from bayesfatigue.cli import options
-from bayesfatigue.cli.output import Output, aligned, probability_summary, status_of
+from bayesfatigue.cli.output import Output, aligned, probability_summary, status_of, value_summary
 from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.errors import InputError
 from bayesfatigue.inference.fit import load
@@ -29,7 +28,7 @@ def run(args: argparse.Namespace) -> Output:
     fit = load(args.fit)
     design = {"reliability": args.reliability, "confidence": args.confidence}
     label = design_label(**design)
-    median = {k: float(v) for k, v in summarise(fit.life(**given)).items()}
+    median, words = value_summary(fit.life(**given))
     design_life = fit.design_life(**given, **design)
     values: dict[str, Any] = {
         "life_median": median["median"],
@@ -41,9 +40,8 @@ def run(args: argparse.Namespace) -> Output:
     }
     rows = {
         **{fit.data.info.label_of(name): exact(value) for name, value in given.items()},
-        "Median life": f"{number(median['median'])} cycles  (90% interval "
-        f"{number(median['lower'])} to {number(median['upper'])})",
-        f"Design life {label}": f"{number(float(design_life))} cycles",
+        "Median life, cycles": words,
+        f"Design life {label}, cycles": number(float(design_life)),
     }
     if args.cycles is not None:
         draws = fit.failure_probability(**given, cycles=args.cycles)

@@ -1,48 +1,186 @@
-"""The damage recursion of Castillo and Fernández-Canteli (2001), section 8.2."""
+"""The damage recursion of Castillo and Fernández-Canteli (2001), section 8, over all draws.
 
-from collections.abc import Callable
+A short load is applied block by block. A long one is *condensed*: time is cut into steps that grow
+with the time elapsed, and each step's cycles are gathered into classes, half applied in rising
+order and half in falling order. That symmetric splitting has an error of second order in the step.
+The steps are halved until the life that they give stops changing.
+"""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import pairwise
+from threading import Event
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.special import logsumexp
 
+from bayesfatigue.damage.classes import Classes
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields import Field
-from bayesfatigue.loads.blocks import Blocks
+from bayesfatigue.errors import FatigueWarning, warn
+from bayesfatigue.fields.base import BilinearField, Field
+from bayesfatigue.loads.schedule import Columns, Schedule
+
+type Advance = Callable[[float], None]
+
+EXACT_UP_TO = 200_000
+# The change of ln(life) between a step and its half that ends the halving.
+_TOLERANCE = 5e-4
+_COARSEST, _HALVINGS, _TRIAL_DRAWS = 0.2, 7, 100
+_CELLS = 50_000  # per table of blocks × draws: small enough to stay in the processor's cache
 
 
-def apply_block(index: Floats, intercept: Floats, rate: Floats, cycles: float) -> Floats:
-    """I ← r + s · logaddexp((I - r) / s, ln n), the paper's (52). A new part has I = -∞.
+@dataclass(frozen=True)
+class _Piece:
+    load: Columns
+    cycles: Floats
 
-    It is evaluated as a smooth maximum of I and the block's own index, which stays exact as the
-    rate s nears 0 at the endurance limit.
-    """
-    damaging = rate > 0
-    rate = np.where(damaging, rate, 1.0)
-    alone = intercept + rate * np.log(cycles)
-    with np.errstate(over="ignore"):
-        after = np.maximum(index, alone) + rate * np.log1p(np.exp(-np.abs(index - alone) / rate))
-    return np.where(damaging, after, index)
+
+class _Plan:
+    """The blocks to apply between consecutive times. A coarseness of 0 is the load itself."""
+
+    def __init__(self, schedule: Schedule, times: Floats, coarseness: float) -> None:
+        self.schedule, self.times = schedule, times
+        self.edges = np.append(0, times)
+        self.classes = [Classes.of(run, coarseness) for run in schedule.runs if coarseness]
+        if coarseness:
+            first = times[0] * coarseness**2
+            steps = int(np.log(times[-1] / first) / np.log1p(coarseness)) + 2
+            self.edges = np.union1d(self.edges, np.geomspace(first, times[-1], steps)[:-1])
+        self.positions = [run.position(self.edges) for run in schedule.runs]
+
+    @property
+    def size(self) -> float:
+        """An upper bound on the number of blocks."""
+        pairs = zip(self.positions, self.classes, strict=True)
+        return sum(np.minimum(np.diff(x) + 1, 2 * len(c))[np.diff(x) > 0].sum() for x, c in pairs)
+
+    def pieces(self, step: int) -> Iterator[_Piece]:
+        for i, run in enumerate(self.schedule.runs):
+            first, last = self.positions[i][step : step + 2]
+            if self.classes and last - first > 2 * len(self.classes[i]):
+                counts = self.classes[i].counts(first, last)
+                rising = np.flatnonzero(counts)
+                order = np.append(rising, rising[::-1])
+                yield _Piece(_rows(self.classes[i].load, order), counts[order] / 2)
+            elif last > first:
+                for numbers, cycles in run.blocks(first, last):
+                    yield _Piece(_rows(run.load, numbers), cycles)
+
+
+def _rows(load: Columns, which: Any) -> Columns:
+    return {name: values[which] for name, values in load.items()}
+
+
+def _applier(field: Field, index: Floats, stop: Event) -> Callable[[_Piece], None]:
+    """A function that applies a piece to `index` in place."""
+    from bayesfatigue.damage.kernel import apply_bilinear, apply_tables
+
+    height = max(_CELLS // len(index), 1)
+    if isinstance(field, BilinearField):
+        height *= 200
+        coefficients = [
+            np.array([np.broadcast_to(c, len(index)) for c in side], dtype=float)
+            for side in (field.intercept, field.rate)
+        ]
+
+    def apply(piece: _Piece) -> None:
+        for first in range(0, len(piece.cycles), height):
+            if stop.is_set():
+                return
+            rows = slice(first, first + height)
+            load, log_cycles = _rows(piece.load, rows), np.log(piece.cycles[rows])
+            if isinstance(field, BilinearField):
+                positions = np.column_stack(np.broadcast_arrays(*field.position(load)))
+                apply_bilinear(index, *coefficients, positions, log_cycles)
+            else:
+                apply_tables(index, *field.tables(load, len(index)), log_cycles)
+
+    return apply
+
+
+def _follow(field: Field, start: Floats, plan: _Plan, advance: Advance) -> Floats:
+    """The index as (draw, time). Each processor takes a share of the draws."""
+    workers = max(min(os.cpu_count() or 1, len(start) // 500), 1)
+    shares = [slice(*ends) for ends in pairwise(np.linspace(0, len(start), workers + 1, dtype=int))]
+    records, stop = np.empty((len(start), len(plan.times))), Event()
+    columns = np.searchsorted(plan.times, plan.edges[1:])
+
+    def work(share: slice) -> None:
+        index = np.array(start[share], dtype=float)
+        apply = _applier(field.part(share), index, stop)
+        for step, column in enumerate(columns):
+            for piece in plan.pieces(step):
+                apply(piece)
+            records[share, column] = index
+            advance(1 / len(columns) / workers)
+
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            list(pool.map(work, shares))
+        finally:
+            stop.set()  # so that Ctrl-C does not wait for the threads
+    return records
+
+
+def governing_rate(field: Field, schedule: Schedule, index: Floats) -> Floats:
+    """Per draw, the rate s averaged over the damage being done: dI / d ln(cycles)."""
+    sums = np.full((2, len(index)), -np.inf)  # logs, since the damage may be beyond floating point
+    now = np.where(np.isfinite(index), index, 0)
+    for run in schedule.runs:
+        classes = Classes.of(run, _COARSEST)
+        counts = classes.counts(0, float(run.position(np.array(run.end))))
+        used = np.flatnonzero(counts)
+        for first in range(0, len(used), 200):
+            rows = used[first : first + 200]
+            intercept, rate = field.tables(_rows(classes.load, rows), len(index))
+            safe = np.where(rate > 0, rate, 1)
+            damage = np.where(
+                rate > 0, (intercept - now) / safe + np.log(counts[rows, None]), -np.inf
+            )
+            sums = np.logaddexp(sums, logsumexp([damage + np.log(safe), damage], axis=1))
+    return np.exp(np.subtract(sums[0], sums[1], where=sums[1] > -np.inf, out=np.zeros(len(index))))
+
+
+def _condensed(field: Field, start: Floats, schedule: Schedule, times: Floats) -> _Plan:
+    """The first plan that agrees with a twice coarser one, on a sample of the draws."""
+    sample = slice(None, None, max(len(start) // _TRIAL_DRAWS, 1))
+    field, start = field.part(sample), start[sample]
+    previous, rate, error = None, None, np.inf
+    for halving in range(_HALVINGS + 1):
+        plan = _Plan(schedule, times, _COARSEST / 2**halving)
+        if plan.size > schedule.size / 2:
+            return _Plan(schedule, times, 0)
+        index = _follow(field, start, plan, lambda _: None)
+        if previous is None:
+            rate = governing_rate(field, schedule, index[:, -1])[:, None]
+        else:
+            # Below a hazard of e^-30 nothing is reported that a difference could change.
+            judged = field.scatter.log_hazard(index.T).T > -30
+            change = np.subtract(index, previous, where=judged, out=np.zeros_like(index))
+            error = np.abs(change / rate).max()
+            if error <= _TOLERANCE:
+                return plan
+        previous = index
+    warn(
+        f"The condensed load still changed the life by {error:.1%} at the finest step. Use "
+        "exact=True (--exact) to apply every cycle.",
+        FatigueWarning,
+    )
+    return plan
 
 
 def accumulate(
     field: Field,
     start: Floats,
-    blocks: Blocks,
-    recorded: NDArray[np.int64],
-    advance: Callable[[float], None] = lambda _: None,
+    schedule: Schedule,
+    times: Floats,
+    exact: bool = False,
+    advance: Advance = lambda _: None,
 ) -> Floats:
-    """The index, as (draw, record), after each of the `recorded` numbers of blocks.
-
-    `field` is flattened. The sequence starts again when it ends.
-    """
-    active, index, done = blocks._acting, start, 0
-    records = np.empty((len(start), len(recorded)))
-    for column, target in enumerate(recorded):
-        for step in range(done, target):
-            i = step % len(blocks)
-            if active[i]:
-                line = field.line({name: values[i] for name, values in blocks.load.items()})
-                index = apply_block(index, *line, blocks.cycles[i])
-        advance(target - done)
-        records[:, column], done = index, target
-    return records
+    """The index as (draw, time), from a flattened field. `advance` gets shares of 1."""
+    if schedule.size <= EXACT_UP_TO or (exact and not schedule.mixed):
+        return _follow(field, start, _Plan(schedule, times, 0), advance)
+    return _follow(field, start, _condensed(field, start, schedule, times), advance)

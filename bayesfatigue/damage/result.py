@@ -1,6 +1,8 @@
 """The state of a part along a load."""
 
-from typing import TYPE_CHECKING
+from copy import copy
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -9,81 +11,99 @@ from numpy.typing import ArrayLike
 
 from bayesfatigue import _progress
 from bayesfatigue._draws import INTERVAL, summarise_probability
-from bayesfatigue.damage.recursion import accumulate
-from bayesfatigue.damage.state import Start, check_load
-from bayesfatigue.errors import check_count
+from bayesfatigue.damage import miner
+from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import InputError, check_count
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
-from bayesfatigue.loads.blocks import Blocks
 from bayesfatigue.queries import result
-from bayesfatigue.scope import Scope
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_RECORDS = 1000
-_LONG = 5000
+_MOST_BLOCKS, _RECORDS = 200, 50
 
 
 class Damage:
     """The result of `Fit.damage`.
 
-    Its arrays run over (chain, draw, block). `block` counts the blocks applied so far and the
-    coordinate `cycles` their cycles. Of more than 1,000 blocks, all are applied and 1,000 evenly
-    spaced ones recorded, the last among them.
+    Its arrays run over (chain, draw, block). For Blocks, `block` counts the blocks applied so far;
+    of more than 200, all are applied and 200 recorded. For other loads it numbers 50 even steps.
+    The coordinates `cycles`, `repeats` and, if the load has one, `time` say how far each is.
+    Probabilities are averaged over a random load's realizations.
     """
 
-    def __init__(
-        self,
-        scope: Scope,
-        blocks: Blocks,
-        repeat: int,
-        start: Start,
-        progress: bool | None,
-    ) -> None:
-        self._extrapolated = check_load(blocks, scope) | start.extrapolated
-        self._scope, self._blocks = scope, blocks
-        self._field = field = scope.field
-        self._repeat = check_count("repeat", repeat)
-        total = len(blocks) * self._repeat
-        count = min(total, _MOST_RECORDS)
-        recorded = np.array([total * i // count for i in range(1, count + 1)])
-        with _progress.bar("Damage", total, progress if total > _LONG else False) as advance:
-            index = accumulate(field.flattened(), start.index, blocks, recorded, advance)
+    def __init__(self, assessment: Assessment, repeat: int, progress: bool | None) -> None:
+        self._assessment, self._scope = assessment, assessment.scope
+        self._field, self._repeat = assessment.scope.field, check_count("repeat", repeat)
+        per_repeat = getattr(assessment.load, "_blocks_per_repeat", None)
+        if per_repeat:
+            total = per_repeat * self._repeat
+            count = min(total, _MOST_BLOCKS)
+            self._numbers = np.array([total * i // count for i in range(1, count + 1)], dtype=float)
+            self._times = self._numbers / per_repeat
+        else:
+            self._numbers = np.arange(1.0, _RECORDS + 1)
+            self._times = self._numbers * self._repeat / _RECORDS
+        quick = per_repeat and per_repeat * self._repeat < 10_000
+        paths, cycles = [], []
+        with _progress.bar(
+            "Damage", assessment.realizations, False if quick else progress
+        ) as advance:
+            for schedule in assessment.schedules(self._repeat):
+                paths.append(assessment.path(schedule, self._times, advance))
+                cycles.append(schedule.elapsed(self._times))
+        self._cycles = np.mean(cycles, axis=0)
+        self._log_hazard = self._labelled([path.log_hazard for path in paths])
+        self._index = None if self.rule != "recursion" else self._labelled([p.index for p in paths])
 
-        template = field.template
-        passes, position = np.divmod(recorded - 1, len(blocks))
-        cycles = passes * blocks.cycles.sum() + blocks.cycles.cumsum()[position]
-        self._position = position
-        self._start = template.copy(data=start.index.reshape(template.shape))
-        self._index = xr.DataArray(
-            index.reshape(*template.shape, -1),
-            dims=(*template.dims, "block"),
-            coords={**template.coords, "block": recorded, "cycles": ("block", cycles)},
+    def _labelled(self, realizations: list[Any]) -> xr.DataArray:
+        template, load = self._field.template, self._assessment.load
+        repeats = (
+            self._cycles / self._cycles[-1] * self._repeat if self._cycles[-1] else self._times
         )
+        along = {"cycles": self._cycles, "repeats": repeats}
+        if load._duration is not None:
+            along["time"] = repeats * load._duration
+        numbers = self._numbers.astype(np.int64) if self._numbers[-1] < 2**62 else self._numbers
+        return xr.DataArray(
+            np.stack(realizations, axis=-1).reshape(*template.shape, -1, len(realizations)),
+            dims=(*template.dims, "block", "realization"),
+            coords={
+                **template.coords,
+                "block": numbers,
+                **{k: ("block", v) for k, v in along.items()},
+            },
+        )
+
+    def _per_realization(self, values: xr.DataArray, name: str) -> xr.DataArray:
+        return result(values if self._assessment.random else values.isel(realization=0), name)
+
+    def _per_draw(self, values: Floats) -> xr.DataArray:
+        template = self._field.template
+        return template.copy(data=np.broadcast_to(values, template.size).reshape(template.shape))
 
     def __repr__(self) -> str:
         end = summarise_probability(self.final_probability)
         return (
-            f"<Damage: failure probability {float(end['mean']):.3g} ({INTERVAL:.0%} interval "
-            f"{float(end['lower']):.3g} to {float(end['upper']):.3g})>"
+            f"<Damage by {self.rule}: failure probability {float(end['mean']):.3g} "
+            f"({INTERVAL:.0%} interval {float(end['lower']):.3g} to {float(end['upper']):.3g})>"
         )
 
     @property
-    def extrapolated(self) -> bool:
-        """Whether a block of this or the earlier load lies outside the tested stresses."""
-        return self._extrapolated
+    def rule(self) -> str:
+        return self._assessment.rule
 
     @property
-    def index(self) -> xr.DataArray:
-        """The damage index (V in the Weibull field). It compares only within one draw."""
-        return result(self._field.to_reported_index(self._index), "index")
+    def extrapolated(self) -> bool:
+        """Whether a cycle of this or the earlier load lies outside the tested stresses."""
+        return self._assessment.extrapolated
 
     @property
     def failure_probability(self) -> xr.DataArray:
         """The probability of failure by the end of each block, the part's past included."""
-        log_hazard = self._field.scatter.log_hazard(self._index)
-        return result(probability_of(log_hazard), "failure_probability")
+        return result(probability_of(self._log_hazard).mean("realization"), "failure_probability")
 
     @property
     def final_probability(self) -> xr.DataArray:
@@ -93,16 +113,62 @@ class Damage:
     @property
     def conditional_probability(self) -> xr.DataArray:
         """As `failure_probability`, for a used part known to be intact when the load starts."""
-        log_hazard = self._field.scatter.log_hazard
-        now, before = log_hazard(self._index), log_hazard(self._start)
-        added = _log_difference(now, before)
-        return result(probability_of(added), "conditional_probability")
+        added = _log_difference(
+            self._log_hazard, self._per_draw(self._assessment.starting_hazard())
+        )
+        return result(probability_of(added).mean("realization"), "conditional_probability")
+
+    @property
+    def index(self) -> xr.DataArray:
+        """The recursion's damage index (V in the Weibull field). It compares only within a draw."""
+        return self._per_realization(self._field.to_reported_index(self._state("index")), "index")
+
+    def _state(self, wanted: str) -> xr.DataArray:
+        if self._index is None:
+            raise InputError(f"The rule {self.rule} has no {wanted}. Use the rule recursion.")
+        return self._index
+
+    @cached_property
+    def damage_sum(self) -> xr.DataArray:
+        """Miner's sum on the median S-N curve, whatever the rule."""
+        job = self._assessment
+        spectra = (job.spectrum(schedule, self._times) for schedule in job.schedules(self._repeat))
+        median = job.field.scatter.index(log_hazard_of(0.5))
+        sums = [miner.sums_at(job.field, job.draws, spectrum, median) for spectrum in spectra]
+        return self._per_realization(self._labelled(sums), "damage_sum")
+
+    @property
+    def _final_sum(self) -> xr.DataArray:
+        """Per draw, averaged over the realizations."""
+        sums = self.damage_sum.isel(block=-1, drop=True)
+        return sums.mean("realization") if self._assessment.random else sums
 
     def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
-        """Per block: its load, the cycles so far, and the failure probability's distribution."""
+        """Per block: its load, how far the load has come, and the probability's distribution."""
         table = summarise_probability(self.failure_probability, interval).to_dataframe()
-        load = {name: values[self._position] for name, values in self._blocks.load.items()}
-        return table.assign(**load)[[*load, "cycles", "mean", "median", "lower", "upper"]]
+        load: Any = self._assessment.load
+        stresses = {}
+        if load._blocks_per_repeat:
+            rows = ((self._numbers - 1) % len(load)).astype(int)
+            stresses = {name: values[rows] for name, values in load.load.items()}
+        along = [name for name in ("cycles", "time") if name in table]
+        return table.assign(**stresses)[[*stresses, *along, "mean", "median", "lower", "upper"]]
+
+    def variance_shares(self) -> dict[str, float]:
+        """Why it is uncertain whether one part fails by the end, as shares that sum to 1.
+
+        The outcome's variance, p (1 - p), splits into the specimen's `scatter`, the randomness of
+        the `load`, and the limited `data`. Only the last shrinks with more tests.
+        """
+        each = probability_of(self._log_hazard.isel(block=-1)).values
+        each = each.reshape(-1, each.shape[-1])
+        parts = {
+            "scatter": (each * (1 - each)).mean(),
+            "load": each.var(axis=1).mean(),
+            "data": each.mean(axis=1).var(),
+        }
+        total = sum(parts.values())
+        return {name: float(part / total) if total else 0.0 for name, part in parts.items()}
 
     def remaining_life(
         self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
@@ -112,34 +178,46 @@ class Damage:
         Survival conditions each draw's life. It is not used as evidence about the field, so the
         draws keep equal weights.
         """
-        field, now = self._field, self._index.isel(block=-1, drop=True)
+        field, now = self._field, self._state("remaining_life").isel(block=-1, drop=True)
         given = self._scope.query({"stress": stress, **cycle}, probability=probability)
         target = np.logaddexp(field.scatter.log_hazard(now), log_hazard_of(given["probability"]))
         with limits_allowed():
             end, used = field.log_life(given, target), field.log_life_at_index(given, now)
             cycles = xr.where(np.isfinite(end), np.exp(_log_difference(end, used)), np.inf)
-        return self._scope.flag(result(cycles, "remaining_life"), given)
+        return self._scope.flag(self._per_realization(cycles, "remaining_life"), given)
+
+    def _by_rule(self, rule: str) -> "Damage":
+        """The same load and realizations under another rule."""
+        if rule == self.rule:
+            return self
+        job = copy(self._assessment)
+        job.rule = rule
+        return Damage(job, self._repeat, False)
 
     def _curve(self) -> xr.DataArray:
         """The failure probability from the start, at enough points to draw it."""
-        blocks, field = self._blocks, self._field
-        index, cycles = self._index.values, self._index["cycles"].values
-        pieces = 200 // (len(blocks) * self._repeat)
-        if pieces > 1:  # Splitting a block changes nothing, so it gives points inside the block.
-            split = blocks._split(pieces)
-            cycles = np.tile(split.cycles, self._repeat).cumsum()
-            every = np.arange(1, len(cycles) + 1)
-            index = accumulate(field.flattened(), self._start.values.ravel(), split, every)
-        shape = field.template.shape
-        path = xr.DataArray(
-            np.concatenate([self._start.values[..., None], index.reshape(*shape, -1)], axis=-1),
-            dims=(*field.template.dims, "cycles"),
+        job, pieces = self._assessment, _MOST_BLOCKS // len(self._times)
+        cycles, path = self._cycles, self.failure_probability.values
+        if job.load._blocks_per_repeat and pieces > 1:  # Points inside the blocks.
+            times = np.linspace(0, self._repeat, len(self._times) * pieces + 1)[1:]
+            (schedule,) = job.schedules(self._repeat)
+            cycles, path = (
+                schedule.elapsed(times),
+                probability_of(job.path(schedule, times).log_hazard),
+            )
+        template = self._field.template
+        first = self._per_draw(probability_of(job.starting_hazard())).values[..., None]
+        return xr.DataArray(
+            np.concatenate([first, path.reshape(*template.shape, -1)], axis=-1),
+            dims=(*template.dims, "cycles"),
             coords={"cycles": np.append(0, cycles)},
         )
-        return probability_of(field.scatter.log_hazard(path))
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Plot the failure probability along the load, with its 90% credible band."""
+        """Plot the failure probability along the load, with its 90% credible band.
+
+        Plotting the results of several rules on one `ax` sets them side by side.
+        """
         from bayesfatigue.report import plots
 
         return plots.damage(self, ax)

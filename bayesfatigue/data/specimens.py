@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from bayesfatigue.data.cycle import MEASURE_TERMS
 from bayesfatigue.data.validation import (
     Floats,
+    Numbered,
     as_column,
     check_lengths,
     load_columns,
-    numbered,
     require,
     require_cycles,
     require_positive,
@@ -36,6 +37,11 @@ class StressInfo:
         check_choice("quantity", self.quantity, ("stress", "strain"))
         if self.measure is not None:
             check_choice("measure", self.measure, MEASURES)
+
+    @property
+    def term(self) -> str:
+        """The measure as a term of the cycle."""
+        return MEASURE_TERMS[str(self.measure)]
 
     def label_of(self, name: str) -> str:
         """The heading for `stress`, or for a term of a cycle."""
@@ -94,7 +100,7 @@ class Specimens:
         lives = as_column("cycles", cycles)
         flags = as_column("runout", np.zeros(len(lives)) if runout is None else runout)
         texts = {str(name): tuple(map(str, cells)) for name, cells in (extra or {}).items()}
-        names = numbered("row", len(lives)) if rows is None else tuple(map(str, rows))
+        names = tuple(map(str, Numbered("row", len(lives)) if rows is None else rows))
         columns = {**texts, **load, "cycles": lives, "runout": flags, "rows": names}
         if check_lengths(columns) == 0:
             raise InputError("The table holds no tests. Give one row for each specimen.")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfatigue._files import PathLike, existing_file
-from bayesfatigue.data.validation import Floats, numbered, require
+from bayesfatigue.data.validation import Floats, Numbered, require
 from bayesfatigue.errors import InputError
 
 type Source = PathLike | pd.DataFrame
@@ -39,12 +39,12 @@ class Table:
         return values
 
 
-def read_table(source: Source) -> Table:
+def read_table(source: Source, *, empty: bool = False) -> Table:
     if isinstance(source, pd.DataFrame):
         return _from_frame(source)
     if not isinstance(source, str | Path) and not hasattr(source, "__fspath__"):
         raise InputError(f"Give a file name or a DataFrame, not a {type(source).__name__}.")
-    return _from_csv(existing_file(source))
+    return _from_csv(existing_file(source), empty)
 
 
 def _from_frame(frame: pd.DataFrame) -> Table:
@@ -52,12 +52,12 @@ def _from_frame(frame: pd.DataFrame) -> Table:
         tuple("" if pd.isna(cell) is True else str(cell).strip() for cell in column)
         for _, column in frame.items()
     )
-    numbers = numbered("row", len(frame))
+    numbers = Numbered("row", len(frame))
     rows = tuple(f"{row} [index {label}]" for row, label in zip(numbers, frame.index, strict=True))
     return Table(tuple(str(name).strip() for name in frame.columns), columns, rows, "DataFrame")
 
 
-def _from_csv(path: Path) -> Table:
+def _from_csv(path: Path, empty: bool) -> Table:
     try:
         text = path.read_bytes().decode("utf-8-sig")
         reader = csv.reader(io.StringIO(text, newline=""), strict=True)
@@ -67,7 +67,7 @@ def _from_csv(path: Path) -> Table:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
     lines = [(cells, number) for cells, number in lines if any(cells)]
-    if len(lines) < 2:
+    if len(lines) < 2 - empty:
         raise InputError(f"{path} holds no data. It needs a header line and at least one row.")
     (header, _), *body = lines
     for cells, number in body:
@@ -76,5 +76,5 @@ def _from_csv(path: Path) -> Table:
                 f"Line {number} of {path} has {len(cells)} cells but the header has "
                 f"{len(header)}. Separate cells by commas and write decimals with a point."
             )
-    columns = tuple(zip(*(cells for cells, _ in body), strict=True))
+    columns = tuple(zip(*(cells for cells, _ in body), strict=True)) or ((),) * len(header)
     return Table(tuple(header), columns, tuple(f"line {n}" for _, n in body), path.name)

@@ -1,6 +1,7 @@
 """Checks of columns of numbers, with errors that name the rows."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,18 @@ def _show(value: Any) -> str:
     return "missing" if np.isnan(value) else f"{value:g}"
 
 
-def numbered(noun: str, count: int) -> tuple[str, ...]:
-    return tuple(f"{noun} {i}" for i in range(1, count + 1))
+@dataclass(frozen=True)
+class Numbered(Sequence[str]):
+    """The names "row 1", "row 2" and so on, made when asked for."""
+
+    noun: str
+    size: int
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, i: Any) -> Any:
+        return f"{self.noun} {range(1, self.size + 1)[i]}"
 
 
 def as_column(name: str, values: Any) -> Floats:

@@ -1,7 +1,7 @@
 """What every S-N field shares."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
@@ -10,7 +10,7 @@ import xarray as xr
 
 from bayesfatigue._draws import DRAW_DIMS, draw_dims
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
-from bayesfatigue.fields.scatter import WeibullScatter
+from bayesfatigue.fields.scatter import Scatter
 
 type Load = Mapping[str, Value]
 """A constant-amplitude load: one value for each of a field's `load_names`."""
@@ -35,7 +35,7 @@ class Field(ABC):
 
     @property
     @abstractmethod
-    def scatter(self) -> WeibullScatter:
+    def scatter(self) -> Scatter:
         """The distribution of the index at failure."""
 
     @abstractmethod
@@ -117,6 +117,21 @@ class Field(ABC):
         }
         return replace(self, parameters=parameters)
 
+    def part(self, draws: slice) -> Self:
+        """Some draws of a flattened field."""
+        parameters = {name: v[draws] if np.ndim(v) else v for name, v in self.parameters.items()}
+        return replace(self, parameters=parameters)
+
+    def tables(self, load: Load, draws: int) -> tuple[Value, Value]:
+        """`line` of a flattened field for a list of loads, as two full (load, draw) arrays."""
+        columns = {name: values[:, None] for name, values in load.items()}
+        shape = len(next(iter(load.values()))), draws
+        intercept, rate = (
+            table if np.shape(table) == shape else np.broadcast_to(table, shape).copy()
+            for table in self.line(columns)
+        )
+        return intercept, rate
+
     def flattened(self) -> Self:
         """The field on plain arrays of shape (draws,), for kernels that need no labels.
 
@@ -130,3 +145,34 @@ class Field(ABC):
             for name, value in self.parameters.items()
         }
         return replace(self, parameters=flat)
+
+
+type Bilinear = Sequence[Value]
+"""The coefficients of 1, p, q and p q."""
+
+
+def bilinear(coefficients: Bilinear, p: Value, q: Value) -> Value:
+    c0, c1, c2, c3 = coefficients
+    return c0 + c1 * p + (c2 + c3 * p) * q
+
+
+class BilinearField(Field):
+    """A field whose r and s are bilinear in two numbers that depend on the load alone.
+
+    The damage recursion is several times faster for such a field.
+    """
+
+    @abstractmethod
+    def position(self, load: Load) -> tuple[Value, Value]: ...
+
+    @property
+    @abstractmethod
+    def intercept(self) -> Bilinear: ...
+
+    @property
+    @abstractmethod
+    def rate(self) -> Bilinear: ...
+
+    def line(self, load: Load) -> tuple[Value, Value]:
+        p, q = self.position(load)
+        return bilinear(self.intercept, p, q), bilinear(self.rate, p, q)

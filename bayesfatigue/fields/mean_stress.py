@@ -7,12 +7,9 @@ from typing import Self
 import numpy as np
 
 from bayesfatigue.data.cycle import EXTREMES
-from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.base import Bilinear, BilinearField, Load, bilinear
 from bayesfatigue.fields.ops import Value, limits_allowed
 from bayesfatigue.fields.scatter import WeibullScatter
-
-type Bilinear = Sequence[Value]
-"""The coefficients of 1, p, q and p q."""
 
 # The coefficients that each submodel, the 2008 paper's (22) to (25), holds at zero.
 SUBMODELS = {
@@ -27,11 +24,6 @@ INTERCEPT_NAMES, RATE_NAMES = ("C0", "C2", "C3", "C6"), ("C1", "C4", "C5", "C7")
 # The Gumbel law has no threshold, and the Weibull law's recedes towards it. For them the physical
 # conditions start at the life where the harshest load has this hazard.
 _NEGLIGIBLE_HAZARD = 1e-6
-
-
-def bilinear(coefficients: Bilinear, p: Value, q: Value) -> Value:
-    c0, c1, c2, c3 = coefficients
-    return c0 + c1 * p + (c2 + c3 * p) * q
 
 
 def substituted(c: Bilinear, p: tuple[Value, Value], q: tuple[Value, Value]) -> Bilinear:
@@ -89,7 +81,7 @@ class Frame:
 
 
 @dataclass(frozen=True, eq=False)
-class MeanStressSN(Field):
+class MeanStressSN(BilinearField):
     """P = 1 - exp(-h(I)) with, for the scaled σmin a and σmax b, the 2008 paper's (21):
 
         I = C0 + C2 a + C3 b + C6 a b + (C1 + C4 a + C5 b + C7 a b) ln N
@@ -146,9 +138,8 @@ class MeanStressSN(Field):
     def scatter(self) -> WeibullScatter:
         return WeibullScatter(self.parameters["inverse_shape"], self.ops)
 
-    def line(self, load: Load) -> tuple[Value, Value]:
-        p, q = self.frame.position(load)
-        return bilinear(self.intercept, p, q), bilinear(self.rate, p, q)
+    def position(self, load: Load) -> tuple[Value, Value]:
+        return self.frame.position(load)
 
     @property
     def log_shortest(self) -> Value:

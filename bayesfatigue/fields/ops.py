@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
 type Value = Any
 """A float, a NumPy array, a DataArray or a PyTensor variable."""
@@ -24,6 +25,9 @@ class Ops:
     softplus: Callable[..., Value]
     maximum: Callable[..., Value]
     where: Callable[..., Value]
+    log_ndtr: Callable[..., Value]
+    constant: Callable[..., Value]
+    """The same value, without a gradient."""
     smallest: Callable[..., Value]
     """smallest(f, *columns): the minimum of f(*columns) over the specimens, the last axis."""
 
@@ -51,6 +55,8 @@ NUMPY = Ops(
     softplus=lambda x: np.logaddexp(0.0, x),
     maximum=np.maximum,
     where=_where,
+    log_ndtr=special.log_ndtr,
+    constant=lambda x: x,
     smallest=lambda f, *columns: np.min(f(*columns), axis=-1, keepdims=True),
 )
 

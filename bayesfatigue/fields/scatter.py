@@ -7,6 +7,7 @@ both at P = 1e-12 and where P rounds to 1.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import gamma, ndtri_exp
 
 from bayesfatigue.fields.ops import NUMPY, Ops, Value, limits_allowed
 
@@ -51,9 +52,39 @@ class WeibullScatter:
     def index(self, log_hazard: Value) -> Value:
         return self.ops.expm1(self._xi * log_hazard) / self._xi
 
+    def moments(self) -> tuple[Value, Value]:
+        """The index's mean and standard deviation."""
+        xi = np.maximum(self.inverse_shape, 1e-4)  # Below this, rounding outweighs the change.
+        first, second = gamma(1 + xi), gamma(1 + 2 * xi)
+        return (first - 1) / xi, np.sqrt(second - first**2) / xi
+
     def log_likelihood(self, index: Value, runout: Value) -> Value:
         """The log density of the index for a failure, the log survival for a run-out."""
         inside, log_hazard = self._inside(index)
         where = self.ops.where
         value = where(runout, 0.0, (1 - self._xi) * log_hazard) - self.ops.exp(log_hazard)
         return where(inside, value, where(runout, 0.0, -np.inf))
+
+
+@dataclass(frozen=True)
+class NormalScatter:
+    """A standard normal index, so lognormal lives."""
+
+    ops: Ops = NUMPY
+
+    def log_hazard(self, index: Value) -> Value:
+        with limits_allowed():
+            return np.log(0.0 - self.ops.log_ndtr(-index))
+
+    def index(self, log_hazard: Value) -> Value:
+        return -ndtri_exp(-np.exp(log_hazard))
+
+    def moments(self) -> tuple[Value, Value]:
+        return 0.0, 1.0
+
+    def log_likelihood(self, index: Value, runout: Value) -> Value:
+        density = -(index**2) / 2 - np.log(2 * np.pi) / 2
+        return self.ops.where(runout, self.ops.log_ndtr(-index), density)
+
+
+type Scatter = WeibullScatter | NormalScatter

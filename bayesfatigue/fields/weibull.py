@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.base import Bilinear, BilinearField, Load
 from bayesfatigue.fields.ops import Value, limits_allowed
 from bayesfatigue.fields.scatter import WeibullScatter
 
@@ -21,7 +21,7 @@ def move_reference(
 
 
 @dataclass(frozen=True, eq=False)
-class WeibullSN(Field):
+class WeibullSN(BilinearField):
     """P = 1 - exp(-((V - λ) / δ)^β) with V = (ln N - B)(ln S - C), the paper's (18).
 
     B, C, λ and δ run to infinity as the field nears a straight line or a Gumbel law, and real data
@@ -55,11 +55,18 @@ class WeibullSN(Field):
     def scatter(self) -> WeibullScatter:
         return WeibullScatter(self.parameters["inverse_shape"], self.ops)
 
-    def line(self, load: Load) -> tuple[Value, Value]:
+    def position(self, load: Load) -> tuple[Value, Value]:
+        return self.ops.log(load["stress"]) - self.parameters["log_reference"], 0.0
+
+    @property
+    def intercept(self) -> Bilinear:
         m, k, s, kappa, _ = self.coordinates
-        u = self.ops.log(load["stress"]) - self.parameters["log_reference"]
-        rate = (1 + kappa * u) / s
-        return k * u / s - m * rate, rate
+        return -m / s, (k - m * kappa) / s, 0.0, 0.0
+
+    @property
+    def rate(self) -> Bilinear:
+        _, _, s, kappa, _ = self.coordinates
+        return 1 / s, kappa / s, 0.0, 0.0
 
     def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
         m, k, s, kappa, _ = self.coordinates

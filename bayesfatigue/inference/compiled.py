@@ -17,6 +17,7 @@ from numba.extending import overload
 from nutpie.compile_pymc import CompiledPyMCModel
 
 from bayesfatigue import _progress
+from bayesfatigue._native import cached
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.inference.spaces.base import Space
 
@@ -112,14 +113,4 @@ def _compile(space: Space) -> tuple[Any, Any]:
     # numba names cache files after the function. With one name per key, two processes that compile
     # different models at the same time cannot end up with each other's code.
     density.__qualname__ = f"density_{key}"
-    return _native(density, _DENSITY), _native(expand, _EXPAND)
-
-
-def _native(function: Callable[..., int], signature: Any) -> Any:
-    try:
-        return numba.cfunc(signature, cache=True)(function)
-    except numba.NumbaError:
-        raise
-    except Exception:
-        # No folder is writable, or a cache file is damaged. That costs time and nothing else.
-        return numba.cfunc(signature)(function)
+    return cached(numba.cfunc, density, _DENSITY), cached(numba.cfunc, expand, _EXPAND)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesfatigue.data.cycle import MEASURE_TERMS, term
+from bayesfatigue.data.cycle import term
 from bayesfatigue.data.series import count_levels, series
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import list_rows
@@ -28,7 +28,7 @@ def single_stress(data: Specimens, model: str) -> Specimens:
             "range, amplitude or maximum with measure= (--measure)."
         )
     arguments = {key: value for key, value in data._arguments().items() if key not in data.load}
-    return Specimens(stress=term(data.load, MEASURE_TERMS[data.info.measure]), **arguments)
+    return Specimens(stress=term(data.load, data.info.term), **arguments)
 
 
 def check_failures(data: Specimens) -> list[str]:
@@ -80,3 +80,14 @@ def check_levels(data: Specimens) -> list[str]:
             "they do. Check the columns, or test over a wider range of stress."
         )
     return notes
+
+
+def strain_factor(data: Specimens) -> float:
+    """The factor from the tests' strain to a plain amplitude."""
+    factor = (0.5 if data.info.measure == "range" else 1.0) / (100 if data.info.unit == "%" else 1)
+    if np.median(data.stress) * factor > 0.05:
+        raise InputError(
+            f"A strain of {np.median(data.stress):g} is too large for a fatigue test. Give "
+            'strains, not stresses; if they are in percent, say so with unit="%" (--unit %).'
+        )
+    return factor

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
-
-import numpy as np
 
 from bayesfatigue.errors import InputError, check_choice, is_number
 
@@ -16,8 +15,8 @@ REAL, POSITIVE, UNIT = "any real value", "positive values", "values between 0 an
 class Family:
     support: str
     arguments: tuple[str, ...]
-    draw: Callable[..., Any]
-    """From a NumPy generator, the arguments and a size."""
+    law: Callable[..., Any]
+    """The SciPy distribution, from scipy.stats and the arguments."""
     build: Callable[..., Any]
     """The PyMC distribution, from the pymc module and the arguments."""
 
@@ -26,37 +25,37 @@ FAMILIES = {
     "normal": Family(
         REAL,
         ("mean", "sigma"),
-        lambda rng, mean, sigma, size: rng.normal(mean, sigma, size),
+        lambda stats, mean, sigma: stats.norm(mean, sigma),
         lambda pm, mean, sigma: pm.Normal.dist(mean, sigma),
     ),
     "lognormal": Family(
         POSITIVE,
         ("median", "sigma"),
-        lambda rng, median, sigma, size: rng.lognormal(np.log(median), sigma, size),
+        lambda stats, median, sigma: stats.lognorm(sigma, scale=median),
         lambda pm, median, sigma: pm.LogNormal.dist(pm.math.log(median), sigma),
     ),
     "gamma": Family(
         POSITIVE,
         ("mean", "sigma"),
-        lambda rng, mean, sigma, size: rng.gamma((mean / sigma) ** 2, sigma**2 / mean, size),
+        lambda stats, mean, sigma: stats.gamma((mean / sigma) ** 2, scale=sigma**2 / mean),
         lambda pm, mean, sigma: pm.Gamma.dist(mu=mean, sigma=sigma),
     ),
     "exponential": Family(
         POSITIVE,
         ("mean",),
-        lambda rng, mean, size: rng.exponential(mean, size),
+        lambda stats, mean: stats.expon(scale=mean),
         lambda pm, mean: pm.Exponential.dist(scale=mean),
     ),
     "halfnormal": Family(
         POSITIVE,
         ("sigma",),
-        lambda rng, sigma, size: np.abs(rng.normal(0, sigma, size)),
+        lambda stats, sigma: stats.halfnorm(scale=sigma),
         lambda pm, sigma: pm.HalfNormal.dist(sigma),
     ),
     "beta": Family(
         UNIT,
         ("alpha", "beta"),
-        lambda rng, alpha, beta, size: rng.beta(alpha, beta, size),
+        lambda stats, alpha, beta: stats.beta(alpha, beta),
         lambda pm, alpha, beta: pm.Beta.dist(alpha, beta),
     ),
 }
@@ -103,5 +102,9 @@ class Distribution:
         arguments = FAMILIES[self.family].arguments
         return {"distribution": self.family, **dict(zip(arguments, self.values, strict=True))}
 
-    def draw(self, rng: np.random.Generator, size: int) -> Any:
-        return FAMILIES[self.family].draw(rng, *self.values, size)
+    @cached_property
+    def law(self) -> Any:
+        """The frozen SciPy distribution."""
+        from scipy import stats
+
+        return FAMILIES[self.family].law(stats, *self.values)

@@ -13,7 +13,7 @@ from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import ConvergenceWarning, DataWarning, InputError, warn
 from bayesfatigue.inference import record, storage
 from bayesfatigue.inference.diagnostics import Diagnostics
-from bayesfatigue.loads.blocks import Blocks
+from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.prediction import Predictor
 
 
@@ -96,7 +96,7 @@ class Fit(Predictor):
         self,
         path: PathLike,
         *,
-        load: Blocks | Damage | None = None,
+        load: ServiceLoad | Damage | None = None,
         reliability: float = 0.9,
         confidence: float = 0.9,
         **where: Sequence[float] | None,

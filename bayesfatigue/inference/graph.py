@@ -7,7 +7,7 @@ import numpy as np
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
-from pymc.distributions.dist_math import check_parameters
+from pymc.distributions.dist_math import check_parameters, normal_lcdf
 from pymc.logprob.transforms import Transform
 from pymc.logprob.utils import local_check_parameter_to_ninf_switch
 from pytensor.compile.builders import OpFromGraph
@@ -36,6 +36,8 @@ TENSOR = Ops(
     # are ordinary. Selecting one entry gives the true gradient.
     maximum=lambda a, b: pt.where(pt.ge(a, b), a, b),
     where=pt.where,
+    log_ndtr=lambda x: normal_lcdf(0.0, 1.0, x),
+    constant=pytensor.gradient.disconnected_grad,
     smallest=_smallest,
 )
 

@@ -1,10 +1,11 @@
 """Every model, by its name on the command line."""
 
+from bayesfatigue.inference.coffin_manson import CoffinManson
 from bayesfatigue.inference.mean_stress import ExponentialModel, MeanStressGumbel, MeanStressWeibull
 from bayesfatigue.inference.model import Model
 from bayesfatigue.inference.weibull import WeibullField
 
 MODELS: dict[str, type[Model]] = {
     model.name: model
-    for model in (WeibullField, ExponentialModel, MeanStressWeibull, MeanStressGumbel)
+    for model in (WeibullField, ExponentialModel, MeanStressWeibull, MeanStressGumbel, CoffinManson)
 }

@@ -27,6 +27,9 @@ TABLES: dict[str, dict[str, str]] = {
         "curvature": POSITIVE,
         "inverse_shape": UNIT,
     },
+    "coffin-manson": dict.fromkeys(
+        ("elastic", "elastic_exponent", "plastic", "plastic_exponent", "scatter"), POSITIVE
+    ),
     "mean-stress": {
         "reference_stress": NUMBER,
         "log_life": REAL,

@@ -57,11 +57,12 @@ class WeibullField(Model):
 
     @staticmethod
     def from_parameters(
-        *, B: float, C: float, lambda_: float, delta: float, beta: float
+        *, B: float, C: float, lambda_: float, delta: float, beta: float, measure: str | None = None
     ) -> Predictor:
         """A point estimate, such as a paper's, with the prediction and damage methods of a Fit.
 
         Logs are natural and lives in cycles: add ln 1000 to a B fitted to thousands of cycles.
+        `measure` says whether the stress is a "range", "amplitude" or "maximum".
         """
         values = {"B": B, "C": C, "lambda_": lambda_, "delta": delta, "beta": beta}
         for name, value in values.items():
@@ -72,4 +73,4 @@ class WeibullField(Model):
                 "delta and beta must be positive and lambda_ not negative, but they are "
                 f"{delta:g}, {beta:g} and {lambda_:g}."
             )
-        return Predictor(WeibullSN.from_reported(B, C, lambda_, delta, beta))
+        return Predictor(WeibullSN.from_reported(B, C, lambda_, delta, beta), measure=measure)

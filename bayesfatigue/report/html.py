@@ -10,7 +10,7 @@ from bayesfatigue._format import design_label, load_text, number, percent, proba
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.errors import ExtrapolationWarning, InputError, check_fraction
 from bayesfatigue.inference.fit import Fit
-from bayesfatigue.loads.blocks import Blocks
+from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import sections
 from bayesfatigue.report.page import Verdict, render
 
@@ -18,7 +18,7 @@ from bayesfatigue.report.page import Verdict, render
 def write_report(
     fit: Fit,
     path: PathLike,
-    load: Blocks | Damage | None,
+    load: ServiceLoad | Damage | None,
     where: Mapping[str, Any],
     reliability: float,
     confidence: float,

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from bayesfatigue._draws import quantile, summarise, summarise_probability
 from bayesfatigue._format import percent
@@ -94,21 +95,37 @@ def weibull_paper(fitted: Field, data: Specimens, ax: Axes | None) -> Axes:
 
 
 def damage(result: Damage, ax: Axes | None) -> Axes:
-    ax = style.axes(ax)
+    ax, colour = style.axes(ax), style.RULES[result.rule]
     curve = summarise_probability(result._curve())
-    cycles = curve["cycles"]
-    band: dict[str, Any] = {
-        "color": style.BLUE,
-        "alpha": 0.2,
-        "lw": 0,
-        "label": "90% credible band",
-    }
+    table = result.summary()
+    along = "time" if "time" in table else "cycles"
+    scale = table[along].iloc[-1] / (table["cycles"].iloc[-1] or 1)
+    x = curve["cycles"] * scale
     if result._field.is_posterior:
-        ax.fill_between(cycles, curve["lower"], curve["upper"], **band)
-    ax.plot(cycles, curve["mean"], color=style.BLUE, label="mean")
-    ends = result.summary()
-    if len(ends) <= 40:
-        ax.plot(ends["cycles"], ends["mean"], "o", ms=4, color=style.BLUE, label="end of a block")
-    ax.set(xlabel="Cycles applied", ylabel="Failure probability", xlim=(0, None), ylim=(0, None))
+        ax.fill_between(x, curve["lower"], curve["upper"], color=colour, alpha=0.2, lw=0)
+    label = (
+        f"{result.rule}: mean and 90% credible band" if result._field.is_posterior else result.rule
+    )
+    ax.plot(x, curve["mean"], color=colour, label=label)
+    if len(table) <= 40:
+        ax.plot(table[along], table["mean"], "o", ms=4, color=colour)
+    ax.set(xlabel="Time" if along == "time" else "Cycles applied", ylabel="Failure probability")
+    ax.autoscale()
+    ax.set(xlim=(0, None), ylim=(0, None))
+    ax.legend(loc="upper left", fontsize="small")
+    return ax
+
+
+def dispersion(
+    samples: np.ndarray, typical: float, mean: float, sd: float, ax: Axes | None
+) -> Axes:
+    ax = style.axes(ax)
+    levels = np.linspace(0.001, 0.999, 400)
+    ax.plot(np.quantile(samples, levels), levels, color=style.BLUE, label="Monte Carlo")
+    sigma = np.sqrt(np.log1p((sd / mean) ** 2))
+    lognormal = mean * np.exp(sigma * ndtri(levels) - sigma**2 / 2)
+    ax.plot(lognormal, levels, "--", color=style.VERMILION, label="lognormal, hybrid moments")
+    ax.axvline(typical, color=style.INK, lw=0.8, label="typical damage")
+    ax.set(xscale="log", xlabel="Miner's sum for one history", ylabel="Cumulative probability")
     ax.legend(loc="upper left", fontsize="small")
     return ax

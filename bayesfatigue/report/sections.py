@@ -1,5 +1,6 @@
 """The sections of a fit's report."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue._draws import quantile, summarise
+from bayesfatigue._draws import quantile, summarise, summarise_probability
 from bayesfatigue._format import (
     damage_table,
     design_label,
@@ -17,9 +18,12 @@ from bayesfatigue._format import (
     number,
     parameter_table,
     percent,
+    probability,
 )
+from bayesfatigue.damage.assessment import RULES
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.data.series import default_series, series_label
+from bayesfatigue.errors import FatigueWarning
 from bayesfatigue.inference.diagnostics import DIVERGENT_SHARE_MAX, ESS_MIN, RHAT_MAX
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.report.page import Picture, Section
@@ -100,20 +104,59 @@ def _strengths(design: Design, label: str) -> pd.DataFrame:
 
 
 def service_load(damage: Damage) -> Section:
-    summary = damage.summary()
-    total = int(summary.index[-1])
-    table = damage_table(summary)
+    summary, job = damage.summary(), damage._assessment
+    repeated = f", in {exact(damage._repeat)} repeats" if damage._repeat > 1 else ""
     text = (
-        f"The load has {total:,} blocks and {exact(summary['cycles'].iloc[-1])} cycles. The table "
-        "gives the probability of failure by the end of "
-        f"{'each block' if len(table) == total else 'some of the blocks'}. The mean is the "
-        "probability for one part, with scatter and uncertainty pooled; 5% and 95% show how well "
-        "the tests determine it."
+        f"The load ({type(job.load).__name__}) has {exact(round(summary['cycles'].iloc[-1], 1))} "
+        f"cycles{repeated}. The table gives the probability of failure along it, by the rule "
+        f"“{damage.rule}”. The mean is the probability for one part, with scatter and uncertainty "
+        "pooled; 5% and 95% show how well the tests determine it."
     )
-    if np.isfinite(damage._start).any():
+    if job.random:
+        text += f" It is averaged over {job.realizations} realizations from seed {job.seed}."
+    if np.isfinite(job.start.index).any():
         text += " The part is used: the probabilities include its earlier damage."
-    picture = Picture.of(lambda ax: damage.plot(ax=ax), "The failure probability along the load.")
-    return Section("Service load", [text, table, picture])
+    if "stress" in job.field.load_names:
+        text += " The fit knows one stress per test, so the load's mean stress has no effect."
+    shares = damage.variance_shares()
+    if any(shares.values()):
+        text += (
+            f" Of the doubt whether one part fails, {shares['scatter']:.1%} is the specimens' "
+            f"scatter, {shares['load']:.1%} the load's randomness and {shares['data']:.1%} the "
+            "limited number of tests."
+        )
+    return Section("Service load", [text, damage_table(summary), *_rules(damage)])
+
+
+def _rules(damage: Damage) -> list[Any]:
+    """The rules side by side. A start given as a state, not a load, suits only the recursion."""
+    start = damage._assessment.start
+    comparable = start.earlier or not np.isfinite(start.index).any()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FatigueWarning)
+        results = [damage._by_rule(rule) for rule in (RULES if comparable else [damage.rule])]
+        picture = Picture.of(
+            lambda ax: [result.plot(ax=ax) for result in results],
+            "The failure probability along the load.",
+        )
+    if not comparable:
+        return [picture]
+    headings = {"mean": "mean", "median": "median", "lower": "5%", "upper": "95%"}
+    ends = [summarise_probability(result.final_probability) for result in results]
+    table = {text: [probability(float(end[key])) for end in ends] for key, text in headings.items()}
+    total = {key: number(float(v)) for key, v in summarise(damage._final_sum).items()}
+    text = (
+        "The rules side by side, at the end of the load. The recursion respects the order of the "
+        "cycles, Miner's rule ignores it, and Taylor's formulas approximate Miner's rule. Miner's "
+        f"sum on the median curve is {total['median']} (90% interval {total['lower']} to "
+        f"{total['upper']})."
+    )
+    return [
+        text,
+        pd.DataFrame({"Rule": RULES, **table}),
+        *(str(w.message) for w in caught),
+        picture,
+    ]
 
 
 def fitted_field(fit: Fit) -> Section:
@@ -140,9 +183,9 @@ def sampling(fit: Fit) -> Section:
     sampler = fit._about("sampler")
     text = (
         f"{sampler['chains']} NUTS chains of {sampler['draws']:,} draws, seed {sampler['seed']}, "
-        f"started from a {sampler['start']} estimate. Diagnostics {fit.diagnostics}. A fit passes "
-        f"with R-hat at most {RHAT_MAX}, effective sample sizes (ESS) of at least {ESS_MIN}, and "
-        f"at most {DIVERGENT_SHARE_MAX:.2%} divergent draws."
+        f"started near the {sampler['start']} estimate. Diagnostics {fit.diagnostics}. "
+        f"A fit passes with R-hat at most {RHAT_MAX}, effective sample sizes (ESS) of at least "
+        f"{ESS_MIN}, and at most {DIVERGENT_SHARE_MAX:.2%} divergent draws."
     )
     if fit.diagnostics.attempts > 1:
         text += " The first run was not clean, so this is a second with more careful tuning."

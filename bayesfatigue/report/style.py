@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
 COLOURS = (VERMILION, BLUE, GREEN, "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+RULES = {"recursion": BLUE, "miner": VERMILION, "taylor": GREEN}
 INK, SHADE = "#222222", "#f0f0f0"
 SIZE = (7.5, 4.6)
 

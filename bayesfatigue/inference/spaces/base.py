@@ -85,9 +85,34 @@ class Space(ABC):
     def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
         """The inverse of `constrain`."""
 
-    @abstractmethod
     def start(self) -> Start:
-        """Where the chains start: near a classical estimate if there is one."""
+        """Where the chains start. By default the posterior's mode, found from the origin."""
+        from scipy.optimize import minimize
+
+        def objective(free: Floats) -> tuple[float, Floats]:
+            steps = 1e-5 * np.eye(len(free))
+            with np.errstate(all="ignore"):
+                values = -self.log_posterior(np.vstack([free, free + steps, free - steps]))
+            if not np.isfinite(values).all():
+                return np.inf, np.zeros(len(free))
+            return values[0], np.subtract(*np.split(values[1:], 2)) / 2e-5
+
+        found = minimize(objective, np.zeros(len(self.priors)), jac=True, options={"gtol": 1e-2})
+        return Start(found.x, "posterior mode")
+
+    def log_prior(self, coordinates: Floats) -> Floats:
+        """Per coordinate, along the last axis, and without the constant that the cut-off adds."""
+        laws = (prior.law for prior in self.priors.values())
+        return np.stack([law.logpdf(coordinates[..., i]) for i, law in enumerate(laws)], axis=-1)
+
+    def log_posterior(self, free: Floats) -> Floats:
+        """The density that is sampled, in NumPy, for rows of free numbers."""
+        columns, log_jacobian = self.constrain(NUMPY, list(free.T[..., None]), self.constants)
+        field, data = self.field(NUMPY, columns, self.constants), self.data
+        each = field.log_likelihood(data.load, np.log(data.cycles), data.runout)
+        return (
+            each.sum(axis=1) + self.log_prior(np.hstack(columns)).sum(axis=1) + log_jacobian[:, 0]
+        )
 
     def packed(self) -> Floats:
         """All constants in one vector: its length, the edges between them, and their values."""
@@ -123,7 +148,7 @@ class Space(ABC):
         batch = max(count, 4000)
         kept = np.empty((0, len(priors)))
         while len(kept) < count:
-            draws = np.array([prior.draw(rng, batch) for prior in priors])
+            draws = np.array([prior.law.rvs(batch, rng) for prior in priors])
             physical = np.broadcast_to(self.physical(NUMPY, list(draws), self.constants), batch)
             if physical.mean() < _LEAST_PHYSICAL_SHARE:
                 raise InputError(

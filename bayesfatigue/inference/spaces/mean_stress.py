@@ -28,7 +28,8 @@ from bayesfatigue.classical.mean_stress import (
 )
 from bayesfatigue.errors import EstimationError
 from bayesfatigue.fields import Load
-from bayesfatigue.fields.mean_stress import Bilinear, Frame, MeanStressSN, bilinear, floor_index
+from bayesfatigue.fields.base import Bilinear, bilinear
+from bayesfatigue.fields.mean_stress import Frame, MeanStressSN, floor_index
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
 from bayesfatigue.fields.scatter import WeibullScatter
 from bayesfatigue.inference.priors import Priors

@@ -1,0 +1,95 @@
+"""One field, one load and one rule: the calculation behind a `Damage`."""
+
+import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesfatigue.damage import miner
+from bayesfatigue.damage.conversion import realize
+from bayesfatigue.damage.recursion import Advance, accumulate
+from bayesfatigue.damage.state import Start
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import FatigueWarning, InputError, check_choice, check_count, warn
+from bayesfatigue.loads.schedule import Schedule, ServiceLoad
+from bayesfatigue.scope import Scope
+
+RULES = ("recursion", "miner", "taylor")
+# The first-order coefficient of variation of D above which its expansion is not to be trusted. For
+# lognormal lives it is then 6% too small, and the error grows quickly.
+_LARGEST_VARIATION = 0.5
+
+
+@dataclass(frozen=True)
+class Path:
+    """One realization, as (draw, time)."""
+
+    log_hazard: Floats
+    index: Floats | None = None
+
+
+class Assessment:
+    def __init__(
+        self,
+        scope: Scope,
+        load: ServiceLoad,
+        start: Start,
+        rule: str,
+        critical: Any,
+        realizations: int,
+        seed: int | None,
+        exact: bool = False,
+    ) -> None:
+        check_choice("rule", rule, RULES)
+        if rule == "recursion" and critical is not None:
+            raise InputError("The recursion has no critical sum. Choose the rule miner or taylor.")
+        self.scope, self.load, self.start, self.rule, self.exact = scope, load, start, rule, exact
+        self.critical = miner.Critical.of(1 if critical is None else critical)
+        self.random = getattr(load, "_random", False)
+        self.realizations = check_count("realizations", realizations, 2) if self.random else 1
+        self.seed = secrets.randbits(31) if seed is None else check_count("seed", seed, 0)
+        self.field, self.draws = scope.field.flattened(), scope.field.template.size
+        self.extrapolated = start.extrapolated
+        self._announced = self._warned_of_scatter = False
+
+    def schedules(self, repeats: float) -> Iterator[Schedule]:
+        """The realizations, which are the same whenever they are asked for."""
+        for number in range(self.realizations):
+            rng = np.random.default_rng([self.seed, number])
+            schedule, outside = realize(self.load, repeats, rng, self.scope, self._announced)
+            self._announced |= outside or number == self.realizations - 1
+            self.extrapolated |= outside
+            yield schedule
+
+    def spectrum(self, schedule: Schedule, times: Floats) -> miner.Spectrum:
+        return miner.Spectrum.of(schedule, times, self.start.earlier)
+
+    def path(self, schedule: Schedule, times: Floats, advance: Advance = lambda _: None) -> Path:
+        if self.rule == "recursion":
+            index = accumulate(self.field, self.start.index, schedule, times, self.exact, advance)
+            return Path(self.field.scatter.log_hazard(index.T).T, index)
+        spectrum = self.spectrum(schedule, times)
+        if self.rule == "miner":
+            return Path(
+                miner.miner_hazard(self.field, self.draws, spectrum, self.critical, advance)
+            )
+        mean, variation = miner.taylor_moments(self.field, self.draws, spectrum)
+        typical = float(np.median(variation[:, -1]))
+        if typical > _LARGEST_VARIATION and not self._warned_of_scatter:
+            self._warned_of_scatter = True
+            warn(
+                f"The damage sum's coefficient of variation is {typical:.2f}, and the Taylor "
+                f"formulas hold only up to about {_LARGEST_VARIATION}. Use the rule miner, which "
+                "needs no expansion.",
+                FatigueWarning,
+            )
+        advance(1)
+        return Path(miner.lognormal_hazard(mean, variation, self.critical))
+
+    def starting_hazard(self) -> Floats:
+        """ln H of every draw before the load."""
+        if self.rule == "recursion" or not self.start.earlier:
+            return self.field.scatter.log_hazard(self.start.index)
+        return self.path(Schedule([], 1), np.ones(1)).log_hazard[:, 0]

@@ -1,0 +1,74 @@
+"""A measured load history."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from bayesfatigue.data.specimens import StressInfo
+from bayesfatigue.data.validation import Floats, Numbered, as_column, check_lengths, require
+from bayesfatigue.loads.rainflow import Counted, count_further_pass, count_once
+from bayesfatigue.loads.schedule import Run, Schedule, ServiceLoad
+
+
+class History(ServiceLoad):
+    """Stress against time, counted by rainflow. Each cycle keeps its mean and its place in order.
+
+    Parameters
+    ----------
+    load
+        The stresses in order, sampled or just the peaks and valleys.
+    time
+        Their times, in any unit. Results then also carry a time.
+    unit
+        Checked against the tests' unit, if both are known.
+    """
+
+    def __init__(
+        self, load: ArrayLike, time: ArrayLike | None = None, *, unit: str | None = None
+    ) -> None:
+        self._load, self._info = as_column("load", load), StressInfo(unit=unit)
+        points = Numbered("point", len(self._load))
+        require(np.isfinite(self._load), "load must be a finite number", self._load, points)
+        if time is not None:
+            times = as_column("time", time)
+            check_lengths({"load": self._load, "time": times})
+            ordered = np.isfinite(times) & (np.diff(times, prepend=-np.inf) >= 0)
+            require(ordered, "time must be finite and must not go back", times, points)
+            self._duration = float(np.ptp(times)) if len(times) else 0.0
+
+    @property
+    def load(self) -> Floats:
+        return self._load
+
+    def __len__(self) -> int:
+        return len(self._load)
+
+    def __repr__(self) -> str:
+        return f"<History: {len(self)} points>"
+
+    @cached_property
+    def _once(self) -> Counted:
+        return count_once(self._load)
+
+    def rainflow(self, *, repeated: bool = False) -> pd.DataFrame:
+        """The `range`, `mean` and `count` of each cycle, in order. The residue gives half cycles.
+
+        With `repeated`, those of every pass after the first, in which the residue closes.
+        """
+        found = count_further_pass(self._load) if repeated else self._once
+        size, mean = found.high - found.low, (found.high + found.low) / 2
+        return pd.DataFrame({"range": size, "mean": mean, "count": found.count})
+
+    def _schedule(self, repeats: float, rng: Any) -> Schedule:
+        passes = [(self._once, 0.0, min(repeats, 1.0))]
+        if repeats > 1:
+            passes.append((count_further_pass(self._load), 1.0, repeats))
+        runs = [
+            Run({"stress_min": found.low, "stress_max": found.high}, found.count, start, end)
+            for found, start, end in passes
+            if len(found.count)
+        ]
+        return Schedule(runs, repeats)

@@ -1,0 +1,107 @@
+"""Every service load, reduced to runs of blocks along one time axis that counts repeats."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfatigue.data.cycle import term
+from bayesfatigue.data.specimens import StressInfo
+from bayesfatigue.data.validation import Floats
+
+type Columns = Mapping[str, Floats]
+type Indices = NDArray[np.int64]
+
+_SLICE = 1_000_000
+# Cycles in no order are a pass this many times smaller, repeated as often.
+_MIXING = 2.0**30
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Blocks that cycle from time `start` to `end`, one pass taking `period`."""
+
+    load: Columns
+    cycles: Floats
+    start: float
+    end: float
+    period: float = 1.0
+    interleaved: bool = False
+
+    @classmethod
+    def mixed(cls, load: Columns, cycles: Floats, start: float, end: float, period: float) -> "Run":
+        """The same cycles per `period`, evenly interleaved."""
+        return cls(load, cycles / _MIXING, start, end, period / _MIXING, True)
+
+    @cached_property
+    def work(self) -> Floats:
+        """The cycles, with none for a rest."""
+        size = self.load["stress"] if "stress" in self.load else term(self.load, "stress_range")
+        return np.where(size > 0, self.cycles, 0.0)
+
+    @cached_property
+    def _elapsed(self) -> Floats:
+        return np.append(0, self.cycles.cumsum())
+
+    def position(self, time: Floats) -> Floats:
+        """The number of blocks applied by each time."""
+        exact = (np.clip(time, self.start, self.end) - self.start) / self.period * len(self.cycles)
+        whole = np.round(exact)
+        return np.where(np.abs(exact - whole) <= 1e-14 * (exact + len(self.cycles)), whole, exact)
+
+    def elapsed(self, time: Floats) -> Floats:
+        """The number of cycles applied by each time."""
+        passes, within = np.divmod(self.position(time), len(self.cycles))
+        blocks = np.arange(len(self._elapsed))
+        return passes * self._elapsed[-1] + np.interp(within, blocks, self._elapsed)
+
+    def blocks(self, first: float, last: float) -> Iterator[tuple[Indices, Floats]]:
+        """The working blocks between two positions, in slices: their numbers and their cycles."""
+        offset = first // len(self.cycles) * len(self.cycles)
+        first, last = first - offset, last - offset
+        for begin in range(int(first), int(np.ceil(last)), _SLICE):
+            steps = np.arange(begin, min(begin + _SLICE, int(np.ceil(last))))
+            share = np.minimum(steps + 1, last) - np.maximum(steps, first)
+            numbers = steps % len(self.cycles)
+            cycles = self.work[numbers] * share
+            yield numbers[cycles > 0], cycles[cycles > 0]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    runs: Sequence[Run]
+    repeats: float
+
+    @property
+    def size(self) -> float:
+        """The number of blocks in all."""
+        return float(sum(run.position(np.array(run.end)) for run in self.runs))
+
+    @property
+    def mixed(self) -> bool:
+        """Whether some cycles have no order, so that they cannot be applied one by one."""
+        return any(run.interleaved for run in self.runs)
+
+    def elapsed(self, time: Floats) -> Floats:
+        return sum((run.elapsed(time) for run in self.runs), np.zeros(np.shape(time)))
+
+
+class ServiceLoad(ABC):
+    """Anything that `damage` takes."""
+
+    _info = StressInfo()
+    """What a load of one stress per block says that stress is."""
+    _random = False
+    _duration: float | None = None
+
+    @abstractmethod
+    def _schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+        """The load applied `repeats` times: for a random load, one realization."""
+
+    @property
+    def _blocks_per_repeat(self) -> int | None:
+        """For a load whose results are listed block by block."""
+        return None
