@@ -5,7 +5,8 @@ The names below are the public interface. Every submodule but `datasets` is inte
 
 from bayesfatigue import datasets
 from bayesfatigue._version import __version__
-from bayesfatigue.classical.estimate import Estimate
+from bayesfatigue.classical.curves import rank_curves
+from bayesfatigue.classical.estimate import BendersEstimate, Estimate
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.damage.strain_life.dispersion import Dispersion, strain_life_damage
 from bayesfatigue.damage.strain_life.material import Material
@@ -31,6 +32,7 @@ from bayesfatigue.loads.reading import read_blocks, read_history
 from bayesfatigue.prediction import Predictor
 
 __all__ = [
+    "BendersEstimate",
     "Blocks",
     "CoffinManson",
     "ConvergenceWarning",
@@ -58,6 +60,7 @@ __all__ = [
     "__version__",
     "datasets",
     "load",
+    "rank_curves",
     "read_blocks",
     "read_history",
     "read_specimens",

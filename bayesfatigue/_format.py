@@ -9,6 +9,8 @@ import pandas as pd
 
 def number(value: float, digits: int = 3) -> str:
     """Rounded to significant digits, since the Monte Carlo error is in the third."""
+    if math.isnan(value):
+        return "undefined"
     if math.isinf(value):
         return "inf" if value > 0 else "-inf"
     rounded = float(f"{value:.{digits}g}")

@@ -144,7 +144,7 @@ def test_a_mean_stress_model_end_to_end(run, demo):
     model = "pairs.csv --model exponential --submodel fixed-life-asymptote --json"
     values, _ = run(f"fit {model} --seed 1 --out pairs.nc --report pairs.html")
     assert (values["stress_scale"], list(values["parameters"])[-1]) == ("log", "C7")
-    assert (demo / "pairs.html").read_text(encoding="utf-8").count("<img") == 3
+    assert (demo / "pairs.html").read_text(encoding="utf-8").count("Haigh diagram") > 0
     predicted, _ = run("predict pairs.nc --stress-min 600 --stress-max 1100 --cycles 3e5 --json")
     damaged, _ = run("damage pairs.nc pair-blocks.csv --json")
     assert predicted["failure_probability"] == pytest.approx(damaged["failure_probability"])
@@ -186,3 +186,13 @@ def test_cycles_and_the_damage_of_a_history(run, demo, holmen_fit):
     assert "Taylor formulas hold only" in run(f"{command} --rule taylor")[1]
     (demo / "counts.csv").write_text("stress,repetitions\n0.8,100\n")
     assert "neither a block file" in run("damage holmen.nc counts.csv", status=2)[1]
+
+
+def test_classical(run):
+    values, _ = run("classical holmen.csv --method mle --intervals wald --stress 0.8 --json")
+    assert values["objective"] == pytest.approx(-79.0042, abs=1e-4)
+    assert values["intervals"]["10% life at 0.8"]["estimate"] == pytest.approx(1683, abs=1)
+    assert "threshold lies above" in run("classical holmen.csv --method pwm")[1]
+    assert len(run("classical holmen.csv --method curves --json")[0]["curves"]) == 9
+    assert "Best: " in run("classical holmen.csv --method curves")[0]
+    assert "Choose from: mle" in run("classical holmen.csv --method cell-mle", status=2)[1]

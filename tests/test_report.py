@@ -57,7 +57,7 @@ def test_the_report_is_self_contained_and_leads_with_the_verdict(holmen_fit, tmp
     verdict = page[: page.index("</section>")]
     assert probability(holmen_fit.damage(LOAD).final_probability.mean().item()) in verdict
     assert number(holmen_fit.design_life(0.675, 0.99, 0.95).item()) in verdict
-    assert page.count("<img") == 3
+    assert page.count("<img") == page.count("<figcaption") > 3
     assert all(link.startswith("data:") for link in re.findall('(?:src|href)="(.*?)"', page))
 
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.classical.centred import Centred
-from bayesfatigue.classical.weibull_mle import Likelihood, maximum_likelihood
+from bayesfatigue.classical.direct import Search, maximum_likelihood
 from bayesfatigue.fields import WeibullSN
 from bayesfatigue.fields.weibull import move_reference
 
@@ -62,7 +62,7 @@ def test_log_likelihood_agrees_with_scipy(censored):
 
 @pytest.mark.parametrize("xi", [0.0, 1e-7, 0.2])
 def test_likelihood_gradient(censored, xi):
-    likelihood = Likelihood(Centred.of(censored))
+    likelihood = Search(Centred.of(censored)).log_likelihood
     p = np.array([12.0, 2.2, -0.3, 1.0, xi])
     value, gradient = likelihood(p)
     numerical = [(likelihood(p + 1e-7 * step)[0] - value) / 1e-7 for step in np.eye(5)]
@@ -71,7 +71,7 @@ def test_likelihood_gradient(censored, xi):
 
 def test_maximum_likelihood_on_holmen():
     estimate = maximum_likelihood(Centred.of(bf.datasets.holmen()))
-    assert estimate.log_likelihood == pytest.approx(-79.0042, abs=1e-4)
+    assert estimate.objective == pytest.approx(-79.0042, abs=1e-4)
     expected = [-16.4717 + np.log(1000), -0.94016, 11.2546, 1.7780, 3.4672]
     assert list(estimate.field.reported().values())[:5] == pytest.approx(expected, rel=2e-4)
     lives = bf.Predictor(estimate.field).life([0.9, 0.7], [0.01, 0.1, 0.5])

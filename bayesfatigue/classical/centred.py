@@ -7,8 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.data.series import SAME, clusters
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import EstimationError
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,23 @@ class Centred:
         u, y = u[order], y[order]
         record = y < np.minimum.accumulate(np.append(np.inf, y))[:-1]
         return u[record], y[record]
+
+    @cached_property
+    def levels(self) -> NDArray[np.int64]:
+        return clusters(self.u, SAME)
+
+    @cached_property
+    def plotting_positions(self) -> Floats:
+        """i / (m + 1) for the i-th shortest of the m lives at a level, all of them failures."""
+        sizes = np.bincount(self.levels)
+        if sizes.max() < 3:
+            raise EstimationError(
+                "Least squares ranks the lives within each stress level, so it needs three or more "
+                "tests at a level. Use the method mle."
+            )
+        ranks = np.empty(len(self.y))
+        ranks[np.lexsort((self.y, self.levels))] = np.concatenate([np.arange(n) + 1 for n in sizes])
+        return ranks / (sizes[self.levels] + 1)
 
     @property
     def depth(self) -> float:

@@ -1,15 +1,34 @@
 """The result of a classical estimator."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
 
+from bayesfatigue import _progress
+from bayesfatigue._format import load_text, percent
+from bayesfatigue.classical import intervals
+from bayesfatigue.classical.benders import Decomposition
+from bayesfatigue.classical.direct import Optimum
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import list_rows
-from bayesfatigue.errors import DataWarning, warn
+from bayesfatigue.errors import (
+    DataWarning,
+    FatigueWarning,
+    InputError,
+    check_choice,
+    check_count,
+    check_fraction,
+    warn,
+)
 from bayesfatigue.fields import Field
 from bayesfatigue.prediction import Predictor
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Estimate(Predictor):
@@ -37,9 +56,13 @@ class Estimate(Predictor):
         objective: float,
         notes: Sequence[str],
         details: Mapping[str, Any] | None = None,
+        *,
+        refit: Callable[[Specimens], "Estimate"],
+        likelihood: Optimum | None = None,
     ) -> None:
         super().__init__(field, data)
         self.method, self.objective = method, float(objective)
+        self._refit, self._likelihood = refit, likelihood
         self.details = dict(details or {})
         self.warnings = (*notes, *_impossible_failures(field, data))
 
@@ -50,6 +73,100 @@ class Estimate(Predictor):
     def _warn(self) -> None:
         for message in self.warnings:
             warn(message, DataWarning)
+
+    def intervals(
+        self,
+        method: str = "bootstrap",
+        *,
+        interval: float = 0.9,
+        probability: ArrayLike = 0.1,
+        resamples: int = 1000,
+        seed: int | None = None,
+        progress: bool | None = None,
+        **load: ArrayLike,
+    ) -> pd.DataFrame:
+        """Two-sided confidence intervals for the parameters, and for lives at any loads given.
+
+        Parameters
+        ----------
+        method
+            "bootstrap" or "jackknife"; for the Weibull field's `mle` also "wald" or "profile".
+        probability, **load
+            The life quantiles, as for `life`.
+        resamples, seed
+            Of the bootstrap.
+        """
+        check_choice("interval method", method, intervals.METHODS)
+        tails = 0.5 + check_fraction("interval", interval) * np.array([-0.5, 0.5])
+        names = (*self._field.load_names, "probability")
+        lives = dict.fromkeys(names, np.empty(0))
+        if load:
+            given = self._scope.query(dict(load), probability=probability)
+            self._scope.warn(given, self._scope.outside(given))
+            columns = xr.broadcast(*(given[name] for name in names))
+            lives = {name: np.ravel(column) for name, column in zip(names, columns, strict=True)}
+        centre = intervals.quantities(self._field, lives)
+        if method == "bootstrap":
+            count = check_count("resamples", resamples, 20)
+            rng = np.random.default_rng(None if seed is None else check_count("seed", seed, 0))
+            with _progress.bar("Bootstrap", count, progress) as advance:
+                bounds = intervals.bootstrap(
+                    self.data, self._refit, lives, tails, count, rng, advance
+                )
+        elif method == "jackknife":
+            bounds = intervals.jackknife(self.data, self._refit, lives, tails, centre)
+        elif self._likelihood is None:
+            raise InputError(f"The method {method} is for the Weibull field's mle. Use bootstrap.")
+        else:
+            bounds = intervals.from_likelihood(self._likelihood, method, lives, tails)
+
+        labels = list(self._field.reported())
+        values = np.vstack([centre, bounds]).T
+        with np.errstate(over="ignore"):
+            values[len(labels) :] = np.exp(values[len(labels) :])
+        for row in pd.DataFrame(lives).to_dict("records"):
+            labels.append(f"{percent(row['probability'])}% life at {load_text(row)}")
+        table = pd.DataFrame(values, labels, ["estimate", "lower", "upper"])
+        if missing := list(table.index[table.isna().any(axis=1)]):
+            warn(
+                f"The method {method} gives no interval for {', '.join(missing)}: the value is at "
+                "a limit, or the search failed. Try another method.",
+                FatigueWarning,
+            )
+        return table
+
+
+class BendersEstimate(Estimate):
+    """An estimate by Benders decomposition.
+
+    Attributes
+    ----------
+    history
+        Per iteration: the `box` factor k, `B`, `C`, the subproblem's `objective`, the master
+        problem's `bound`, and whether the cut stayed `valid`.
+    """
+
+    def _attach(
+        self, result: Decomposition, solve: Callable[[float, float], Any], sign: int
+    ) -> None:
+        self._result, self._solve = result, solve
+        self._label = "Log-likelihood" if sign < 0 else "Sum of squares"
+        table = result.history.assign(objective=sign * result.history["cost"])
+        table["bound"] *= sign
+        self.history = table[["box", "B", "C", "objective", "bound", "valid"]]
+
+    def plot_bounds(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Plot the objective and its bound, iteration by iteration."""
+        from bayesfatigue.report import classical_plots
+
+        return classical_plots.bounds(self.history, self.objective, self._label, ax)
+
+    def plot_surface(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Plot the objective over (B, C) in the last box, with the iterations."""
+        from bayesfatigue.report import classical_plots
+
+        result = self._result
+        return classical_plots.surface(self._solve, result.box, self.history, result.best, ax)
 
 
 def _impossible_failures(field: Field, data: Specimens) -> list[str]:

@@ -78,3 +78,7 @@ def read_specimens(
         rows=table.rows,
         source=table.source,
     )
+
+
+def as_specimens(data: Specimens | Source) -> Specimens:
+    return data if isinstance(data, Specimens) else read_specimens(data)

@@ -163,6 +163,14 @@ class Specimens:
         labels = {"extra": dict(self.extra), "rows": self.rows, "source": self.source}
         return {**columns, **asdict(self.info), **labels}
 
+    def _take(self, rows: NDArray[np.int64]) -> "Specimens":
+        """Some rows, without the further columns."""
+        columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
+        taken: dict[str, Any] = {name: values[rows] for name, values in columns.items()}
+        return Specimens(
+            **taken, **asdict(self.info), rows=[self.rows[i] for i in rows], source=self.source
+        )
+
     def to_frame(self) -> pd.DataFrame:
         """A copy as a DataFrame, with the further columns last."""
         columns = {**self.load, "cycles": self.cycles, "runout": self.runout}

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from bayesfatigue.fields.base import Bilinear, BilinearField, Load
-from bayesfatigue.fields.ops import Value, limits_allowed
+from bayesfatigue.fields.ops import Value
 from bayesfatigue.fields.scatter import WeibullScatter
 
 COORDINATES = ("log_life", "slope", "scatter", "curvature", "inverse_shape")
@@ -79,7 +79,7 @@ class WeibullSN(BilinearField):
 
     def reported(self) -> dict[str, Value]:
         m, k, s, kappa, xi = self.coordinates
-        with limits_allowed():
+        with np.errstate(all="ignore"):  # At both limits at once, λ is undefined.
             distance, beta = np.divide(1.0, kappa), np.divide(1.0, xi)
             C = self.parameters["log_reference"] - distance
             return {

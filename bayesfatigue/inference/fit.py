@@ -1,20 +1,25 @@
 """The result of fitting a model."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue._draws import INTERVAL, summarise
+from bayesfatigue._draws import INTERVAL, quantile, summarise
 from bayesfatigue._files import PathLike
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import ConvergenceWarning, DataWarning, InputError, warn
 from bayesfatigue.inference import record, storage
+from bayesfatigue.inference.cross_check import cross_check
 from bayesfatigue.inference.diagnostics import Diagnostics
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.prediction import Predictor
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Fit(Predictor):
@@ -87,6 +92,56 @@ class Fit(Predictor):
             estimate = {key: float(v) for key, v in summarise(values, interval).items()}
             rows[name] = estimate | table.get(name, {})
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+
+    def _specification(self) -> Any:
+        from bayesfatigue.inference.models import MODELS
+
+        return MODELS[self.model]._rebuilt(self.priors, self.details)
+
+    def _loads(self, given: Mapping[str, Any], most: int) -> dict[str, Any]:
+        """The user's loads, or a selection of the tested ones from harsh to mild."""
+        names = self._field.load_names
+        if any(value is not None for value in given.values()):
+            query = self._scope.query(dict(given))
+            columns = xr.broadcast(*(query[name] for name in names))
+            return {name: np.ravel(column) for name, column in zip(names, columns, strict=True)}
+        loads = np.unique(np.column_stack([self.data.load[name] for name in names]), axis=0)[::-1]
+        lives = quantile(self.life(**dict(zip(names, loads.T, strict=True))), 0.5).values
+        picked = np.unique(np.linspace(0, len(loads) - 1, most).round().astype(int))
+        return dict(zip(names, loads[np.argsort(lives, kind="stable")[picked]].T, strict=True))
+
+    def cross_check(
+        self,
+        methods: Sequence[str] | None = None,
+        *,
+        load: ServiceLoad | None = None,
+        repeat: int = 1,
+        **where: Sequence[float],
+    ) -> pd.DataFrame:
+        """Set classical estimates against the posterior: parameters, lives, and a load's risk.
+
+        One row per quantity and method. `outside` flags a classical value beyond the posterior's
+        90% interval; `note` holds the estimate's warnings, or why there is none.
+
+        Parameters
+        ----------
+        methods
+            By default the model's methods other than Benders decomposition.
+        load, repeat
+            A service load, as for `damage`.
+        **where
+            The loads at which to compare lives. By default, three tested ones.
+        """
+        service = {} if load is None else {"load": load, "repeat": repeat, "seed": self.seed}
+        return cross_check(self, methods, self._loads(where, 3), service)
+
+    def plot_cross_check(
+        self, table: pd.DataFrame | None = None, *, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Plot a result of `cross_check`; by default, that of its defaults."""
+        from bayesfatigue.report import classical_plots
+
+        return classical_plots.cross_check(self.cross_check() if table is None else table, ax)
 
     def save(self, path: PathLike) -> None:
         """Write the fit as one netCDF file. An existing file is replaced whole or not at all."""

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from functools import partial
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -120,7 +121,15 @@ class MeanStressModel(Model):
             limit = "1" if field.parameters["inverse_shape"] > 0.5 else "infinity (the Gumbel form)"
             notes.append(f"β runs to its limit of {limit}.")
         notes += broken_conditions(field, data)
-        return Estimate(field, data, method, objective, notes, self._details(tests.frame))
+        details = self._details(tests.frame)
+        # Resamples keep this frame, so that their coefficients mean the same.
+        same = self._rebuilt({"reference_stress": tests.frame.reference}, details)
+        refit = partial(same._estimate, method=method)
+        return Estimate(field, data, method, objective, notes, details, refit=refit)
+
+    @classmethod
+    def _rebuilt(cls, priors: dict[str, Any], details: dict[str, Any]) -> Self:
+        return cls(priors, **{key: details[key] for key in ("submodel", "stress_scale", "domain")})
 
     @classmethod
     def from_parameters(

@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from bayesfatigue.classical.estimate import Estimate
-from bayesfatigue.data.reading import read_specimens
+from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.table import Source
 from bayesfatigue.errors import InputError, check_choice
@@ -32,10 +32,6 @@ class Problem:
     priors: Priors
     warnings: list[str]
     details: dict[str, Any] = field(default_factory=dict)
-
-
-def _specimens(data: Specimens | Source) -> Specimens:
-    return data if isinstance(data, Specimens) else read_specimens(data)
 
 
 class Model(ABC):
@@ -69,7 +65,7 @@ class Model(ABC):
         """Refuse data that the model cannot use, and resolve what depends on the test design."""
 
     def _prepare(self, data: Specimens | Source) -> Problem:
-        specimens = _specimens(data)
+        specimens = as_specimens(data)
         general = check_failures(specimens)
         problem = self._problem(specimens)
         problem.space.draw_prior(np.random.default_rng(0), 1)  # refuses unphysical priors
@@ -77,19 +73,26 @@ class Model(ABC):
 
     def _estimate(self, data: Specimens, method: str) -> Estimate:
         """Run one of `_methods`."""
-        raise InputError(f"The model {self.name} has no classical estimator.")
+        raise NotImplementedError
 
     def estimate(self, data: Specimens | Source, method: str = "mle") -> Estimate:
         """A classical point estimate. It ignores the priors.
 
         Raises `EstimationError` where the method has no answer for these tests.
         """
-        specimens = _specimens(data)
+        specimens = as_specimens(data)
+        if not self._methods:
+            raise InputError(f"The model {self.name} has no classical estimator. Use `fit`.")
         check_choice(f"method for the model {self.name}", method, self._methods)
         check_failures(specimens)
         result = self._estimate(specimens, method)
         result._warn()
         return result
+
+    @classmethod
+    def _rebuilt(cls, priors: dict[str, Any], details: dict[str, Any]) -> Self:
+        """The model that made a fit."""
+        return cls(priors)
 
     def pymc_model(self, data: Specimens | Source) -> "pm.Model":
         """The PyMC model that `fit` samples, for use with PyMC's own functions."""

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from bayesfatigue.classical import weibull as classical
+from bayesfatigue.classical.estimate import Estimate
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError, is_number
 from bayesfatigue.fields.weibull import WeibullSN
@@ -39,6 +41,7 @@ class WeibullField(Model):
         "censored observations. Under a changing load, V carries over from block to block."
     )
     _prior_table = "weibull"
+    _methods = classical.METHODS
 
     def _problem(self, data: Specimens) -> Problem:
         data = single_stress(data, self.name)
@@ -54,6 +57,9 @@ class WeibullField(Model):
             )
         priors = replace(self._priors, numbers=numbers)
         return Problem(WeibullSpace(data, priors), priors, notes)
+
+    def _estimate(self, data: Specimens, method: str) -> Estimate:
+        return classical.estimate(single_stress(data, self.name), method)
 
     @staticmethod
     def from_parameters(

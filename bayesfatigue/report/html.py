@@ -28,13 +28,14 @@ def write_report(
     damage = load if load is None or isinstance(load, Damage) else fit.damage(load)
     if damage is not None and damage._field is not fit._field:
         raise InputError("This damage result belongs to another fit. Pass its load instead.")
-    design = sections.Design(fit, sections.tabulated_loads(fit, where), reliability, confidence)
+    design = sections.Design(fit, fit._loads(where, 8), reliability, confidence)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ExtrapolationWarning)  # The page marks them itself.
         parts = [
             sections.design_values(design),
             *([sections.service_load(damage)] if damage else []),
             sections.fitted_field(fit),
+            *sections.classical(fit, damage),
             sections.sampling(fit),
             sections.method(fit),
             sections.tests(fit),

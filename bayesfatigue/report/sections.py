@@ -28,8 +28,6 @@ from bayesfatigue.inference.diagnostics import DIVERGENT_SHARE_MAX, ESS_MIN, RHA
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.report.page import Picture, Section
 
-_MOST_LEVELS = 8
-
 
 @dataclass(frozen=True)
 class Design:
@@ -43,20 +41,6 @@ class Design:
     def lives(self) -> xr.DataArray:
         wanted = {"reliability": self.reliability, "confidence": self.confidence}
         return self.fit.design_life(**self.loads, **wanted)
-
-
-def tabulated_loads(fit: Fit, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The user's loads, or the tested ones, or a selection of those from harsh to mild."""
-    names = fit._field.load_names
-    if any(value is not None for value in given.values()):
-        query = fit._scope.query(dict(given))
-        columns = xr.broadcast(*(query[name] for name in names))
-        return {name: np.ravel(column) for name, column in zip(names, columns, strict=True)}
-    loads = np.unique(np.column_stack([fit.data.load[name] for name in names]), axis=0)
-    lives = quantile(fit.life(**dict(zip(names, loads.T, strict=True))), 0.5).values
-    picked = np.unique(np.linspace(0, len(loads) - 1, _MOST_LEVELS).round().astype(int))
-    order = np.argsort(lives, kind="stable") if len(names) > 1 else np.arange(len(loads))[::-1]
-    return dict(zip(names, loads[order[picked]].T, strict=True))
 
 
 def _marked(values: xr.DataArray) -> list[str]:
@@ -177,6 +161,42 @@ def fitted_field(fit: Fit) -> Section:
         "Haigh diagram: the amplitude that gives each median life, within the domain.",
     )
     return Section("The fitted field", [field, haigh, paper])
+
+
+def classical(fit: Fit, damage: Damage | None) -> list[Section]:
+    if not fit._specification()._methods:
+        return []
+    service: dict[str, Any] = {}
+    if damage is not None and not np.isfinite(damage._assessment.start.index).any():
+        service = {"load": damage._assessment.load, "repeat": damage._repeat}
+    found = fit.cross_check(**service)
+    rows = found.dropna(subset="median")
+    notes = [
+        f"{m}: {note}"
+        for m, note in found.groupby("method", sort=False)["note"].first().items()
+        if note
+    ]
+    if rows.empty:
+        return [Section("Classical cross-check", ["No classical method has an estimate.", *notes])]
+    first = rows.drop_duplicates("quantity")
+    table = {
+        "Quantity": list(first["quantity"]),
+        "Posterior": [number(value) for value in first["median"]],
+        "90% interval": [f"{number(r.lower)} to {number(r.upper)}" for r in first.itertuples()],
+    }
+    for name, own in rows.groupby("method", sort=False):
+        table[name] = [number(r.classical) + " †" * r.outside for r in own.itertuples()]
+    text = (
+        f"{rows['outside'].sum()} of {len(rows)} classical values, marked †, lie outside the "
+        "posterior's 90% interval. The parameters trade off against each other, so judge by the "
+        "lives. A point estimate sets its threshold just under the shortest tests, which is why "
+        "its low quantiles tend to be the more optimistic."
+    )
+    picture = Picture.of(
+        lambda ax: fit.plot_cross_check(found, ax=ax),
+        "Where each classical value lies in the posterior.",
+    )
+    return [Section("Classical cross-check", [text, pd.DataFrame(table), *notes, picture])]
 
 
 def sampling(fit: Fit) -> Section:

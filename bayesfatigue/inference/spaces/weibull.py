@@ -19,8 +19,9 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from bayesfatigue.classical.centred import Centred
-from bayesfatigue.classical.weibull_mle import maximum_likelihood
+from bayesfatigue.classical.direct import maximum_likelihood
 from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import EstimationError
 from bayesfatigue.fields import Field, Load
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
 from bayesfatigue.fields.weibull import COORDINATES, WeibullSN, move_reference
@@ -103,8 +104,9 @@ class WeibullSpace(Space):
         )
 
     def start(self) -> Start:
-        estimate = maximum_likelihood(self._tests)
-        if not estimate.exists:
+        try:
+            estimate = maximum_likelihood(self._tests, physical=True)
+        except EstimationError:
             return Start(np.array([0.5, 0.0, 0.5, 0.0, 0.0]), "regression")
         # The maximum often lies at a limit, which is at infinity in the free numbers: step inside.
         m, k, s, kappa, xi = estimate.field.coordinates
