@@ -5,6 +5,8 @@ The names below are the public interface. Every submodule but `datasets` is inte
 
 from bayesfatigue import datasets
 from bayesfatigue._version import __version__
+from bayesfatigue.checks.compare import compare
+from bayesfatigue.checks.result import Checks, PriorChecks
 from bayesfatigue.classical.curves import rank_curves
 from bayesfatigue.classical.estimate import BendersEstimate, Estimate
 from bayesfatigue.damage.result import Damage
@@ -23,6 +25,7 @@ from bayesfatigue.errors import (
 from bayesfatigue.inference.coffin_manson import CoffinManson
 from bayesfatigue.inference.fit import Fit, load
 from bayesfatigue.inference.mean_stress import ExponentialModel, MeanStressGumbel, MeanStressWeibull
+from bayesfatigue.inference.rivals import Basquin, BasquinWeibull, RandomFatigueLimit
 from bayesfatigue.inference.weibull import WeibullField
 from bayesfatigue.loads.blocks import Blocks, Histogram
 from bayesfatigue.loads.gaussian import GaussianLoad
@@ -32,8 +35,11 @@ from bayesfatigue.loads.reading import read_blocks, read_history
 from bayesfatigue.prediction import Predictor
 
 __all__ = [
+    "Basquin",
+    "BasquinWeibull",
     "BendersEstimate",
     "Blocks",
+    "Checks",
     "CoffinManson",
     "ConvergenceWarning",
     "Damage",
@@ -53,11 +59,14 @@ __all__ = [
     "MeanStressGumbel",
     "MeanStressWeibull",
     "Predictor",
+    "PriorChecks",
     "RandomBlocks",
     "RandomCycles",
+    "RandomFatigueLimit",
     "Specimens",
     "WeibullField",
     "__version__",
+    "compare",
     "datasets",
     "load",
     "rank_curves",

@@ -196,3 +196,12 @@ def test_classical(run):
     assert len(run("classical holmen.csv --method curves --json")[0]["curves"]) == 9
     assert "Best: " in run("classical holmen.csv --method curves")[0]
     assert "Choose from: mle" in run("classical holmen.csv --method cell-mle", status=2)[1]
+
+
+def test_compare(run):
+    values, _ = run("compare holmen.csv --models basquin weibull --stress 0.7 --seed 1 --json")
+    first, second = values["models"]
+    assert (first["model"], second["model"]) == ("weibull", "basquin")
+    assert first["elpd"] > second["elpd"] + 5 > -200
+    assert first["se"] > 0
+    assert list(first["design_life"]) == ["R90C90 at 0.7"]

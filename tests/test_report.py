@@ -53,7 +53,9 @@ def test_damage_plot(holmen_fit):
 
 def test_the_report_is_self_contained_and_leads_with_the_verdict(holmen_fit, tmp_path):
     page = page_of(holmen_fit, tmp_path, load=LOAD, reliability=0.99, confidence=0.95)
-    assert re.findall("<h2>(.*?)</h2>", page)[0] == "Verdict: the fit converged"
+    assert (
+        re.findall("<h2>(.*?)</h2>", page)[0] == "Verdict: the fit converged and passed its checks"
+    )
     verdict = page[: page.index("</section>")]
     assert probability(holmen_fit.damage(LOAD).final_probability.mean().item()) in verdict
     assert number(holmen_fit.design_life(0.675, 0.99, 0.95).item()) in verdict

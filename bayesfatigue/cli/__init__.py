@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from bayesfatigue._version import __version__
-from bayesfatigue.cli import classical, cycles, damage, demo, fit, inspect, predict
+from bayesfatigue.cli import classical, compare, cycles, damage, demo, fit, inspect, predict
 from bayesfatigue.cli.output import BAD_INPUT, as_json
 from bayesfatigue.errors import FatigueWarning, InputError
 
@@ -20,6 +20,7 @@ _COMMANDS = {
     "fit": fit,
     "predict": predict,
     "damage": damage,
+    "compare": compare,
     "cycles": cycles,
     "classical": classical,
 }

@@ -13,6 +13,8 @@ from bayesfatigue.damage.recursion import Advance, accumulate
 from bayesfatigue.damage.state import Start
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import FatigueWarning, InputError, check_choice, check_count, warn
+from bayesfatigue.fields import FatigueLimitSN
+from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.schedule import Schedule, ServiceLoad
 from bayesfatigue.scope import Scope
 
@@ -50,7 +52,8 @@ class Assessment:
         self.random = getattr(load, "_random", False)
         self.realizations = check_count("realizations", realizations, 2) if self.random else 1
         self.seed = secrets.randbits(31) if seed is None else check_count("seed", seed, 0)
-        self.field, self.draws = scope.field.flattened(), scope.field.template.size
+        self.field: Any = scope.field.flattened()
+        self.draws = scope.field.template.size
         self.extrapolated = start.extrapolated
         self._announced = self._warned_of_scatter = False
 
@@ -71,6 +74,13 @@ class Assessment:
             index = accumulate(self.field, self.start.index, schedule, times, self.exact, advance)
             return Path(self.field.scatter.log_hazard(index.T).T, index)
         spectrum = self.spectrum(schedule, times)
+        if isinstance(self.field, FatigueLimitSN):
+            stress, limit = spectrum.load.get("stress", np.empty(0)), self.critical
+            reached = self.field.miner_probability(
+                stress, spectrum.counts, limit.logs, limit.weights
+            )
+            advance(1)
+            return Path(log_hazard_of(np.minimum(reached, 1)).T)
         if self.rule == "miner":
             return Path(
                 miner.miner_hazard(self.field, self.draws, spectrum, self.critical, advance)
@@ -90,6 +100,6 @@ class Assessment:
 
     def starting_hazard(self) -> Floats:
         """ln H of every draw before the load."""
-        if self.rule == "recursion" or not self.start.earlier:
+        if self.rule == "recursion":
             return self.field.scatter.log_hazard(self.start.index)
         return self.path(Schedule([], 1), np.ones(1)).log_hazard[:, 0]

@@ -16,7 +16,7 @@ from scipy.special import log_ndtr, ndtr
 from bayesfatigue.damage.classes import Classes
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, is_number
-from bayesfatigue.fields import Field
+from bayesfatigue.fields import Field, IndexField
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
 from bayesfatigue.loads.schedule import Columns, Schedule
@@ -77,7 +77,7 @@ class Spectrum:
 class _Sums:
     """The tables of some draws, with no damage written as r = -∞ and s = 1."""
 
-    field: Field
+    field: IndexField
     intercept: Floats
     inverse_rate: Floats
 
@@ -106,7 +106,7 @@ class _Sums:
         return np.where(alive, index, -np.inf)
 
 
-def _in_parts(field: Field, draws: int, spectrum: Spectrum) -> Iterator[_Sums]:
+def _in_parts(field: IndexField, draws: int, spectrum: Spectrum) -> Iterator[_Sums]:
     classes = spectrum.counts.shape[1]
     width = max(_CELLS // max(classes, 1), 1)
     for first in range(0, draws, width):
@@ -115,7 +115,7 @@ def _in_parts(field: Field, draws: int, spectrum: Spectrum) -> Iterator[_Sums]:
         yield _Sums(part, np.where(s > 0, r, -np.inf), 1 / np.where(s > 0, s, 1))
 
 
-def sums_at(field: Field, draws: int, spectrum: Spectrum, index: Floats) -> Floats:
+def sums_at(field: IndexField, draws: int, spectrum: Spectrum, index: Floats) -> Floats:
     """D at each draw's index, as (draw, time)."""
     index, found, done = np.broadcast_to(index, draws), [], 0
     for part in _in_parts(field, draws, spectrum):
@@ -125,8 +125,20 @@ def sums_at(field: Field, draws: int, spectrum: Spectrum, index: Floats) -> Floa
     return np.hstack(found).T
 
 
+def median_sums(field: Field, draws: int, spectrum: Spectrum) -> Floats:
+    """Σ n / N on the median curve, as (draw, time)."""
+    load, sums = {name: values[:, None] for name, values in spectrum.load.items()}, []
+    if not spectrum.counts.size:
+        return np.zeros((draws, len(spectrum.counts)))
+    width = max(_CELLS // spectrum.counts.shape[1], 1)
+    for first in range(0, draws, width):
+        lives = field.part(slice(first, first + width)).log_life(load, log_hazard_of(0.5))
+        sums.append(spectrum.counts @ np.exp(-lives.clip(-300)))
+    return np.hstack(sums).T
+
+
 def miner_hazard(
-    field: Field,
+    field: IndexField,
     draws: int,
     spectrum: Spectrum,
     critical: Critical,
@@ -164,7 +176,7 @@ def miner_hazard(
     return np.hstack(found).T
 
 
-def taylor_moments(field: Field, draws: int, spectrum: Spectrum) -> tuple[Floats, Floats]:
+def taylor_moments(field: IndexField, draws: int, spectrum: Spectrum) -> tuple[Floats, Floats]:
     """The second-order mean of D and its first-order coefficient of variation, as (draw, time).
 
     These are Ferreira and Freire's (8.3) and (8.4), with the specimen's index as the one random

@@ -20,7 +20,7 @@ from scipy.special import logsumexp
 from bayesfatigue.damage.classes import Classes
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import FatigueWarning, warn
-from bayesfatigue.fields.base import BilinearField, Field
+from bayesfatigue.fields.base import BilinearField, IndexField
 from bayesfatigue.loads.schedule import Columns, Schedule
 
 type Advance = Callable[[float], None]
@@ -74,7 +74,7 @@ def _rows(load: Columns, which: Any) -> Columns:
     return {name: values[which] for name, values in load.items()}
 
 
-def _applier(field: Field, index: Floats, stop: Event) -> Callable[[_Piece], None]:
+def _applier(field: IndexField, index: Floats, stop: Event) -> Callable[[_Piece], None]:
     """A function that applies a piece to `index` in place."""
     from bayesfatigue.damage.kernel import apply_bilinear, apply_tables
 
@@ -101,7 +101,7 @@ def _applier(field: Field, index: Floats, stop: Event) -> Callable[[_Piece], Non
     return apply
 
 
-def _follow(field: Field, start: Floats, plan: _Plan, advance: Advance) -> Floats:
+def _follow(field: IndexField, start: Floats, plan: _Plan, advance: Advance) -> Floats:
     """The index as (draw, time). Each processor takes a share of the draws."""
     workers = max(min(os.cpu_count() or 1, len(start) // 500), 1)
     shares = [slice(*ends) for ends in pairwise(np.linspace(0, len(start), workers + 1, dtype=int))]
@@ -125,7 +125,7 @@ def _follow(field: Field, start: Floats, plan: _Plan, advance: Advance) -> Float
     return records
 
 
-def governing_rate(field: Field, schedule: Schedule, index: Floats) -> Floats:
+def governing_rate(field: IndexField, schedule: Schedule, index: Floats) -> Floats:
     """Per draw, the rate s averaged over the damage being done: dI / d ln(cycles)."""
     sums = np.full((2, len(index)), -np.inf)  # logs, since the damage may be beyond floating point
     now = np.where(np.isfinite(index), index, 0)
@@ -144,7 +144,7 @@ def governing_rate(field: Field, schedule: Schedule, index: Floats) -> Floats:
     return np.exp(np.subtract(sums[0], sums[1], where=sums[1] > -np.inf, out=np.zeros(len(index))))
 
 
-def _condensed(field: Field, start: Floats, schedule: Schedule, times: Floats) -> _Plan:
+def _condensed(field: IndexField, start: Floats, schedule: Schedule, times: Floats) -> _Plan:
     """The first plan that agrees with a twice coarser one, on a sample of the draws."""
     sample = slice(None, None, max(len(start) // _TRIAL_DRAWS, 1))
     field, start = field.part(sample), start[sample]
@@ -173,7 +173,7 @@ def _condensed(field: Field, start: Floats, schedule: Schedule, times: Floats) -
 
 
 def accumulate(
-    field: Field,
+    field: IndexField,
     start: Floats,
     schedule: Schedule,
     times: Floats,

@@ -36,7 +36,8 @@ class Damage:
 
     def __init__(self, assessment: Assessment, repeat: int, progress: bool | None) -> None:
         self._assessment, self._scope = assessment, assessment.scope
-        self._field, self._repeat = assessment.scope.field, check_count("repeat", repeat)
+        self._field: Any = assessment.scope.field
+        self._repeat = check_count("repeat", repeat)
         per_repeat = getattr(assessment.load, "_blocks_per_repeat", None)
         if per_repeat:
             total = per_repeat * self._repeat
@@ -133,8 +134,7 @@ class Damage:
         """Miner's sum on the median S-N curve, whatever the rule."""
         job = self._assessment
         spectra = (job.spectrum(schedule, self._times) for schedule in job.schedules(self._repeat))
-        median = job.field.scatter.index(log_hazard_of(0.5))
-        sums = [miner.sums_at(job.field, job.draws, spectrum, median) for spectrum in spectra]
+        sums = [miner.median_sums(job.field, job.draws, spectrum) for spectrum in spectra]
         return self._per_realization(self._labelled(sums), "damage_sum")
 
     @property

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from bayesfatigue.damage.conversion import realize
 from bayesfatigue.damage.recursion import accumulate
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_fraction, is_number
+from bayesfatigue.fields import IndexField
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.schedule import Schedule, ServiceLoad
 from bayesfatigue.scope import Scope
@@ -21,6 +23,10 @@ class Start:
     earlier: tuple[Schedule, ...] = ()
     extrapolated: bool = False
 
+    @property
+    def used(self) -> bool:
+        return bool(self.earlier) or bool(np.isfinite(self.index).any())
+
 
 def starting_state(
     scope: Scope,
@@ -31,13 +37,20 @@ def starting_state(
 ) -> Start:
     if sum(given is not None for given in (earlier_load, probability, reported_index)) > 1:
         raise InputError("Give only one of earlier_load, initial_probability and initial_index.")
-    field = scope.field
+    field: Any = scope.field
+    if not isinstance(field, IndexField) and rule != "miner":
+        raise InputError(
+            f"The rule {rule} does not apply to this model: each specimen has its own fatigue "
+            "limit, so no one index holds its damage. Use the rule miner."
+        )
     flat, new = field.flattened(), np.full(field.template.size, -np.inf)
     if earlier_load is not None:
         if getattr(earlier_load, "_random", False):
             raise InputError("earlier_load must be what the part has borne, not a random load.")
         schedule, outside = realize(earlier_load, 1, np.random.default_rng(0), scope)
-        return Start(accumulate(flat, new, schedule, np.ones(1))[:, 0], (schedule,), outside)
+        if isinstance(flat, IndexField):
+            new = accumulate(flat, new, schedule, np.ones(1))[:, 0]
+        return Start(new, (schedule,), outside)
     if not probability and reported_index is None:
         return Start(new)
     if rule != "recursion":

@@ -1,12 +1,15 @@
 """Each model's mathematics. Nothing here knows about fitting or imports PyMC."""
 
-from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.base import Field, IndexField, Load
+from bayesfatigue.fields.basquin import BasquinSN
 from bayesfatigue.fields.coffin_manson import CoffinMansonSN
+from bayesfatigue.fields.fatigue_limit import FatigueLimitSN
 from bayesfatigue.fields.mean_stress import MeanStressSN
 from bayesfatigue.fields.weibull import WeibullSN
 
 FIELDS: dict[str, type[Field]] = {
-    field.kind: field for field in (WeibullSN, MeanStressSN, CoffinMansonSN)
+    field.kind: field
+    for field in (WeibullSN, MeanStressSN, CoffinMansonSN, BasquinSN, FatigueLimitSN)
 }
 
-__all__ = ["FIELDS", "Field", "Load", "MeanStressSN", "WeibullSN"]
+__all__ = ["FIELDS", "FatigueLimitSN", "Field", "IndexField", "Load", "MeanStressSN", "WeibullSN"]

@@ -18,10 +18,10 @@ type Load = Mapping[str, Value]
 
 @dataclass(frozen=True, eq=False)
 class Field(ABC):
-    """A failure probability that rises with the index I = r(load) + s(load) · ln N.
+    """The distribution of the life under a constant-amplitude load.
 
     One object serves a point estimate and a posterior: each parameter is a scalar or a DataArray
-    over (chain, draw). Where s ≤ 0 the load does no damage.
+    over (chain, draw).
     """
 
     kind: ClassVar[str]
@@ -33,14 +33,17 @@ class Field(ABC):
     options: Mapping[str, str] = field(default_factory=dict)
     """The choices that are not numbers, such as a submodel."""
 
-    @property
     @abstractmethod
-    def scatter(self) -> Scatter:
-        """The distribution of the index at failure."""
+    def log_hazard(self, load: Load, log_cycles: Value) -> Value:
+        """ln of the cumulative hazard, -ln(1 - P)."""
 
     @abstractmethod
-    def line(self, load: Load) -> tuple[Value, Value]:
-        """The index's intercept r and rate s under a load."""
+    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+        """Per specimen: the log density of ln N for a failure, the log survival for a run-out."""
+
+    @abstractmethod
+    def log_life(self, load: Load, log_hazard: Value) -> Value:
+        """ln N at which a given hazard is reached; ∞ if it never is."""
 
     @abstractmethod
     def reported(self) -> dict[str, Value]:
@@ -60,39 +63,6 @@ class Field(ABC):
                 self.ops.where(reached, middle, upper),
             )
         return self.ops.where(upper < 60, np.exp(upper), np.inf)
-
-    def to_reported_index(self, index: Value) -> Value:
-        """The index on the scale that the literature uses."""
-        return index
-
-    def from_reported_index(self, index: Value) -> Value:
-        return index
-
-    def _index(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
-        """The index, and its rate with 1 in place of a rate that does no damage."""
-        intercept, rate = self.line(load)
-        damaging = rate > 0
-        rate = self.ops.where(damaging, rate, 1.0)
-        return self.ops.where(damaging, intercept + rate * log_cycles, -np.inf), rate
-
-    def log_hazard(self, load: Load, log_cycles: Value) -> Value:
-        return self.scatter.log_hazard(self._index(load, log_cycles)[0])
-
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
-        """Per specimen: the log density of ln N for a failure, the log survival for a run-out."""
-        index, rate = self._index(load, log_cycles)
-        jacobian = self.ops.where(runout, 0.0, self.ops.log(rate))
-        return self.scatter.log_likelihood(index, runout) + jacobian
-
-    def log_life(self, load: Load, log_hazard: Value) -> Value:
-        """ln N at which a given hazard is reached; ∞ where the load does no damage."""
-        return self.log_life_at_index(load, self.scatter.index(log_hazard))
-
-    def log_life_at_index(self, load: Load, index: Value) -> Value:
-        intercept, rate = self.line(load)
-        damaging = rate > 0
-        where = self.ops.where
-        return where(damaging, (index - intercept) / where(damaging, rate, 1.0), np.inf)
 
     @property
     def template(self) -> xr.DataArray:
@@ -122,16 +92,6 @@ class Field(ABC):
         parameters = {name: v[draws] if np.ndim(v) else v for name, v in self.parameters.items()}
         return replace(self, parameters=parameters)
 
-    def tables(self, load: Load, draws: int) -> tuple[Value, Value]:
-        """`line` of a flattened field for a list of loads, as two full (load, draw) arrays."""
-        columns = {name: values[:, None] for name, values in load.items()}
-        shape = len(next(iter(load.values()))), draws
-        intercept, rate = (
-            table if np.shape(table) == shape else np.broadcast_to(table, shape).copy()
-            for table in self.line(columns)
-        )
-        return intercept, rate
-
     def flattened(self) -> Self:
         """The field on plain arrays of shape (draws,), for kernels that need no labels.
 
@@ -147,6 +107,63 @@ class Field(ABC):
         return replace(self, parameters=flat)
 
 
+class IndexField(Field):
+    """A failure probability that rises with the index I = r(load) + s(load) · ln N.
+
+    Where s ≤ 0 the load does no damage. The damage recursion needs such a field.
+    """
+
+    @property
+    @abstractmethod
+    def scatter(self) -> Scatter:
+        """The distribution of the index at failure."""
+
+    @abstractmethod
+    def line(self, load: Load) -> tuple[Value, Value]:
+        """The index's intercept r and rate s under a load."""
+
+    def to_reported_index(self, index: Value) -> Value:
+        """The index on the scale that the literature uses."""
+        return index
+
+    def from_reported_index(self, index: Value) -> Value:
+        return index
+
+    def _index(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
+        """The index, and its rate with 1 in place of a rate that does no damage."""
+        intercept, rate = self.line(load)
+        damaging = rate > 0
+        rate = self.ops.where(damaging, rate, 1.0)
+        return self.ops.where(damaging, intercept + rate * log_cycles, -np.inf), rate
+
+    def log_hazard(self, load: Load, log_cycles: Value) -> Value:
+        return self.scatter.log_hazard(self._index(load, log_cycles)[0])
+
+    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+        index, rate = self._index(load, log_cycles)
+        jacobian = self.ops.where(runout, 0.0, self.ops.log(rate))
+        return self.scatter.log_likelihood(index, runout) + jacobian
+
+    def log_life(self, load: Load, log_hazard: Value) -> Value:
+        return self.log_life_at_index(load, self.scatter.index(log_hazard))
+
+    def log_life_at_index(self, load: Load, index: Value) -> Value:
+        intercept, rate = self.line(load)
+        damaging = rate > 0
+        where = self.ops.where
+        return where(damaging, (index - intercept) / where(damaging, rate, 1.0), np.inf)
+
+    def tables(self, load: Load, draws: int) -> tuple[Value, Value]:
+        """`line` of a flattened field for a list of loads, as two full (load, draw) arrays."""
+        columns = {name: values[:, None] for name, values in load.items()}
+        shape = len(next(iter(load.values()))), draws
+        intercept, rate = (
+            table if np.shape(table) == shape else np.broadcast_to(table, shape).copy()
+            for table in self.line(columns)
+        )
+        return intercept, rate
+
+
 type Bilinear = Sequence[Value]
 """The coefficients of 1, p, q and p q."""
 
@@ -156,7 +173,7 @@ def bilinear(coefficients: Bilinear, p: Value, q: Value) -> Value:
     return c0 + c1 * p + (c2 + c3 * p) * q
 
 
-class BilinearField(Field):
+class BilinearField(IndexField):
     """A field whose r and s are bilinear in two numbers that depend on the load alone.
 
     The damage recursion is several times faster for such a field.

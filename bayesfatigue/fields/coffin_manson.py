@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.base import IndexField, Load
 from bayesfatigue.fields.ops import Ops, Value
 from bayesfatigue.fields.scatter import NormalScatter
 
@@ -34,7 +34,7 @@ def power_sum_root(ops: Ops, first: Power, second: Power) -> Value:
 
 
 @dataclass(frozen=True, eq=False)
-class CoffinMansonSN(Field):
+class CoffinMansonSN(IndexField):
     """Δε / 2 = (σ'f / E)(2N)^b + ε'f (2N)^c gives the median life, and ln N is normal about it.
 
     `to_amplitude` is the factor from the tests' strain to an amplitude.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.base import IndexField, Load
 from bayesfatigue.fields.ops import Value
 from bayesfatigue.fields.scatter import NormalScatter
 
@@ -85,7 +85,7 @@ def _endless(curve: Curve, x: Value) -> Value:
 
 
 @dataclass(frozen=True, eq=False)
-class CurveSN(Field):
+class CurveSN(IndexField):
     """One of `CURVES`, named by the option `curve`, with the deviation `sigma` of ln N."""
 
     kind = "curve"

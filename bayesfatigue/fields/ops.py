@@ -25,6 +25,9 @@ class Ops:
     softplus: Callable[..., Value]
     maximum: Callable[..., Value]
     where: Callable[..., Value]
+    ndtr: Callable[..., Value]
+    weighted_sum: Callable[..., Value]
+    """weighted_sum(f, nodes, weights): Σ weight · f(node)."""
     log_ndtr: Callable[..., Value]
     constant: Callable[..., Value]
     """The same value, without a gradient."""
@@ -55,6 +58,10 @@ NUMPY = Ops(
     softplus=lambda x: np.logaddexp(0.0, x),
     maximum=np.maximum,
     where=_where,
+    ndtr=special.ndtr,
+    weighted_sum=lambda f, nodes, weights: sum(
+        w * f(x) for x, w in zip(nodes, weights, strict=True)
+    ),
     log_ndtr=special.log_ndtr,
     constant=lambda x: x,
     smallest=lambda f, *columns: np.min(f(*columns), axis=-1, keepdims=True),

@@ -1,5 +1,7 @@
 """What a set of tests can and cannot tell about an S-N field."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bayesfatigue.data.cycle import term
@@ -7,6 +9,7 @@ from bayesfatigue.data.series import count_levels, series
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import list_rows
 from bayesfatigue.errors import InputError
+from bayesfatigue.inference.priors import Priors
 
 _FEW_FAILURES = 6
 
@@ -54,7 +57,21 @@ def check_failures(data: Specimens) -> list[str]:
     return notes
 
 
-def check_levels(data: Specimens) -> list[str]:
+def with_reference(priors: Priors, data: Specimens, notes: list[str]) -> Priors:
+    """The priors with their reference stress. A doubtful one adds to `notes`."""
+    # The highest stress is known before testing, is above the endurance limit as soon as anything
+    # fails, and does not move when run-outs are added below.
+    numbers = {"reference_stress": float(data.stress.max()), **priors.numbers}
+    reference = numbers["reference_stress"]
+    if not data.stress[~data.runout].min() <= reference <= 2 * data.stress.max():
+        notes.append(
+            f"The priors' reference stress, {reference:g}, is outside the stresses that broke "
+            "specimens. Check its unit. The fit takes it to be above the endurance limit."
+        )
+    return replace(priors, numbers=numbers)
+
+
+def check_levels(data: Specimens, curved: bool = True) -> list[str]:
     """Refuse tests at one stress level, and warn of what the others leave to the priors."""
     if count_levels(data.stress) == 1:
         raise InputError(
@@ -69,7 +86,7 @@ def check_levels(data: Specimens) -> list[str]:
             "All failures are at one stress level: the run-outs only bound the slope, and the "
             "curvature and endurance limit are the prior's. Add failures at two more levels."
         )
-    if levels == 2:
+    if levels == 2 and curved:
         notes.append(
             "The failures are at two stress levels, so the curvature, and with it the endurance "
             "limit, is the prior's. Add failures at a third level."

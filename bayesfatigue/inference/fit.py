@@ -9,9 +9,17 @@ import xarray as xr
 
 from bayesfatigue._draws import INTERVAL, quantile, summarise
 from bayesfatigue._files import PathLike
+from bayesfatigue.checks.result import Checks
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.errors import ConvergenceWarning, DataWarning, InputError, warn
+from bayesfatigue.errors import (
+    ConvergenceWarning,
+    DataWarning,
+    InputError,
+    check_count,
+    check_fraction,
+    warn,
+)
 from bayesfatigue.inference import record, storage
 from bayesfatigue.inference.cross_check import cross_check
 from bayesfatigue.inference.diagnostics import Diagnostics
@@ -109,6 +117,30 @@ class Fit(Predictor):
         lives = quantile(self.life(**dict(zip(names, loads.T, strict=True))), 0.5).values
         picked = np.unique(np.linspace(0, len(loads) - 1, most).round().astype(int))
         return dict(zip(names, loads[np.argsort(lives, kind="stable")[picked]].T, strict=True))
+
+    def check(
+        self,
+        *,
+        reliability: float = 0.9,
+        refits: int = 5,
+        progress: bool | None = None,
+        **where: Sequence[float],
+    ) -> Checks:
+        """Run the posterior predictive checks and the prior sensitivity. Each failure also warns.
+
+        Parameters
+        ----------
+        reliability, **where
+            The design lives whose sensitivity is measured. By default, at three tested loads.
+        refits
+            The most exact refits for tests that PSIS cannot leave out.
+        """
+        level = check_fraction("reliability", reliability)
+        checks = Checks(
+            self, self._loads(where, 3), level, check_count("refits", refits, 0), progress
+        )
+        checks._warn()
+        return checks
 
     def cross_check(
         self,

@@ -36,6 +36,10 @@ TENSOR = Ops(
     # are ordinary. Selecting one entry gives the true gradient.
     maximum=lambda a, b: pt.where(pt.ge(a, b), a, b),
     where=pt.where,
+    ndtr=lambda x: pt.erfc(-x / np.sqrt(2)) / 2,
+    weighted_sum=lambda f, nodes, weights: (f(pt.constant(nodes[:, None])) * weights[:, None]).sum(
+        0
+    ),
     log_ndtr=lambda x: normal_lcdf(0.0, 1.0, x),
     constant=pytensor.gradient.disconnected_grad,
     smallest=_smallest,

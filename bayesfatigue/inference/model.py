@@ -5,18 +5,22 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
+import xarray as xr
 
+from bayesfatigue.checks.replicates import CAMPAIGNS
+from bayesfatigue.checks.residuals import contradictions
+from bayesfatigue.checks.result import PriorChecks
 from bayesfatigue.classical.estimate import Estimate
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.table import Source
-from bayesfatigue.errors import InputError, check_choice
+from bayesfatigue.errors import InputError, check_choice, check_count
+from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.inference import priors as prior_sets
 from bayesfatigue.inference.design import check_failures
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.inference.priors import PriorChoice, Priors
 from bayesfatigue.inference.record import build_tree
-from bayesfatigue.inference.residuals import contradictions
 from bayesfatigue.inference.sampling import Settings, sample
 from bayesfatigue.inference.spaces.base import Space
 
@@ -94,6 +98,14 @@ class Model(ABC):
         """The model that made a fit."""
         return cls(priors)
 
+    def check_priors(self, data: Specimens | Source, *, seed: int = 0) -> PriorChecks:
+        """Simulate the campaign from the priors alone, to see if they allow tests like these."""
+        space, rng = self._prepare(data).space, np.random.default_rng(check_count("seed", seed, 0))
+        draws = [
+            xr.DataArray(column, dims="draw") for column in space.draw_prior(rng, 2 * CAMPAIGNS).T
+        ]
+        return PriorChecks(space.field(NUMPY, draws, space.constants), space.data, rng)
+
     def pymc_model(self, data: Specimens | Source) -> "pm.Model":
         """The PyMC model that `fit` samples, for use with PyMC's own functions."""
         from bayesfatigue.inference.graph import build_model
@@ -141,6 +153,6 @@ class Model(ABC):
             "details": problem.details,
             "warnings": problem.warnings + misfit,
         }
-        fit = Fit(build_tree(problem.space.data, run, about))
+        fit = Fit(build_tree(problem.space, run, about))
         fit._warn()
         return fit

@@ -3,9 +3,19 @@
 from bayesfatigue.inference.coffin_manson import CoffinManson
 from bayesfatigue.inference.mean_stress import ExponentialModel, MeanStressGumbel, MeanStressWeibull
 from bayesfatigue.inference.model import Model
+from bayesfatigue.inference.rivals import Basquin, BasquinWeibull, RandomFatigueLimit
 from bayesfatigue.inference.weibull import WeibullField
 
 MODELS: dict[str, type[Model]] = {
     model.name: model
-    for model in (WeibullField, ExponentialModel, MeanStressWeibull, MeanStressGumbel, CoffinManson)
+    for model in (
+        WeibullField,
+        ExponentialModel,
+        MeanStressWeibull,
+        MeanStressGumbel,
+        CoffinManson,
+        Basquin,
+        BasquinWeibull,
+        RandomFatigueLimit,
+    )
 }

@@ -17,19 +17,15 @@ type PriorChoice = PathLike | Mapping[str, Any]
 FORMAT = 1
 NUMBER = "one positive number"
 
+_LINE = {"reference_stress": NUMBER, "log_life": REAL, "slope": POSITIVE, "scatter": POSITIVE}
 # For each table of a prior file, its keys and their physical ranges.
 TABLES: dict[str, dict[str, str]] = {
-    "weibull": {
-        "reference_stress": NUMBER,
-        "log_life": REAL,
-        "slope": POSITIVE,
-        "scatter": POSITIVE,
-        "curvature": POSITIVE,
-        "inverse_shape": UNIT,
-    },
+    "weibull": {**_LINE, "curvature": POSITIVE, "inverse_shape": UNIT},
     "coffin-manson": dict.fromkeys(
         ("elastic", "elastic_exponent", "plastic", "plastic_exponent", "scatter"), POSITIVE
     ),
+    "basquin": _LINE,
+    "random-fatigue-limit": {**_LINE, "limit": UNIT, "limit_scatter": POSITIVE},
     "mean-stress": {
         "reference_stress": NUMBER,
         "log_life": REAL,

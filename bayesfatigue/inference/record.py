@@ -22,6 +22,7 @@ from bayesfatigue.errors import InputError
 from bayesfatigue.fields import FIELDS, Field
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.inference.sampling import Run
+from bayesfatigue.inference.spaces.base import Space
 
 FORMAT = 1
 FORMAT_KEY = "bayesfatigue_format"
@@ -34,7 +35,8 @@ def _versions() -> dict[str, str]:
     return own | {name: version(name) for name in libraries}
 
 
-def build_tree(data: Specimens, run: Run, about: dict[str, Any]) -> xr.DataTree:
+def build_tree(space: Space, run: Run, about: dict[str, Any]) -> xr.DataTree:
+    data, coordinates = space.data, run.posterior["coordinates"]
     specimen = {"specimen": np.arange(1, len(data) + 1)}
 
     def columns(**values: Any) -> xr.Dataset:
@@ -71,6 +73,7 @@ def build_tree(data: Specimens, run: Run, about: dict[str, Any]) -> xr.DataTree:
         "posterior": run.posterior,
         "sample_stats": run.stats,
         "log_likelihood": log_likelihood,
+        "log_prior": coordinates.copy(data=space.log_prior(coordinates.values)).to_dataset(),
         "observed_data": observed,
         "constant_data": constant.assign_attrs(labels),
         "field": xr.Dataset(

@@ -1,14 +1,13 @@
 """The Weibull S-N field as a model to fit."""
 
 import math
-from dataclasses import replace
 
 from bayesfatigue.classical import weibull as classical
 from bayesfatigue.classical.estimate import Estimate
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError, is_number
 from bayesfatigue.fields.weibull import WeibullSN
-from bayesfatigue.inference.design import check_levels, single_stress
+from bayesfatigue.inference.design import check_levels, single_stress, with_reference
 from bayesfatigue.inference.model import Model, Problem
 from bayesfatigue.inference.spaces.weibull import WeibullSpace
 from bayesfatigue.prediction import Predictor
@@ -46,16 +45,7 @@ class WeibullField(Model):
     def _problem(self, data: Specimens) -> Problem:
         data = single_stress(data, self.name)
         notes = check_levels(data)
-        # The highest stress is known before testing, is above the endurance limit as soon as
-        # anything fails, and does not move when run-outs are added below.
-        numbers = {"reference_stress": float(data.stress.max()), **self._priors.numbers}
-        reference = numbers["reference_stress"]
-        if not data.stress[~data.runout].min() <= reference <= 2 * data.stress.max():
-            notes.append(
-                f"The priors' reference stress, {reference:g}, is outside the stresses that broke "
-                "specimens. Check its unit. The fit takes it to be above the endurance limit."
-            )
-        priors = replace(self._priors, numbers=numbers)
+        priors = with_reference(self._priors, data, notes)
         return Problem(WeibullSpace(data, priors), priors, notes)
 
     def _estimate(self, data: Specimens, method: str) -> Estimate:

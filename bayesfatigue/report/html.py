@@ -7,12 +7,16 @@ from typing import Any
 from bayesfatigue._draws import summarise_probability
 from bayesfatigue._files import PathLike, check_destination, replacing
 from bayesfatigue._format import design_label, load_text, number, percent, probability
+from bayesfatigue.checks.result import Checks
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.errors import ExtrapolationWarning, InputError, check_fraction
+from bayesfatigue.fields import IndexField
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import sections
 from bayesfatigue.report.page import Verdict, render
+
+_REFITS = 3
 
 
 def write_report(
@@ -25,22 +29,25 @@ def write_report(
 ) -> None:
     check_destination(path)
     check_fraction("reliability", reliability)
-    damage = load if load is None or isinstance(load, Damage) else fit.damage(load)
+    rule = "recursion" if isinstance(fit._field, IndexField) else "miner"
+    damage = load if load is None or isinstance(load, Damage) else fit.damage(load, rule=rule)
     if damage is not None and damage._field is not fit._field:
         raise InputError("This damage result belongs to another fit. Pass its load instead.")
     design = sections.Design(fit, fit._loads(where, 8), reliability, confidence)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ExtrapolationWarning)  # The page marks them itself.
+        checks = Checks(fit, design.loads, reliability, _REFITS, False)
         parts = [
             sections.design_values(design),
             *([sections.service_load(damage)] if damage else []),
             sections.fitted_field(fit),
+            sections.checks(checks),
             *sections.classical(fit, damage),
             sections.sampling(fit),
             sections.method(fit),
             sections.tests(fit),
         ]
-        verdict = _verdict(design, damage)
+        verdict = _verdict(design, damage, checks)
     data = fit.data
     subtitle = (
         f"{fit._about('model')['title']} fitted to {len(data)} tests, of which "
@@ -51,9 +58,9 @@ def write_report(
         scratch.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _verdict(design: "sections.Design", damage: Damage | None) -> Verdict:
+def _verdict(design: "sections.Design", damage: Damage | None, checks: Checks) -> Verdict:
     fit = design.fit
-    cautions = list(fit.warnings)
+    cautions = list(dict.fromkeys([*fit.warnings, *checks._failures()]))
     if not fit.diagnostics.ok:
         return Verdict("bad", "do not use these numbers", [fit.diagnostics.warning], cautions)
 
@@ -83,4 +90,4 @@ def _verdict(design: "sections.Design", damage: Damage | None) -> Verdict:
     findings.append(f"Sampling {fit.diagnostics}.")
     if cautions:
         return Verdict("caution", "the fit converged, but read the cautions", findings, cautions)
-    return Verdict("good", "the fit converged", findings)
+    return Verdict("good", "the fit converged and passed its checks", findings)

@@ -14,7 +14,7 @@ from bayesfatigue._format import percent
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.survival import plotting_positions
-from bayesfatigue.fields import Field
+from bayesfatigue.fields import Field, IndexField
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.queries import labelled
@@ -29,6 +29,8 @@ def percentiles(probabilities: ArrayLike | None, curves: int = 1) -> np.ndarray:
 
 def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
+    if not isinstance(fitted, IndexField):  # Its lives take a search each.
+        fitted = fitted.thinned(300)
     tested = data.stress.min(), data.stress.max()
     margin = (tested[1] / tested[0]) ** 0.15
     stress = np.geomspace(tested[0] / margin, tested[1] * margin, 120)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,12 @@ from bayesfatigue._format import (
     percent,
     probability,
 )
+from bayesfatigue.checks.result import Checks
 from bayesfatigue.damage.assessment import RULES
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.data.series import default_series, series_label
 from bayesfatigue.errors import FatigueWarning
+from bayesfatigue.fields import IndexField
 from bayesfatigue.inference.diagnostics import DIVERGENT_SHARE_MAX, ESS_MIN, RHAT_MAX
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.report.page import Picture, Section
@@ -98,7 +101,7 @@ def service_load(damage: Damage) -> Section:
     )
     if job.random:
         text += f" It is averaged over {job.realizations} realizations from seed {job.seed}."
-    if np.isfinite(job.start.index).any():
+    if job.start.used:
         text += " The part is used: the probabilities include its earlier damage."
     if "stress" in job.field.load_names:
         text += " The fit knows one stress per test, so the load's mean stress has no effect."
@@ -115,7 +118,7 @@ def service_load(damage: Damage) -> Section:
 def _rules(damage: Damage) -> list[Any]:
     """The rules side by side. A start given as a state, not a load, suits only the recursion."""
     start = damage._assessment.start
-    comparable = start.earlier or not np.isfinite(start.index).any()
+    comparable = (start.earlier or not start.used) and isinstance(damage._field, IndexField)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FatigueWarning)
         results = [damage._by_rule(rule) for rule in (RULES if comparable else [damage.rule])]
@@ -163,11 +166,32 @@ def fitted_field(fit: Fit) -> Section:
     return Section("The fitted field", [field, haigh, paper])
 
 
+def checks(found: Checks) -> Section:
+    verdicts = found.verdicts
+    lines = [
+        f"{'Passed' if row.passed else 'FAILED'}, {row.Index}: {row.verdict}"
+        for row in verdicts.itertuples()
+    ]
+    plots = {
+        found.plot_survival: "The tests against campaigns simulated from the fit.",
+        found.plot_residuals: "Residuals should scatter evenly about zero at every stress.",
+        found.plot_loo_pit: "Each test predicted from the others, against a 95% band.",
+    }
+    if found.levels["runouts"].any():
+        plots[found.plot_runouts] = "The number of run-outs at each level."
+    pictures = [Picture.of(partial(_on, plot), caption) for plot, caption in plots.items()]
+    return Section("Checks", [*lines, *pictures])
+
+
+def _on(plot: Any, ax: Any) -> None:
+    plot(ax=ax)
+
+
 def classical(fit: Fit, damage: Damage | None) -> list[Section]:
     if not fit._specification()._methods:
         return []
     service: dict[str, Any] = {}
-    if damage is not None and not np.isfinite(damage._assessment.start.index).any():
+    if damage is not None and not damage._assessment.start.used:
         service = {"load": damage._assessment.load, "repeat": damage._repeat}
     found = fit.cross_check(**service)
     rows = found.dropna(subset="median")

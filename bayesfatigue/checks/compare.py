@@ -1,0 +1,108 @@
+"""Ranking models by leave-one-out prediction, with the design lives that each would give."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesfatigue._format import design_label, load_text
+from bayesfatigue.checks.loo import leave_one_out
+from bayesfatigue.data.reading import as_specimens
+from bayesfatigue.data.series import series
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.table import Source
+from bayesfatigue.errors import FatigueWarning, InputError, check_choice, check_count, warn
+from bayesfatigue.inference.fit import Fit
+from bayesfatigue.inference.model import Model
+from bayesfatigue.inference.models import MODELS
+
+ONE_STRESS = ("weibull", "basquin", "basquin-weibull", "random-fatigue-limit")
+TWO_STRESSES = ("exponential", "mean-stress-weibull", "mean-stress-gumbel")
+
+
+def compare(
+    data: Specimens | Source,
+    models: Sequence[str | Model | Fit] | None = None,
+    *,
+    reliability: float = 0.9,
+    confidence: float = 0.9,
+    refits: int = 10,
+    seed: int | None = None,
+    progress: bool | None = None,
+    **where: Sequence[float],
+) -> pd.DataFrame:
+    """Rank models by how well they predict left-out tests, on the scale of ln N with run-outs.
+
+    Returns one row per model, best first: `elpd` and its `se`; the `difference` from the best and
+    its `difference_se`; the exact `refits` made and the tests still `unreliable`; whether the fit
+    is `ok`; and the design life at each load.
+
+    Parameters
+    ----------
+    models
+        Names, models, or fits of these same tests. By default, the models that suit the tests.
+    refits
+        The most exact refits per model, for tests whose Pareto k is over 0.7.
+    **where
+        The loads for the design lives, as for `life`. By default, three tested ones.
+    """
+    tests = as_specimens(data)
+    if models is None:
+        models = ONE_STRESS if "stress" in tests.load or len(series(tests)) == 1 else TWO_STRESSES
+    if isinstance(models, str) or not len(models):
+        raise InputError("models must be a list of at least one name, model or fit.")
+    fits = [_fitted(model, tests, seed, progress) for model in models]
+    loads, label = fits[0]._loads(where, 3), design_label(reliability, confidence)
+    names = [f"{label} at {load_text(row)}" for row in pd.DataFrame(loads).to_dict("records")]
+    loos = [leave_one_out(fit, check_count("refits", refits, 0), progress) for fit in fits]
+    best, root = max(loos, key=lambda loo: loo.elpd.sum()), np.sqrt(len(tests))
+    rows = []
+    for fit, loo in zip(fits, loos, strict=True):
+        with np.errstate(invalid="ignore"):  # A model may call a left-out test impossible.
+            difference = loo.elpd - best.elpd
+            row: dict[str, Any] = {
+                "model": fit.model,
+                "elpd": loo.elpd.sum(),
+                "se": loo.elpd.std() * root,
+                "difference": difference.sum(),
+                "difference_se": difference.std() * root,
+            }
+        row |= {
+            "refits": int(loo.refitted.sum()),
+            "unreliable": loo.unreliable,
+            "ok": fit.diagnostics.ok,
+        }
+        lives = fit.design_life(reliability=reliability, confidence=confidence, **loads).values
+        rows.append(row | dict(zip(names, lives, strict=True)))
+        if loo.unreliable:
+            warn(
+                f"The score of {fit.model} rests on {loo.unreliable} tests that PSIS cannot "
+                "predict "
+                "and that were not refitted, so it may be too good. Allow more refits.",
+                FatigueWarning,
+            )
+    return pd.DataFrame(rows).sort_values("elpd", ascending=False, kind="stable")
+
+
+def _fitted(
+    model: str | Model | Fit, tests: Specimens, seed: int | None, progress: bool | None
+) -> Fit:
+    if isinstance(model, Fit):
+        if not all(
+            np.array_equal(getattr(model.data, k), getattr(tests, k)) for k in ("cycles", "runout")
+        ):
+            raise InputError(
+                f"The {model.model} fit is of other tests. Scores compare only on the same."
+            )
+        return model
+    if not isinstance(model, Model):
+        check_choice("model", model, MODELS)
+        model = MODELS[model]()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FatigueWarning)
+        fit = model.fit(tests, seed=seed, progress=progress)
+    for warning in caught:
+        warnings.warn(f"{model.name}: {warning.message}", warning.category, stacklevel=4)
+    return fit

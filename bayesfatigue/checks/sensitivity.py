@@ -1,0 +1,56 @@
+"""How much the design lives depend on the priors, by ArviZ's power-scaling."""
+
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesfatigue._draws import DRAW_DIMS
+from bayesfatigue._format import load_text
+
+if TYPE_CHECKING:
+    from bayesfatigue.inference.fit import Fit
+
+# Kallioinen, Paananen, Bürkner and Vehtari's threshold, as ArviZ uses it.
+NOTICEABLE = 0.05
+
+
+def prior_sensitivity(fit: "Fit", loads: Mapping[str, Any], reliability: float) -> pd.DataFrame:
+    """Per load: the sensitivity of the life quantile behind the design life, and who decides it."""
+    from arviz_stats import psense
+
+    lives = fit.life(probability=1 - reliability, **loads)
+    # Ranks keep an infinite or a very long life from swamping the distances.
+    flat = lives.values.reshape(-1, lives.shape[-1])
+    scores = np.array([np.searchsorted(np.sort(column), column) for column in flat.T]).T
+    values = xr.Dataset({"life": ((*DRAW_DIMS, "load"), scores.reshape(lives.shape).astype(float))})
+    groups = {name: fit.idata[name].to_dataset() for name in ("log_prior", "log_likelihood")}
+    tree = xr.DataTree.from_dict({"posterior": values, **groups})
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        found = {
+            g: psense(tree, group=g, sample_dims=list(DRAW_DIMS))["life"].values
+            for g in ("prior", "likelihood")
+        }
+    names = [load_text(row) for row in pd.DataFrame(loads).to_dict("records")]
+    table = pd.DataFrame(found, pd.Index(names, name="load")).fillna(0)
+    table["prior_decides"] = (table["prior"] >= NOTICEABLE) & (table["prior"] > table["likelihood"])
+    return table
+
+
+def verdict(table: pd.DataFrame) -> tuple[bool, str]:
+    if table["prior_decides"].any():
+        return False, (
+            f"The priors, more than the tests, decide the design life at "
+            f"{'; '.join(table.index[table['prior_decides']])}: test more, or be able to "
+            "defend them."
+        )
+    if (table["prior"] >= NOTICEABLE).any():
+        return (
+            True,
+            "The priors have a noticeable effect on the design lives, but the tests have more.",
+        )
+    return True, "The tests decide the design lives, and the priors hardly matter."
