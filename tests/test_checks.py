@@ -31,6 +31,13 @@ def test_a_life_typed_ten_times_too_short_is_named(public_data, write, row):
     assert f"line {row + 2} (too short)" in checks.verdicts["verdict"]["suspect tests"]
 
 
+def test_a_short_life_is_named_even_where_pareto_k_looks_fine():
+    frame = bf.datasets.holmen().to_frame()
+    frame.loc[20, "cycles"] /= 10
+    with pytest.warns(bf.DataWarning):
+        assert bf.WeibullField().fit(frame, seed=1).check().suspects == ("row 21 [index 20]",)
+
+
 def test_a_wrong_model_fails_its_checks():
     with pytest.warns(bf.DataWarning, match="contradict"):
         fit = bf.Basquin().fit(bf.datasets.holmen(), seed=1)

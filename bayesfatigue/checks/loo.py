@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from bayesfatigue.inference.fit import Fit
 
 LARGEST_K = 0.7
+_SHORT = 0.005
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,10 @@ def leave_one_out(fit: "Fit", most_refits: int, progress: bool | None = None) ->
         k,
         np.zeros(len(k)),
     )
-    worst = [i for i in np.argsort(-k)[:most_refits] if k[i] > LARGEST_K]
+    # Without a very short test the threshold moves above it, where no draw of this fit lies, and
+    # Pareto k need not show that.
+    short = ~data.runout & (loo.reached < _SHORT)
+    worst = [i for i in np.lexsort((-k, ~short))[:most_refits] if short[i] or k[i] > LARGEST_K]
     rows = np.arange(len(data))
     with _progress.bar("Refitting", len(worst), progress if worst else False) as advance:
         for i in worst:
