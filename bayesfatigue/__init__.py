@@ -33,6 +33,7 @@ from bayesfatigue.loads.history import History
 from bayesfatigue.loads.random import RandomBlocks, RandomCycles
 from bayesfatigue.loads.reading import read_blocks, read_history
 from bayesfatigue.prediction import Predictor
+from bayesfatigue.pylife import from_pylife
 
 __all__ = [
     "Basquin",
@@ -68,6 +69,7 @@ __all__ = [
     "__version__",
     "compare",
     "datasets",
+    "from_pylife",
     "load",
     "rank_curves",
     "read_blocks",

@@ -3,20 +3,22 @@
 import argparse
 
 from bayesfatigue._format import exact
+from bayesfatigue.cli import options
 from bayesfatigue.cli.output import Output, table
 from bayesfatigue.loads.reading import read_history
 
 _SHOWN = 40
+_READING = ("load_column", *options.FILE)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("history", metavar="HISTORY", help="a table with load, and perhaps time")
-    parser.add_argument("--load-column", metavar="COLUMN", help="name, or position from 1")
+    options.add_reading(parser, _READING)
     parser.add_argument("--repeated", action="store_true", help="count a pass after the first")
 
 
 def run(args: argparse.Namespace) -> Output:
-    history = read_history(args.history, load_column=args.load_column)
+    history = read_history(args.history, **options.values(args, _READING))
     cycles = history.rainflow(repeated=args.repeated)
     merged = cycles.groupby(["range", "mean"]).sum().iloc[::-1].reset_index()
     lines = [f"{len(history):,} points, {exact(cycles['count'].sum())} cycles"]

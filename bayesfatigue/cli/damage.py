@@ -8,10 +8,13 @@ from bayesfatigue.cli import options
 from bayesfatigue.cli.output import Output, probability_summary, status_of, table, value_summary
 from bayesfatigue.damage.assessment import RULES
 from bayesfatigue.damage.result import Damage
-from bayesfatigue.data.specimens import MEASURES
+from bayesfatigue.data import files
+from bayesfatigue.data.table import read_table
 from bayesfatigue.errors import InputError
 from bayesfatigue.inference.fit import load
-from bayesfatigue.loads.reading import read_load
+from bayesfatigue.loads.blocks import Blocks
+from bayesfatigue.loads.history import History
+from bayesfatigue.loads.reading import blocks_of, history_of, is_history
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--exact", action="store_true", help="never condense a long load")
     parser.add_argument("--target", metavar="P", type=float, help="also give the repeats to P")
-    parser.add_argument("--measure", choices=MEASURES, help="of the blocks' stress column")
-    parser.add_argument("--load-column", metavar="COLUMN", help="of a history: name or position")
+    parser.add_argument("--export", metavar="F", help="write the table as .csv or .xlsx")
+    options.add_reading(parser, (*options.BLOCKS, "load_column", *options.FILE))
     parser.add_argument("--report", metavar="F.html", help="write a report with this load")
     used = parser.add_argument_group("a used part")
     used.add_argument("--earlier-load", metavar="LOAD", help="what it has borne already")
@@ -58,13 +61,22 @@ def described(damage: Damage, used: bool = False) -> Output:
     return Output("\n".join(lines), values)
 
 
+def _read(path: str, args: argparse.Namespace) -> Blocks | History:
+    cells = read_table(path, files.LOADS, **options.values(args, options.FILE))
+    if args.load_column or (not args.cycles_column and is_history(cells)):
+        return history_of(cells, args.load_column)
+    return blocks_of(cells, **options.values(args, options.BLOCKS))
+
+
 def run(args: argparse.Namespace) -> Output:
-    options.check_outputs([args.fit, args.load, args.earlier_load or args.load], [args.report])
+    options.check_outputs(
+        [args.fit, args.load, args.earlier_load or args.load], [args.report, args.export]
+    )
     fit = load(args.fit)
-    service = read_load(args.load, args.load_column, args.measure)
+    service = _read(args.load, args)
     past: dict[str, Any] = {"initial_probability": args.initial_probability}
     if args.earlier_load:
-        past["earlier_load"] = read_load(args.earlier_load, args.load_column, args.measure)
+        past["earlier_load"] = _read(args.earlier_load, args)
     if args.target is not None and args.rule != "recursion":
         raise InputError("--target follows the recursion. Drop it, or drop --rule.")
     chosen = {name: getattr(args, name) for name in ("rule", "repeat", "critical", "exact")}
@@ -76,6 +88,9 @@ def run(args: argparse.Namespace) -> Output:
             fit.repeats_to_failure(service, args.target, **past)
         )
         text += f"\nRepeats to a failure probability of {args.target:g}: {words}"
+    if args.export:
+        damage.export(args.export)
+        text += f"\nWrote {args.export}"
     if args.report:
         fit.report(args.report, load=damage)
         text += f"\nWrote {args.report}"

@@ -2,11 +2,14 @@
 
 import argparse
 from dataclasses import asdict
+from typing import Any
 
 from bayesfatigue._format import model_details, parameter_table
 from bayesfatigue.cli import inspect, options
 from bayesfatigue.cli.output import Output, status_of, table
+from bayesfatigue.errors import check_fraction
 from bayesfatigue.inference.fit import Fit
+from bayesfatigue.report.export import check_format
 
 _SAMPLING = {
     "seed": (int, "makes the result repeatable"),
@@ -23,6 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--priors", default="default", help="a prior set's name, or a TOML file")
     parser.add_argument("--out", metavar="F.nc", help="save the fit, for predict and damage")
     parser.add_argument("--report", metavar="F.html", help="write a report")
+    parser.add_argument("--export", metavar="F", help="write the design curve as .csv or .xlsx")
+    options.add_design(parser)
     group = parser.add_argument_group("sampling")
     for name, (kind, text) in _SAMPLING.items():
         group.add_argument(f"--{name.replace('_', '-')}", metavar="N", type=kind, help=text)
@@ -48,13 +53,20 @@ def described(fit: Fit) -> Output:
 
 
 def run(args: argparse.Namespace) -> Output:
-    options.check_outputs([args.file, args.priors], [args.out, args.report])
+    options.check_outputs([args.file, args.priors], [args.out, args.report, args.export])
+    design: dict[str, Any] = {
+        name: check_fraction(name, getattr(args, name)) for name in ("reliability", "confidence")
+    }
+    if args.export:
+        check_format(args.export)
     given = {name: getattr(args, name) for name in _SAMPLING if getattr(args, name) is not None}
     fit = options.model(args, args.priors).fit(options.specimens(args), **given)
     if args.out:
         fit.save(args.out)
     if args.report:
-        fit.report(args.report)
+        fit.report(args.report, **design)
+    if args.export:
+        fit.export(args.export, **design)
     output = described(fit)
-    written = "".join(f"\nWrote {name}" for name in (args.out, args.report) if name)
+    written = "".join(f"\nWrote {name}" for name in (args.out, args.report, args.export) if name)
     return Output(output.text + written, output.values, output.status)

@@ -18,9 +18,10 @@ def described(data: Specimens) -> Output:
     spans["Cycles"] = data.cycles
     lines = [
         f"{data.source}: {len(data)} tests, {runouts} run-outs",
+        *(f"  {note}" for note in data.notes),
         *(f"{name}: {exact(v.min())} to {exact(v.max())}" for name, v in spans.items()),
     ]
-    return Output("\n".join(lines), {"n": len(data), "runouts": runouts})
+    return Output("\n".join(lines), {"n": len(data), "runouts": runouts, "notes": data.notes})
 
 
 def run(args: argparse.Namespace) -> Output:

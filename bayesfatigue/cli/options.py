@@ -2,9 +2,11 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from bayesfatigue._files import check_destination
-from bayesfatigue.data.reading import CYCLES_UNITS, read_specimens
+from bayesfatigue.data.lives import CYCLES_UNITS
+from bayesfatigue.data.reading import read_specimens
 from bayesfatigue.data.specimens import MEASURES, Specimens
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.mean_stress import SCALES, SUBMODELS
@@ -22,18 +24,33 @@ _READING: dict[str, dict] = {
     "no_runouts": {"action": "store_true", "help": "every specimen failed"},
     "measure": {"choices": MEASURES, "help": "what the stress column holds"},
     "unit": {"help": "the stress unit, for plots and reports"},
+    "sheet": {"help": "of a workbook: name, or position from 1"},
+    "decimal": {"choices": (".", ","), "metavar": "MARK", "help": "a point or a comma"},
+    "encoding": {"help": "of a text file, such as cp1250"},
+    "load_column": {"metavar": "COLUMN", "help": "of a history: name, or position from 1"},
 }
+FILE = ("sheet", "decimal", "encoding")
+BLOCKS = ("stress_column", "cycles_column", "cycles_unit", "measure")
+_SPECIMENS = tuple(name for name in _READING if name != "load_column")
+
+
+def add_reading(parser: argparse.ArgumentParser, names: tuple[str, ...]) -> None:
+    group = parser.add_argument_group("reading the file")
+    for name in names:
+        group.add_argument(f"--{name.replace('_', '-')}", **_READING[name])
+
+
+def values(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names}
 
 
 def add_specimens(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a table of tests: stress, cycles, runout")
-    group = parser.add_argument_group("reading the file")
-    for name, settings in _READING.items():
-        group.add_argument(f"--{name.replace('_', '-')}", **settings)
+    add_reading(parser, _SPECIMENS)
 
 
 def specimens(args: argparse.Namespace) -> Specimens:
-    return read_specimens(args.file, **{name: getattr(args, name) for name in _READING})
+    return read_specimens(args.file, **values(args, _SPECIMENS))
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:

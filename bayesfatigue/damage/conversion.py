@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfatigue.data.cycle import term
-from bayesfatigue.data.specimens import StressInfo
+from bayesfatigue.data.specimens import StressInfo, same_unit
 from bayesfatigue.errors import DataWarning, InputError, warn
 from bayesfatigue.loads.schedule import Columns, Run, Schedule, ServiceLoad
 from bayesfatigue.scope import Scope
@@ -25,10 +25,7 @@ def realize(
             f"A load must be Blocks, a Histogram, a History or a random load, not a "
             f"{type(load).__name__}."
         )
-    units = {
-        unit.replace(" ", "").casefold() for unit in (load._info.unit, scope.info.unit) if unit
-    }
-    if len(units) > 1 and not units <= {"mpa", "n/mm2", "n/mm²", "n/mm^2"}:
+    if load._info.unit and scope.info.unit and not same_unit(load._info.unit, scope.info.unit):
         raise InputError(
             f"The load is in {load._info.unit} but the tests are in {scope.info.unit}. Convert it."
         )

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from bayesfatigue import _progress
 from bayesfatigue._draws import INTERVAL, summarise_probability
+from bayesfatigue._files import PathLike
 from bayesfatigue.damage import miner
 from bayesfatigue.damage.assessment import Assessment
 from bayesfatigue.data.validation import Floats
@@ -18,6 +19,7 @@ from bayesfatigue.errors import InputError, check_count
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
 from bayesfatigue.queries import result
+from bayesfatigue.report.export import write_tables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -153,6 +155,11 @@ class Damage:
             stresses = {name: values[rows] for name, values in load.load.items()}
         along = [name for name in ("cycles", "time") if name in table]
         return table.assign(**stresses)[[*stresses, *along, "mean", "median", "lower", "upper"]]
+
+    def export(self, path: PathLike) -> None:
+        """Write `summary` as CSV or xlsx."""
+        table = self.summary().reset_index().assign(rule=self.rule, extrapolated=self.extrapolated)
+        write_tables(path, {"damage": table})
 
     def variance_shares(self) -> dict[str, float]:
         """Why it is uncertain whether one part fails by the end, as shares that sum to 1.

@@ -1,16 +1,10 @@
-"""Finding a table's columns by name or position."""
+"""Finding a table's columns by meaning, name or position."""
 
-import re
-from collections.abc import Collection
-
+from bayesfatigue.data.names import simplified
 from bayesfatigue.data.table import Table
 from bayesfatigue.errors import InputError
 
 type Column = str | int
-
-
-def simplified(name: str) -> str:
-    return re.sub(r"[\s_-]+", "", name.casefold())
 
 
 def option(name: str) -> str:
@@ -19,14 +13,19 @@ def option(name: str) -> str:
 
 
 def listing(table: Table) -> str:
-    return ", ".join(repr(name) for name in table.header)
+    return ", ".join(repr(name[:40]) for name in table.header[:20])
 
 
 def chosen(table: Table, column: Column) -> int:
     """The column that the user gave by name or by 1-based position."""
-    wanted = simplified(str(column))
-    matches = [i for i, name in enumerate(table.header) if simplified(name) == wanted]
-    if isinstance(column, str) and len(matches) == 1:
+    wanted, matches = simplified(str(column)), []
+    if isinstance(column, str):
+        matches = [i for i, name in enumerate(table.header) if name == column] or [
+            i
+            for i, name in enumerate(table.header)
+            if wanted and wanted in (simplified(name), simplified(table.heading(i).name))
+        ]
+    if len(matches) == 1:
         return matches[0]
     if str(column).isdecimal() and 1 <= int(column) <= len(table.header):
         return int(column) - 1
@@ -37,20 +36,25 @@ def chosen(table: Table, column: Column) -> int:
     )
 
 
-def find(table: Table, names: Collection[str], remedy: str) -> int | None:
-    """The one column that has one of the usual names, if any."""
-    matches = [i for i, name in enumerate(table.header) if simplified(name) in names]
+def every(table: Table, role: str) -> list[int]:
+    return [i for i in range(len(table.header)) if table.heading(i).role == role]
+
+
+def one_of(table: Table, matches: list[int], remedy: str) -> int | None:
+    """A heading in words outranks a bare letter, which may mean anything."""
+    if len(matches) > 1:
+        matches = [i for i in matches if len(simplified(table.heading(i).name)) > 1] or matches
     if len(matches) > 1:
         found = " and ".join(repr(table.header[i]) for i in matches)
         raise InputError(f"{table.source} has both {found}. {remedy}")
     return matches[0] if matches else None
 
 
-def required(table: Table, role: str, names: Collection[str], column: Column | None = None) -> int:
+def required(table: Table, name: str, matches: list[int], column: Column | None) -> int:
     if column is not None:
         return chosen(table, column)
-    remedy = f"Choose the {role} column with {option(f'{role}_column')}."
-    found = find(table, names, remedy)
+    remedy = f"Choose the {name} column with {option(f'{name}_column')}."
+    found = one_of(table, matches, remedy)
     if found is None:
-        raise InputError(f"{table.source} has no {role} column among {listing(table)}. {remedy}")
+        raise InputError(f"{table.source} has no {name} column among {listing(table)}. {remedy}")
     return found

@@ -3,16 +3,18 @@
 from dataclasses import asdict
 from typing import Any
 
-from bayesfatigue.data import columns
-from bayesfatigue.data.columns import Column
-from bayesfatigue.data.runouts import read_runouts
-from bayesfatigue.data.specimens import MEASURES, Specimens
-from bayesfatigue.data.stresses import read_stresses
-from bayesfatigue.data.table import Source, read_table
-from bayesfatigue.errors import InputError, check_choice
+import numpy as np
+import pandas as pd
 
-CYCLES_UNITS = {"cycles": 1.0, "thousands": 1e3, "millions": 1e6, "reversals": 0.5}
-_CYCLES_NAMES = {"cycles", "life", "n"}
+from bayesfatigue.data import columns, files
+from bayesfatigue.data.columns import Column
+from bayesfatigue.data.lives import read_cycles
+from bayesfatigue.data.runouts import Choice, read_runouts
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.stresses import read_stresses
+from bayesfatigue.data.table import Source, Table, read_table
+from bayesfatigue.data.validation import Floats, require
+from bayesfatigue.errors import InputError
 
 
 def read_specimens(
@@ -27,57 +29,86 @@ def read_specimens(
     no_runouts: bool = False,
     measure: str | None = None,
     unit: str | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Specimens:
-    """Read constant-amplitude tests from a CSV file or a DataFrame.
+    """Read constant-amplitude tests from a text table, an xlsx workbook or a DataFrame.
 
-    The columns `stress` (or `strain`, or two terms of a cycle), `cycles` and `runout` are found
-    by name.
+    Columns are found by their usual names. The result's `notes` say how the table was understood.
+    Where it is ambiguous, an `InputError` names the option that settles it.
 
     Parameters
     ----------
     stress_column, cycles_column
-        Another column, by name or by position counted from 1.
+        A column by name, or by position counted from 1.
     runout_column, failure_column
         A column in which 1 means that the specimen survived, or that it failed.
     cycles_unit
-        "cycles", "thousands", "millions" or "reversals".
+        "cycles", "thousands", "millions", "reversals", "log10" or "ln".
     runout_at
         Lives of at least this many cycles are run-outs.
     no_runouts
         Every specimen failed, even if the table looks otherwise.
     measure, unit
         Whether the stress is a "range", "amplitude" or "maximum", and its unit.
+    sheet, decimal, encoding
+        A workbook's sheet by name or position; the decimal mark; a text file's encoding.
     """
-    table = read_table(source)
-    check_choice("cycles unit", cycles_unit or "cycles", CYCLES_UNITS)
-    if measure is not None:
-        check_choice("measure", measure, MEASURES)
+    choice = Choice(runout_column, failure_column, runout_at, no_runouts)
+    table = read_table(source, files.TESTS, sheet=sheet, decimal=decimal, encoding=encoding)
+    if not table.rows:
+        raise InputError(f"{table.source} holds no data. It needs at least one row of tests.")
+    if isinstance(source, pd.DataFrame) and {"load", "cycles", "fracture"} <= set(table.header):
+        measure = measure or "amplitude"  # pyLife's fatigue data
     stresses = read_stresses(table, stress_column, measure, unit)
-    life = columns.required(table, "cycles", _CYCLES_NAMES, cycles_column)
+    life = columns.required(table, "cycles", columns.every(table, "cycles"), cycles_column)
     if life in stresses.used:
         raise InputError(
             f"Column {table.header[life]!r} cannot be both the stress and the life. Choose two."
         )
-    cycles = table.numbers(life) * CYCLES_UNITS[cycles_unit or "cycles"]
+    cycles, marked = read_cycles(table, life, cycles_unit)
     others = [i for i in range(len(table.header)) if i not in (*stresses.used, life)]
-    runout, flag = read_runouts(
-        table,
-        cycles,
-        others,
-        runout_column=runout_column,
-        failure_column=failure_column,
-        runout_at=runout_at,
-        no_runouts=no_runouts,
-    )
-    described: dict[str, Any] = {**stresses.load, **asdict(stresses.info)}
+    counts, others = _counts(table, others)
+    runout, flags = read_runouts(table, cycles, marked, counts, others, choice)
+
+    rows = np.repeat(np.arange(len(counts)), counts.astype(int))
+    extra: dict[str, list[str]] = {}
+    for i in (i for i in others if i not in flags and any(table.text(i))):
+        name, cells = table.header[i], table.text(i)
+        extra[name if name and name not in extra else f"{name} (column {i + 1})".strip()] = [
+            cells[j] for j in rows
+        ]
+    described: dict[str, Any] = {name: values[rows] for name, values in stresses.load.items()}
     return Specimens(
         **described,
-        cycles=cycles,
-        runout=runout,
-        extra={table.header[i]: table.columns[i] for i in others if i != flag},
-        rows=table.rows,
+        **asdict(stresses.info),
+        cycles=cycles[rows],
+        runout=runout[rows],
+        extra=extra,
+        rows=[table.rows[int(i)] for i in rows],
         source=table.source,
+        notes=table.notes,
     )
+
+
+def _counts(table: Table, others: list[int]) -> tuple[Floats, list[int]]:
+    """How many specimens each row stands for, and the columns still unclaimed."""
+    column = columns.one_of(
+        table, [i for i in columns.every(table, "count") if i in others], "Keep one."
+    )
+    if column is None:
+        return np.ones(len(table.rows)), others
+    counts, name = table.numbers(column, whole=True), table.header[column]
+    whole = np.isfinite(counts) & (counts >= 1) & (counts == np.round(counts))
+    require(whole, f"Column {name!r} must count specimens: 1 or more", counts, table.rows)
+    if len(counts) > 3 and np.array_equal(counts, np.arange(1, len(counts) + 1)):
+        raise InputError(
+            f"Column {name!r} runs 1, 2, 3, so it may only number the rows. Rename it."
+        )
+    files.TESTS.check_rows(table.source, counts.sum())
+    table.notes.append(f"Specimens per row: column {name!r}.")
+    return counts, [i for i in others if i != column]
 
 
 def as_specimens(data: Specimens | Source) -> Specimens:

@@ -1,22 +1,33 @@
 """Deciding which specimens survived. A guess here would give a wrong life, so none is made."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bayesfatigue.data import columns
-from bayesfatigue.data.columns import Column, option, simplified
+from bayesfatigue.data.columns import Column, option
+from bayesfatigue.data.names import simplified
+from bayesfatigue.data.numbers import parse
 from bayesfatigue.data.table import Table
 from bayesfatigue.data.validation import Floats, list_rows, require
 from bayesfatigue.errors import InputError, is_number
 
 type Flags = NDArray[np.bool_]
 
-_RUNOUT_NAMES = {"runout", "runouts", "censored", "survived"}
-_FAILURE_NAMES = {"failure", "failed", "fracture", "broken"}
-_TRUTH = {"1": True, "1.0": True, "true": True, "0": False, "0.0": False, "false": False}
-_HINT = re.compile(r"runout|censor|surviv|suspen|fail|fractur|broke|status|event|outcome")
+_SURVIVED = (
+    "runouts?|ranout|(right)?censored|suspen(ded|sion)|surviv(ed|or|al)|dnf|didnotfail|unbroken"
+    "|no(t|n)?(fail(ure|ed)?|fracture|broken)|durchl.{0,3}ufer|keinbruch|ohnebruch"
+)
+_FAILED = "fail(ed|ure)?|fractured?|broken?|ruptured?|bruch|gebrochen|ausfall|uncensored"
+# These are clear only in a column that is known to hold outcomes.
+_SHORT = {"ro": True, "dl": True, "right": True, "s": True, "c": True, "f": False, "exact": False}
+_TRUTH = dict.fromkeys(("true", "yes", "y", "ja", "j", "wahr", "x"), True)
+_TRUTH |= dict.fromkeys(("false", "no", "n", "nein", "falsch"), False)
+_HINT = re.compile(
+    "runout|censor|surviv|suspen|durchl|fail|fractur|broke|bruch|status|event|outcome"
+)
 _CHOOSE = (
     f"Name the column with {option('runout_column')} if 1 means survived, or with "
     f"{option('failure_column')} if 1 means failed."
@@ -24,68 +35,137 @@ _CHOOSE = (
 _ALL_FAILED = f"If every specimen failed, say so with {option('no_runouts')}."
 
 
-def read_runouts(
-    table: Table,
-    cycles: Floats,
-    others: list[int],
-    *,
-    runout_column: Column | None,
-    failure_column: Column | None,
-    runout_at: float | None,
-    no_runouts: bool,
-) -> tuple[Flags, int | None]:
-    """The run-out flags, and which of the `others` (unclaimed) columns held them."""
-    given = [runout_column is not None, failure_column is not None, runout_at is not None]
-    if sum(given) + no_runouts > 1:
-        raise InputError(
-            "Give only one of runout_column, failure_column, runout_at and no_runouts."
-        )
-    if runout_column is not None:
-        column = columns.chosen(table, runout_column)
-        return _flags(table, column), column
-    if failure_column is not None:
-        column = columns.chosen(table, failure_column)
-        return ~_flags(table, column), column
+@dataclass(frozen=True)
+class Choice:
+    """What the user said about run-outs."""
 
-    found = columns.find(table, _RUNOUT_NAMES | _FAILURE_NAMES, _CHOOSE)
-    flags = np.zeros(len(cycles), dtype=bool)
-    if found is not None:
-        flags = _flags(table, found) ^ (simplified(table.header[found]) in _FAILURE_NAMES)
-    if runout_at is None and not no_runouts:
-        if found is None:
-            _refuse_hidden_runouts(table, cycles, others)
-        return flags, found
+    runout_column: Column | None
+    failure_column: Column | None
+    runout_at: float | None
+    no_runouts: bool
 
-    if runout_at is not None and not (is_number(runout_at) and runout_at > 0):
-        raise InputError(f"runout_at must be a positive number of cycles, not {runout_at!r}.")
-    stated = cycles >= (np.inf if runout_at is None else runout_at * (1 - 1e-12))
-    if found is not None and (stated != flags).any():
-        raise InputError(
-            f"Column {table.header[found]!r} contradicts the run-out option at "
-            f"{list_rows(table.rows, cycles, stated != flags)}. Drop the option or the column."
-        )
-    return stated, found
-
-
-def _flags(table: Table, column: int) -> Flags:
-    cells = table.columns[column]
-    known = np.array([cell.casefold() in _TRUTH for cell in cells], dtype=bool)
-    require(known, f"Column {table.header[column]!r} must hold 0 or 1", cells, table.rows)
-    return np.array([_TRUTH[cell.casefold()] for cell in cells], dtype=bool)
-
-
-def _refuse_hidden_runouts(table: Table, cycles: Floats, others: list[int]) -> None:
-    for column in others:
-        texts = (table.header[column], *table.columns[column])
-        if any(_HINT.search(simplified(text)) for text in texts):
+    def __post_init__(self) -> None:
+        given = (self.runout_column, self.failure_column, self.runout_at)
+        if sum(value is not None for value in given) + self.no_runouts > 1:
             raise InputError(
-                f"Column {table.header[column]!r} may mark run-outs, but its name does not say "
-                f"how. {_CHOOSE} {_ALL_FAILED}"
+                "Give only one of runout_column, failure_column, runout_at and no_runouts."
             )
-    longest = cycles == cycles.max(initial=0)
-    if longest.sum() > 1:
+        if self.runout_at is not None and not (is_number(self.runout_at) and self.runout_at > 0):
+            raise InputError(
+                f"runout_at must be a positive number of cycles, not {self.runout_at!r}."
+            )
+
+
+def _word(text: str, short: bool = False) -> bool | None:
+    """Whether a word says that the specimen survived."""
+    key = simplified(text)
+    if re.fullmatch(_SURVIVED, key) or re.fullmatch(_FAILED, key):
+        return bool(re.fullmatch(_SURVIVED, key))
+    return _SHORT.get(key) if short else None
+
+
+def _truth(text: str) -> bool | None:
+    number = parse(text, "," if "," in text else ".")
+    return bool(number) if number in (0, 1) else _TRUTH.get(text.casefold())
+
+
+def _flags(table: Table, column: int, sense: bool | None) -> Flags:
+    """`sense` is what a 1 means: True for survived, None if the heading does not say."""
+    name, cells = table.header[column], ["" if c == "nan" else c for c in table.text(column)]
+    written = {cell for cell in cells if cell}
+    if sense is None and written and all(_truth(cell) is not None for cell in written):
         raise InputError(
-            f"{table.source} has no run-out column, yet {longest.sum()} tests end at exactly "
+            f"Column {name!r} may mark run-outs, but its name does not say how. {_CHOOSE}"
+        )
+    meaning: dict[str, bool | None] = {}
+    for cell in written:
+        # Under "failure" or "runout", a T and an F are true and false.
+        letter = {"t": True, "f": False}.get(cell.casefold()) if sense is not None else None
+        if letter is False and "t" not in map(str.casefold, written) and not sense:
+            letter = None
+        truth = _truth(cell) if letter is None else letter
+        meaning[cell] = (
+            _word(cell, True) if truth is None else None if sense is None else truth == sense
+        )
+    # A column may mark only the run-outs, by a word or a cross.
+    if written and all(meaning[cell] and (_word(cell, True) or cell in "xX") for cell in written):
+        meaning[""] = False
+    known = np.array([meaning.get(cell) is not None for cell in cells], dtype=bool)
+    require(
+        known,
+        f"Column {name!r} must hold 0 or 1, or words such as failed and run-out",
+        cells,
+        table.rows,
+    )
+    numeric = any(_truth(cell) is not None for cell in written)
+    table.notes.append(
+        f"Run-outs: column {name!r}"
+        + (f", where 1 is a {'run-out' if sense else 'failure'}." if numeric else ".")
+    )
+    return np.array([meaning[cell] for cell in cells], dtype=bool)
+
+
+def _flag_columns(table: Table, others: list[int], choice: Choice) -> dict[int, bool | None]:
+    for column, sense in ((choice.runout_column, True), (choice.failure_column, False)):
+        if column is not None:
+            return {columns.chosen(table, column): sense}
+    clear: dict[int, bool | None] = {}
+    vague: dict[int, bool | None] = {}
+    for i in others:
+        role, cells = table.heading(i).role, set(table.text(i))
+        worded = cells != {""} and all(
+            not cell or _word(cell, role == "status") is not None for cell in cells
+        )
+        if role in ("runout", "failure"):
+            clear[i] = role == "runout"
+        elif worded or role == "status":
+            (clear if worded and "" not in cells else vague)[i] = None
+    stated = choice.runout_at is not None or choice.no_runouts
+    return clear or ({} if stated else vague)
+
+
+def read_runouts(
+    table: Table, cycles: Floats, marked: Flags, counts: Floats, others: list[int], choice: Choice
+) -> tuple[Flags, list[int]]:
+    """The run-out flags, and which of the `others` (unclaimed) columns held them."""
+    used = _flag_columns(table, others, choice)
+    sources = {f"column {table.header[i]!r}": _flags(table, i, sense) for i, sense in used.items()}
+    if choice.runout_at is not None:
+        sources["the run-out option"] = cycles >= choice.runout_at * (1 - 1e-9)
+        table.notes.append(f"Run-outs: lives of {choice.runout_at:,.10g} cycles or more.")
+    elif choice.no_runouts:
+        sources["the run-out option"] = np.zeros(len(cycles), dtype=bool)
+    if marked.any():
+        sources["the marks on the lives"] = marked | next(iter(sources.values()), marked)
+        table.notes.append('Run-outs: lives written like ">1e7".')
+    if not sources:
+        _refuse_hidden_runouts(table, cycles, counts, others)
+    if not sources or choice.no_runouts:
+        table.notes.append("No run-outs: every specimen counts as failed.")
+    (first, flags), *rest = sources.items() or [("", marked)]
+    for name, other in rest:
+        if (other != flags).any():
+            raise InputError(
+                f"In {table.source}, {first} contradicts {name} at "
+                f"{list_rows(table.rows, cycles, other != flags)}. Correct or drop one of them."
+            )
+    return flags, list(used)
+
+
+def _refuse_hidden_runouts(table: Table, cycles: Floats, counts: Floats, others: list[int]) -> None:
+    for column in others:
+        cells = set(table.text(column)) - {""}
+        binary = {_truth(cell) for cell in cells} == {True, False}
+        named = _HINT.search(simplified(table.header[column]))
+        if binary or named or any(re.search(_SURVIVED, simplified(cell)) for cell in cells):
+            raise InputError(
+                f"Column {table.header[column]!r} may mark run-outs, but does not say how. "
+                f"{_CHOOSE} {_ALL_FAILED}"
+            )
+    longest = int(counts[cycles == cycles.max(initial=0)].sum())
+    if longest > 1:
+        raise InputError(
+            f"{table.source} has no run-out column, yet {longest} tests end at exactly "
             f"{cycles.max():.10g} cycles, which looks like run-outs. If they are, give that count "
             f"with {option('runout_at')}. {_ALL_FAILED}"
         )

@@ -1,5 +1,7 @@
 """The table of constant-amplitude tests."""
 
+import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from types import MappingProxyType
@@ -23,6 +25,12 @@ from bayesfatigue.data.validation import (
 from bayesfatigue.errors import InputError, check_choice
 
 MEASURES = ("range", "amplitude", "maximum")
+
+
+def same_unit(*units: str) -> bool:
+    """Whether all are spellings of one unit."""
+    keys = {re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", unit)).casefold() for unit in units}
+    return len({{"n/mm2": "mpa", "percent": "%", "pct": "%"}.get(key, key) for key in keys}) <= 1
 
 
 @dataclass(frozen=True)
@@ -75,8 +83,8 @@ class Specimens:
         Further columns, such as specimen labels. They are kept as text.
     rows
         The name of each row in messages and reports.
-    source
-        Where the tests come from.
+    source, notes
+        Where the tests come from, and how their table was understood.
     **cycle
         In place of `stress`, two of stress_min, stress_max, stress_mean, stress_amplitude,
         stress_range and ratio (σmin / σmax). They are kept as stress_min and stress_max.
@@ -94,6 +102,7 @@ class Specimens:
         extra: Mapping[str, Sequence[Any]] | None = None,
         rows: Sequence[str] | None = None,
         source: str = "",
+        notes: Sequence[str] = (),
         **cycle: ArrayLike,
     ) -> None:
         load = load_columns(stress, cycle)
@@ -115,6 +124,7 @@ class Specimens:
         self._runout.flags.writeable = False
         self._info = StressInfo(quantity, measure, unit)
         self._extra, self._rows, self._source = texts, names, source
+        self._notes = tuple(notes)
 
     @property
     def load(self) -> Mapping[str, Floats]:
@@ -151,6 +161,10 @@ class Specimens:
     def source(self) -> str:
         return self._source
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
+
     def __len__(self) -> int:
         return len(self._cycles)
 
@@ -161,7 +175,7 @@ class Specimens:
         """The arguments that build this table again."""
         columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
         labels = {"extra": dict(self.extra), "rows": self.rows, "source": self.source}
-        return {**columns, **asdict(self.info), **labels}
+        return {**columns, **asdict(self.info), **labels, "notes": self.notes}
 
     def _take(self, rows: NDArray[np.int64]) -> "Specimens":
         """Some rows, without the further columns."""

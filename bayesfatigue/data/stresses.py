@@ -5,27 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesfatigue.data import columns
-from bayesfatigue.data.columns import Column, option, simplified
+from bayesfatigue.data.columns import Column, option
 from bayesfatigue.data.cycle import MEASURE_TERMS, NAMES, extremes, term
-from bayesfatigue.data.specimens import StressInfo
+from bayesfatigue.data.specimens import MEASURES, StressInfo, same_unit
 from bayesfatigue.data.table import Table
 from bayesfatigue.data.validation import Floats, list_rows
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import InputError, check_choice
 
-
-def _spellings(*words: str) -> set[str]:
-    nouns = ("stress", "sigma", "σ", "s", "")
-    return {text for word in words for noun in nouns for text in (noun + word, word + noun)}
-
-
-_TERM_NAMES = {
-    "stress_min": _spellings("min", "minimum"),
-    "stress_max": _spellings("max", "maximum"),
-    "stress_mean": _spellings("mean"),
-    "stress_amplitude": _spellings("amplitude", "amp"),
-    "stress_range": _spellings("range"),
-    "ratio": {"r", "ratio", "stressratio", "rratio", "loadratio"},
-}
 _MEASURES = {name: measure for measure, name in MEASURE_TERMS.items()}
 
 
@@ -39,14 +25,33 @@ class Stresses:
 def read_stresses(
     table: Table, column: Column | None, measure: str | None, unit: str | None
 ) -> Stresses:
+    if measure is not None:
+        check_choice("measure", measure, MEASURES)
     remedy = f"Choose the stress column with {option('stress_column')}."
     if column is not None:
         return _single(table, columns.chosen(table, column), measure, unit)
-    found = {name: columns.find(table, _TERM_NAMES[name], remedy) for name in NAMES}
+    roles = {name: columns.every(table, name) for name in ("stress", *NAMES)}
+    # A plain strain is the test's control, and a stress beside it only the response.
+    plain_strain = [i for i in roles["stress"] if table.heading(i).is_strain]
+    stress = {
+        name: [i for i in found if not table.heading(i).is_strain] for name, found in roles.items()
+    }
+    if plain_strain and not stress["stress"]:
+        return _single(table, columns.required(table, "stress", plain_strain, None), measure, unit)
+    strains = [i for name in _MEASURES for i in roles[name] if table.heading(i).is_strain]
+    if any(stress[name] for name in ("stress", *_MEASURES)):
+        if both := plain_strain + strains:
+            raise InputError(
+                f"{table.source} has both a stress and {table.header[both[0]]!r}. {remedy}"
+            )
+        roles = stress
+    found = {name: columns.one_of(table, matches, remedy) for name, matches in roles.items()}
+    plain = found.pop("stress")
     terms = {name: index for name, index in found.items() if index is not None}
-    plain = columns.find(table, {"stress"}, remedy)
-    if plain is None and len(terms) < 2:
-        plain = columns.find(table, {"strain", "strainamplitude", "strainrange"}, remedy)
+    if plain is not None and any(name in _MEASURES for name in terms):
+        raise InputError(
+            f"{table.source} has several stress columns among {columns.listing(table)}. {remedy}"
+        )
     if plain is not None:
         varying = [name for name in ("ratio", "stress_mean") if _varies(table, terms.get(name))]
         if not varying:
@@ -72,23 +77,39 @@ def _varies(table: Table, column: int | None) -> bool:
     return column is not None and len(set(table.columns[column])) > 1
 
 
+def _info(table: Table, used: list[int], measure: str | None, unit: str | None) -> StressInfo:
+    headings = [table.heading(i) for i in used if table.heading(i).role != "ratio"]
+    units = [text for text in (unit, *(one.unit for one in headings)) if text]
+    if not same_unit(*units):
+        raise InputError(
+            f"The stresses of {table.source} are in unlike units: {', '.join(units)}. Keep one."
+        )
+    found = units[0] if units else None
+    found = {"mpa": "MPa", "percent": "%", "pct": "%"}.get(str(found).casefold(), found)
+    info = StressInfo("strain" if headings[0].is_strain else "stress", measure, found)
+    names = " and ".join(repr(table.header[i]) for i in used)
+    what = info.label if len(used) == 1 else "σmin and σmax"
+    table.notes.append(f"{what}: column{'s' * (len(used) > 1)} {names}.")
+    return info
+
+
 def _single(table: Table, column: int, measure: str | None, unit: str | None) -> Stresses:
-    name = simplified(table.header[column]).replace("strain", "stress")
-    named = next((m for key, m in _MEASURES.items() if name in _TERM_NAMES[key]), None)
+    named = _MEASURES.get(str(table.heading(column).role))
     if measure and named and measure != named:
         raise InputError(
             f"Column {table.header[column]!r} is a {named}, but the measure was given as "
             f"{measure!r}. Drop the option or rename the column."
         )
-    quantity = "strain" if "strain" in simplified(table.header[column]) else "stress"
-    info = StressInfo(quantity, measure or named, unit)
+    info = _info(table, [column], measure or named, unit)
     return Stresses({"stress": table.numbers(column)}, info, [column])
 
 
 def _paired(table: Table, terms: dict[str, int], measure: str | None, unit: str | None) -> Stresses:
     """The first two terms give the cycle, and any others must agree with them."""
     first, second, *others = terms
-    if {first, second} == {"stress_amplitude", "stress_range"} and others:
+    if {first, second} == {"stress_amplitude", "stress_range"}:
+        if not others:  # the same thing twice
+            return _single(table, terms[first], measure, unit)
         second, others = others[0], [second]
     load = extremes({name: table.numbers(terms[name]) for name in (first, second)})
     for name in others:
@@ -97,7 +118,8 @@ def _paired(table: Table, terms: dict[str, int], measure: str | None, unit: str 
         measure = _MEASURES.get(first)
     if measure is None and first == "stress_mean":
         measure = _MEASURES.get(second)
-    return Stresses(load, StressInfo("stress", measure, unit), [terms[first], terms[second]])
+    used = [terms[first], terms[second]]
+    return Stresses(load, _info(table, used, measure, unit), used)
 
 
 def _check_agreement(table: Table, column: int, name: str, load: dict[str, Floats]) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayesfatigue import design_curve
 from bayesfatigue._draws import INTERVAL, quantile, summarise
 from bayesfatigue._files import PathLike
 from bayesfatigue.checks.result import Checks
@@ -25,6 +26,7 @@ from bayesfatigue.inference.cross_check import cross_check
 from bayesfatigue.inference.diagnostics import Diagnostics
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.prediction import Predictor
+from bayesfatigue.report.export import write_tables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -174,6 +176,35 @@ class Fit(Predictor):
         from bayesfatigue.report import classical_plots
 
         return classical_plots.cross_check(self.cross_check() if table is None else table, ax)
+
+    def design_curve(
+        self, reliability: float = 0.9, confidence: float = 0.9, **where: Sequence[float]
+    ) -> pd.DataFrame:
+        """Median and design lives, across the tested loads or at those given as for `life`."""
+        return design_curve.design_curve(self, where, reliability, confidence)
+
+    def export(
+        self,
+        path: PathLike,
+        reliability: float = 0.9,
+        confidence: float = 0.9,
+        **where: Sequence[float],
+    ) -> None:
+        """Write `design_curve` as CSV or xlsx. A workbook also holds the tests and the notes."""
+        curve, tests = self.design_curve(reliability, confidence, **where), self.data.to_frame()
+        write_tables(
+            path, {"design curve": curve, "tests": tests, "notes": design_curve.notes_table(self)}
+        )
+
+    def to_pylife(
+        self, reliability: float = 0.9, confidence: float = 0.9, **where: Sequence[float]
+    ) -> pd.Series:
+        """`design_curve` as pyLife's Wöhler series, in amplitudes.
+
+        The straight line nowhere exceeds the curve, and goes on below SD with the same slope.
+        `attrs["largest_error"]` is the largest share of the design life that it gives away.
+        """
+        return design_curve.to_pylife(self, where, reliability, confidence)
 
     def save(self, path: PathLike) -> None:
         """Write the fit as one netCDF file. An existing file is replaced whole or not at all."""

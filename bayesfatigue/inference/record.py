@@ -56,7 +56,7 @@ def build_tree(space: Space, run: Run, about: dict[str, Any]) -> xr.DataTree:
     )
     described = {
         **about,
-        "specimens": {**asdict(data.info), "source": data.source},
+        "specimens": {**asdict(data.info), "source": data.source, "notes": data.notes},
         "sampler": {**asdict(run.settings), "start": run.start.method},
         "diagnostics": asdict(run.diagnostics),
         "convergence": run.table,

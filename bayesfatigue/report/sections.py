@@ -276,4 +276,4 @@ def tests(fit: Fit) -> Section:
         *data.extra.items(),
     ]
     names, cells = zip(*columns, strict=True)
-    return Section("Tests", [pd.DataFrame(zip(*cells, strict=True), columns=names)])
+    return Section("Tests", [*data.notes, pd.DataFrame(zip(*cells, strict=True), columns=names)])

@@ -1,0 +1,49 @@
+"""The column of cycles: its unit, and the marks of run-outs in it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfatigue.data.columns import option
+from bayesfatigue.data.layout import RUNOUT_MARK
+from bayesfatigue.data.table import Table
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import InputError, check_choice
+
+CYCLES_UNITS: dict[str, Callable[[Floats], Floats]] = {
+    "cycles": lambda x: x,
+    # Rounding undoes the binary error in a product such as 34.2 × 1000.
+    "thousands": lambda x: np.round(x * 1e3, 6),
+    "millions": lambda x: np.round(x * 1e6, 6),
+    "reversals": lambda x: x / 2,
+    "log10": lambda x: 10**x,
+    "ln": np.exp,
+}
+
+
+def read_cycles(table: Table, column: int, unit: str | None) -> tuple[Floats, NDArray[np.bool_]]:
+    """The cycles, and where a cell is written like ">1e7"."""
+    name, stated = table.header[column], table.heading(column).cycles_unit
+    if unit is not None:
+        check_choice("cycles unit", unit, CYCLES_UNITS)
+        if stated not in (None, "?", unit):
+            raise InputError(
+                f"Column {name!r} says {stated}, not {unit}. Drop the option or rename it."
+            )
+    elif stated == "?":
+        raise InputError(
+            f"The unit of column {name!r} is unclear. Give it with {option('cycles_unit')}: "
+            f"{', '.join(CYCLES_UNITS)}. A time must first be turned into cycles."
+        )
+    unit = unit or stated or "cycles"
+    cells, marked = table.columns[column], np.zeros(len(table.rows), dtype=bool)
+    if not isinstance(cells, np.ndarray):
+        bare = [RUNOUT_MARK.sub("", cell) if isinstance(cell, str) else cell for cell in cells]
+        cells, marked = (
+            bare,
+            np.array([a != b for a, b in zip(bare, cells, strict=True)], dtype=bool),
+        )
+    table.notes.append(f"Cycles: column {name!r}" + ("." if unit == "cycles" else f", in {unit}."))
+    with np.errstate(over="ignore"):
+        return CYCLES_UNITS[unit](table.numbers(column, cells, whole=unit == "cycles")), marked

@@ -1,0 +1,57 @@
+"""Numbers as people write them: decimal commas, thousands separators, powers of ten."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+type Cell = str | float
+"""Text as typed, or a number that a spreadsheet or a DataFrame already holds as one."""
+
+_POWER = re.compile(r"(?:(.+?)\s*[x×*·]\s*)?10\s*(?:\^|\*\*)\s*([+-]?\d+)")
+_SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
+_SPACED = re.compile(r"[+-]?\d{1,3}([ '’_]\d{3})+([.,]\d*)?")
+
+
+def _pattern(mark: str, group: str) -> re.Pattern[str]:
+    plain = rf"(\d+[{mark}]?\d*|[{mark}]\d+)([eEdD][+-]?\d+)?"
+    # Groups of three, or of two before the last, as in India.
+    grouped = rf"[1-9]\d{{0,2}}(([{group}]\d{{3}})+|([{group}]\d\d)+[{group}]\d{{3}})([{mark}]\d*)?"
+    return re.compile(rf"[+-]?({plain}|{grouped})", re.ASCII)
+
+
+_STYLES = {".": (_pattern(".", ","), ","), ",": (_pattern(",", "."), ".")}
+
+
+def _tidy(text: str) -> str:
+    text = _SUPERSCRIPT.sub(lambda found: "^" + found[0], text)
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    text = text.removeprefix("'").removeprefix("=").strip('"')  # Excel's ways to keep text
+    if power := _POWER.fullmatch(text):
+        return f"{power[1] or 1}e{power[2]}"
+    return re.sub("[ '’_]", "", text) if _SPACED.fullmatch(text) else text
+
+
+def parse(cell: Cell, mark: str) -> float | None:
+    """The cell's value with the given decimal mark, or None if it is no number that way."""
+    if not isinstance(cell, str):
+        return cell
+    pattern, group = _STYLES[mark]
+    text = cell if pattern.fullmatch(cell) else _tidy(cell)
+    if not pattern.fullmatch(text):
+        return None
+    return float(text.replace(group, "").replace(mark, ".").lower().replace("d", "e"))
+
+
+def is_number(cell: Cell) -> bool:
+    return parse(cell, ".") is not None or parse(cell, ",") is not None
+
+
+def evidence(cells: Iterable[Cell]) -> dict[str, str]:
+    """Per decimal mark, a cell that only it can read; under "?", one that both read unalike."""
+    found: dict[str, str] = {}
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            point, comma = parse(cell, "."), parse(cell, ",")
+            if point != comma:
+                found.setdefault("," if point is None else "." if comma is None else "?", cell)
+    return found
