@@ -1,7 +1,7 @@
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint install
+.PHONY: demo test lint notebooks install
 
 demo: $(READY)
 	$(BIN)/bayesfatigue demo --out demo
@@ -13,6 +13,10 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Runs every notebook. Add ARGS=--inplace to store the new output.
+notebooks: $(READY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter-execute $(ARGS) notebooks/*.ipynb
 
 install: $(READY)
 

@@ -1,0 +1,101 @@
+"""How often each method's design life lies below the true quantile, over simulated campaigns.
+
+    python benchmarks/calibration.py [CAMPAIGNS]
+
+It takes about an hour on two cores, and resumes where it was stopped.
+"""
+
+import sys
+import warnings
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from campaigns import TRUTHS, resumed
+
+import bayesfatigue as bf
+from bayesfatigue.classical import likelihood_intervals as bounds
+
+BOUNDS = {"R90C90": (0.9, 0.9), "R99C95": (0.99, 0.95)}
+WRONG_MODEL_CAMPAIGNS = 300
+
+
+def bayes(truth: str, tests: int, seed: int) -> dict:
+    material = TRUTHS[truth]
+    fit = bf.WeibullField().fit(material.campaign(tests, seed), seed=seed, progress=False)
+    lives = {k: fit.design_life(material.probed, *v).values.tolist() for k, v in BOUNDS.items()}
+    warned = any("contradict" in text for text in fit.warnings)
+    return lives | {"answered": fit.diagnostics.ok, "warned": warned}
+
+
+def classical(truth: str, tests: int, seed: int) -> dict:
+    """The three likelihood methods' lives, with NaN where one has no answer."""
+    material = TRUTHS[truth]
+    found = {f"{m} {k}": [np.nan] * 3 for m in ("plug-in", "Wald", "profile") for k in BOUNDS}
+    try:
+        estimate = bf.WeibullField().estimate(material.campaign(tests, seed))
+    except bf.EstimationError:
+        return found
+    optimum = estimate._likelihood
+    for name, (reliability, confidence) in BOUNDS.items():
+        found[f"plug-in {name}"] = estimate.life(material.probed, 1 - reliability).values.tolist()
+        shifts = np.log(material.probed) - optimum.search.tests.centre
+        ratios = [bounds.log_life_ratio(u, 1 - reliability) for u in shifts]
+        for method, bound in (("Wald", bounds.wald_bound), ("profile", bounds.profile_bound)):
+            try:
+                logs = [bound(optimum, ratio, 1 - confidence) for ratio in ratios]
+            except bf.EstimationError:
+                continue
+            found[f"{method} {name}"] = np.exp(np.minimum(logs, 700)).tolist()
+    return found
+
+
+@cache
+def true_lives(truth: str, bound: str) -> np.ndarray:
+    return TRUTHS[truth].quantile(1 - BOUNDS[bound][0])
+
+
+def scores(runs: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for (truth, tests), group in runs.groupby(["truth", "tests"], sort=False):
+        for bound in BOUNDS:
+            for method in ("Bayes", "plug-in", "Wald", "profile"):
+                lives = np.array(list(group[bound if method == "Bayes" else f"{method} {bound}"]))
+                answered = group["answered"] if method == "Bayes" else ~np.isnan(lives).any(axis=1)
+                ratios = lives[answered] / true_lives(truth, bound)
+                covered = dict(
+                    zip(("high", "middle", "low"), 100 * (ratios < 1).mean(axis=0), strict=True)
+                )
+                case = {
+                    "truth": truth,
+                    "tests": tests,
+                    "bound": bound,
+                    "method": method,
+                    "n": len(group),
+                }
+                rows.append(
+                    case
+                    | covered
+                    | {"no answer": 100 * (1 - answered.mean()), "bound / truth": np.median(ratios)}
+                )
+    return pd.DataFrame(rows)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", bf.FatigueWarning)
+    cases = [
+        {"truth": truth, "tests": tests, "seed": seed}
+        for seed in range(int(sys.argv[1]) if sys.argv[1:] else 1000)
+        for truth in TRUTHS
+        for tests in (15, 30)
+        if seed < WRONG_MODEL_CAMPAIGNS or truth != "random fatigue limit"
+    ]
+    runs = resumed("coverage-classical", cases, classical).merge(
+        resumed("coverage-bayes", cases, bayes)
+    )
+    print(scores(runs).round(2).to_string(index=False))
+    print(
+        "Share of fits that warned of a contradiction",
+        runs.groupby("truth")["warned"].mean(),
+        sep="\n",
+    )

@@ -1,0 +1,69 @@
+"""Predict the OptiDAT laminate's two-block and spectrum tests from its constant-amplitude tests.
+
+BAYESFATIGUE_DATA=FOLDER python benchmarks/real_loads.py
+"""
+
+import os
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import bayesfatigue as bf
+
+FOLDER = Path(os.environ["BAYESFATIGUE_DATA"])
+RULES = ("recursion", "miner")
+
+
+def placed(cycles: np.ndarray, reached: np.ndarray, life: float) -> dict[str, float]:
+    """A life within a predictive distribution that is given on a grid."""
+    if not reached[0] < 0.5 < reached[-1]:
+        raise ValueError("The grid does not hold the median.")
+    median = np.exp(np.interp(0.5, reached, np.log(cycles)))
+    return {"share": np.interp(np.log(life), np.log(cycles), reached), "ratio": median / life}
+
+
+def two_block(field: bf.Predictor, test: pd.Series, rule: str) -> dict[str, float]:
+    """The life in block 2, given that the specimen survived block 1."""
+    first = bf.Blocks(
+        stress_min=test.stress_min_1, stress_max=test.stress_max_1, cycles=test.cycles_1
+    )
+    cycles = test.cycles_2 * np.geomspace(1e-4, 1e4, 65)
+    load = {"stress_min": test.stress_min_2, "stress_max": np.full(65, test.stress_max_2)}
+    second = bf.Blocks(**load, cycles=np.diff(cycles, prepend=0))
+    before, after = (
+        damage.failure_probability.mean(["chain", "draw"]).values
+        for damage in (
+            field.damage(first, rule=rule),
+            field.damage(second, rule=rule, earlier_load=first),
+        )
+    )
+    return placed(cycles, (after - before) / (1 - before), test.cycles_2)
+
+
+def spectrum(field: bf.Predictor, test: pd.Series, rule: str) -> dict[str, float]:
+    levels = pd.read_csv(FOLDER / f"load_{test.spectrum.lower()}.csv")["load"]
+    history = bf.History(test.peak_stress * (levels - 25) / 39)
+    curves = [field.damage(history, repeat=k, rule=rule).summary() for k in (1, 25, 625, 15_625)]
+    curve = pd.concat(curves).sort_values("cycles")
+    return placed(curve["cycles"].values, np.maximum.accumulate(curve["mean"].values), test.cycles)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", bf.FatigueWarning)
+    fit = bf.MeanStressWeibull().fit(FOLDER / "optidat_MD2_multiR.csv", seed=1, progress=False)
+    field = bf.Predictor(fit._field.thinned(400), fit.data)
+    blocks = pd.read_csv(FOLDER / "optidat_MD2_two_block.csv").query("suspect == 0")
+    second = blocks.dropna(subset="stress_max_2")
+    print(f"{len(blocks) - len(second)} failed in block 1; {second['runout'].sum()} ran out")
+    spectra = pd.read_csv(FOLDER / "optidat_MD2_wisper_tests.csv")
+    rows = []
+    for rule in RULES:
+        for _, test in second.query("runout == 0").iterrows():
+            rows.append({"tests": "two blocks", "rule": rule, **two_block(field, test, rule)})
+        for _, test in spectra.iterrows():
+            rows.append({"tests": test.spectrum, "rule": rule, **spectrum(field, test, rule)})
+    table = pd.DataFrame(rows).assign(inside=lambda t: abs(t["share"] - 0.5) <= 0.45)
+    figures = {"n": ("inside", "size"), "inside": ("inside", "mean"), "ratio": ("ratio", "median")}
+    print(table.groupby(["tests", "rule"]).agg(**figures).round(2))
