@@ -9,6 +9,7 @@ from bayesfatigue.checks.compare import compare
 from bayesfatigue.checks.result import Checks, PriorChecks
 from bayesfatigue.classical.curves import rank_curves
 from bayesfatigue.classical.estimate import BendersEstimate, Estimate
+from bayesfatigue.damage.component import Component
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.damage.strain_life.dispersion import Dispersion, strain_life_damage
 from bayesfatigue.damage.strain_life.material import Material
@@ -26,7 +27,7 @@ from bayesfatigue.inference.coffin_manson import CoffinManson
 from bayesfatigue.inference.fit import Fit, load
 from bayesfatigue.inference.mean_stress import ExponentialModel, MeanStressGumbel, MeanStressWeibull
 from bayesfatigue.inference.rivals import Basquin, BasquinWeibull, RandomFatigueLimit
-from bayesfatigue.inference.weibull import WeibullField
+from bayesfatigue.inference.weibull import StrainLifeField, WeibullField, WeibullFieldII
 from bayesfatigue.loads.blocks import Blocks, Histogram
 from bayesfatigue.loads.gaussian import GaussianLoad
 from bayesfatigue.loads.history import History
@@ -42,6 +43,7 @@ __all__ = [
     "Blocks",
     "Checks",
     "CoffinManson",
+    "Component",
     "ConvergenceWarning",
     "Damage",
     "DataWarning",
@@ -65,7 +67,9 @@ __all__ = [
     "RandomCycles",
     "RandomFatigueLimit",
     "Specimens",
+    "StrainLifeField",
     "WeibullField",
+    "WeibullFieldII",
     "__version__",
     "compare",
     "datasets",

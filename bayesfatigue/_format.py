@@ -77,6 +77,8 @@ def load_text(load: Mapping[str, Any]) -> str:
 
 def model_details(details: Mapping[str, Any]) -> list[str]:
     """What a σmin/σmax model chose or was told, in sentences."""
+    if "size" in details:
+        return [f"The results are for parts of size {exact(details['size'])}, the largest tested."]
     if "submodel" not in details:
         return []
     log, reference = details["stress_scale"] == "log", exact(details["reference_stress"])

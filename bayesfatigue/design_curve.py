@@ -52,7 +52,7 @@ def to_pylife(
         amplitude = table["stress"] / (2 if fit.data.info.measure == "range" else 1)
     else:
         amplitude = term(table, "stress_amplitude")
-    middle = table.iloc[len(table) // 2][list(fit.data.load)].to_dict()
+    middle = table.iloc[len(table) // 2][list(fit._field.load_names)].to_dict()
     short, long = quantile(fit.life(probability=[0.1, 0.9], **middle), 0.5).values
     return woehler_series(amplitude, table["design_life"], long / short, 1 - reliability)
 

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue import _draws, _progress, strengths
+from bayesfatigue import _draws, _progress, derived, strengths
 from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.component import Component, assess_component
 from bayesfatigue.damage.repeats import repeats_to
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.damage.state import starting_state
@@ -221,6 +222,49 @@ class Predictor:
             repeats.reshape(*template.shape, -1), coords, (*template.dims, "realization")
         )
         return result(values if job.random else values.isel(realization=0), "repeats")
+
+    def at_size(self, size: float) -> "Predictor":
+        """The Weibull field of parts of another size, by the weakest link.
+
+        `size` is in the unit of the tests' sizes; without those, a multiple of the specimen's.
+        """
+        return Predictor(derived.at_size(self._field, size), self._data, self._scope.info.measure)
+
+    def stress_life(
+        self, *, modulus: float, cyclic_coefficient: float, cyclic_exponent: float
+    ) -> "Predictor":
+        """The S-N field, in stress amplitudes, of a strain-life fit and a Ramberg-Osgood curve."""
+        return Predictor(
+            *derived.stress_life(
+                self._field, self._data, modulus, cyclic_coefficient, cyclic_exponent
+            )
+        )
+
+    def component(
+        self,
+        elements: Any,
+        load: ServiceLoad,
+        *,
+        repeat: int = 1,
+        draws: int | None = None,
+        cluster: Any = None,
+        progress: bool | None = None,
+    ) -> Component:
+        """The failure probability of a whole part, from its finite elements, by the weakest link.
+
+        Parameters
+        ----------
+        elements
+            A DataFrame or Dataset with `size`, as for `at_size`, and `stress` per unit load. If it
+            is backed by Dask, the work runs on Dask.
+        load, repeat
+            Blocks whose stresses are the factors on the elements' stresses.
+        draws
+            Use about this many draws instead of all.
+        cluster
+            A Dask client, a scheduler's address, or "local" to start a cluster.
+        """
+        return assess_component(self._scope, elements, load, repeat, draws, cluster, progress)
 
     def asymptotes(self, **held: ArrayLike) -> xr.Dataset:
         """Of a σmin/σmax field's curves at a held stress_min or stress_max, per draw.

@@ -190,3 +190,16 @@ def test_strain_must_be_unambiguous(censored):
         bf.CoffinManson().fit(censored)
     with pytest.raises(bf.InputError, match="percent"):
         bf.CoffinManson().fit(bf.read_specimens(censored.to_frame(), measure="range"))
+
+
+def test_inconel_as_a_strain_life_field_and_in_stress(public_data):
+    warnings.filterwarnings("ignore", "The tests contradict")
+    data = bf.read_specimens(public_data / "inconel_strain.csv", measure="range")
+    fit = bf.StrainLifeField().fit(data, seed=1)
+    assert fit.summary()["median"]["beta"] == pytest.approx(1.7488, rel=0.1)  # the ML value
+    field = fit.stress_life(modulus=2e5, cyclic_coefficient=1500, cyclic_exponent=0.1)
+    life = fit.design_life(2 * (800 / 2e5 + (800 / 1500) ** 10)).item()
+    assert field.design_life(800).item() == pytest.approx(life)
+    assert field.design_strength(life).item() == pytest.approx(800)
+    reached = field.damage(bf.Blocks(stress=1600, cycles=life, measure="range")).final_probability
+    np.testing.assert_allclose(reached, field.failure_probability(800, life), atol=1e-12)

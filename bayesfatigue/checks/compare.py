@@ -18,7 +18,7 @@ from bayesfatigue.inference.fit import Fit
 from bayesfatigue.inference.model import Model
 from bayesfatigue.inference.models import MODELS
 
-ONE_STRESS = ("weibull", "basquin", "basquin-weibull", "random-fatigue-limit")
+ONE_STRESS = ("weibull", "weibull-ii", "basquin", "basquin-weibull", "random-fatigue-limit")
 TWO_STRESSES = ("exponential", "mean-stress-weibull", "mean-stress-gumbel")
 
 

@@ -15,7 +15,12 @@ from bayesfatigue.data.table import Source
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import EstimationError
 from bayesfatigue.fields.curves import CURVES, CurveSN, log_median
-from bayesfatigue.inference.design import check_failures, check_levels, single_stress
+from bayesfatigue.inference.design import (
+    check_failures,
+    check_levels,
+    check_one_size,
+    single_stress,
+)
 
 _STARTS, _POLISHED = 2000, 3
 
@@ -115,6 +120,7 @@ def rank_curves(data: Specimens | Source) -> pd.DataFrame:
     specimens = single_stress(as_specimens(data), "of a single curve")
     check_failures(specimens)
     check_levels(specimens)
+    check_one_size(specimens, "a single curve")
     rows: dict[str, dict[str, Any]] = {}
     for name in CURVES:
         try:

@@ -19,6 +19,7 @@ _READING: dict[str, dict] = {
     "cycles_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
     "runout_column": {"metavar": "COLUMN", "help": "a column in which 1 means survived"},
     "failure_column": {"metavar": "COLUMN", "help": "a column in which 1 means failed"},
+    "size_column": {"metavar": "COLUMN", "help": "lengths, areas or volumes, for the size effect"},
     "cycles_unit": {"choices": tuple(CYCLES_UNITS), "help": "the unit of the lives in the file"},
     "runout_at": {"metavar": "N", "type": float, "help": "lives of N cycles or more are run-outs"},
     "no_runouts": {"action": "store_true", "help": "every specimen failed"},

@@ -24,6 +24,7 @@ def read_specimens(
     cycles_column: Column | None = None,
     runout_column: Column | None = None,
     failure_column: Column | None = None,
+    size_column: Column | None = None,
     cycles_unit: str | None = None,
     runout_at: float | None = None,
     no_runouts: bool = False,
@@ -44,6 +45,8 @@ def read_specimens(
         A column by name, or by position counted from 1.
     runout_column, failure_column
         A column in which 1 means that the specimen survived, or that it failed.
+    size_column
+        The specimens' lengths, areas or volumes, for the size effect. By default a column `size`.
     cycles_unit
         "cycles", "thousands", "millions", "reversals", "log10" or "ln".
     runout_at
@@ -69,6 +72,11 @@ def read_specimens(
         )
     cycles, marked = read_cycles(table, life, cycles_unit)
     others = [i for i in range(len(table.header)) if i not in (*stresses.used, life)]
+    load = dict(stresses.load)
+    if size_column is not None or ("size" in table.header and "stress" in load):
+        size = columns.chosen(table, "size" if size_column is None else size_column)
+        load["size"], others = table.numbers(size), [i for i in others if i != size]
+        table.notes.append(f"Sizes: column {table.header[size]!r}.")
     counts, others = _counts(table, others)
     runout, flags = read_runouts(table, cycles, marked, counts, others, choice)
 
@@ -79,7 +87,7 @@ def read_specimens(
         extra[name if name and name not in extra else f"{name} (column {i + 1})".strip()] = [
             cells[j] for j in rows
         ]
-    described: dict[str, Any] = {name: values[rows] for name, values in stresses.load.items()}
+    described: dict[str, Any] = {name: values[rows] for name, values in load.items()}
     return Specimens(
         **described,
         **asdict(stresses.info),

@@ -57,7 +57,7 @@ class StressInfo:
             return self.label
         words = {"stress_min": "σmin", "stress_max": "σmax", "stress_mean": "Mean stress"}
         text = words.get(name, name.replace("_", " ").capitalize())
-        return text + (f" [{self.unit}]" if self.unit and name != "ratio" else "")
+        return text + (f" [{self.unit}]" if self.unit and name not in ("ratio", "size") else "")
 
     @property
     def label(self) -> str:
@@ -77,6 +77,8 @@ class Specimens:
         The life, or the count at which a run-out was stopped.
     runout
         True where the specimen survived. By default every specimen failed.
+    size
+        Each specimen's stressed length, area or volume, if they differ or a part is to be sized.
     measure, unit, quantity
         What `stress` holds: "range", "amplitude" or "maximum"; its unit; "stress" or "strain".
     extra
@@ -96,6 +98,7 @@ class Specimens:
         stress: ArrayLike | None = None,
         cycles: ArrayLike,
         runout: ArrayLike | None = None,
+        size: ArrayLike | None = None,
         measure: str | None = None,
         unit: str | None = None,
         quantity: str = "stress",
@@ -106,6 +109,10 @@ class Specimens:
         **cycle: ArrayLike,
     ) -> None:
         load = load_columns(stress, cycle)
+        if size is not None:
+            if cycle:
+                raise InputError("Sizes go with one stress per test, not with σmin and σmax.")
+            load["size"] = as_column("size", size)
         lives = as_column("cycles", cycles)
         flags = as_column("runout", np.zeros(len(lives)) if runout is None else runout)
         texts = {str(name): tuple(map(str, cells)) for name, cells in (extra or {}).items()}
@@ -118,6 +125,8 @@ class Specimens:
         else:
             require_positive(quantity, load["stress"], names)
         require_positive("cycles", lives, names)
+        if size is not None:
+            require_positive("size", load["size"], names)
         require(np.isin(flags, (0, 1)), "runout must be 1 (survived) or 0 (failed)", flags, names)
 
         self._load, self._cycles, self._runout = load, lives, flags.astype(bool)
@@ -128,7 +137,7 @@ class Specimens:
 
     @property
     def load(self) -> Mapping[str, Floats]:
-        """The columns that describe the load, by name."""
+        """The columns that describe the load, and `size` if the tests have it."""
         return MappingProxyType(self._load)
 
     @property
@@ -176,6 +185,9 @@ class Specimens:
         columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
         labels = {"extra": dict(self.extra), "rows": self.rows, "source": self.source}
         return {**columns, **asdict(self.info), **labels, "notes": self.notes}
+
+    def _replace(self, **changes: Any) -> "Specimens":
+        return Specimens(**self._arguments() | changes)
 
     def _take(self, rows: NDArray[np.int64]) -> "Specimens":
         """Some rows, without the further columns."""

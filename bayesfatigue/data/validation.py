@@ -34,12 +34,13 @@ class Numbered(Sequence[str]):
 
     noun: str
     size: int
+    skipped: int = 0
 
     def __len__(self) -> int:
         return self.size
 
     def __getitem__(self, i: Any) -> Any:
-        return f"{self.noun} {range(1, self.size + 1)[i]}"
+        return f"{self.noun} {range(1, self.size + 1)[i] + self.skipped}"
 
 
 def as_column(name: str, values: Any) -> Floats:

@@ -6,10 +6,11 @@ from bayesfatigue.fields.coffin_manson import CoffinMansonSN
 from bayesfatigue.fields.fatigue_limit import FatigueLimitSN
 from bayesfatigue.fields.mean_stress import MeanStressSN
 from bayesfatigue.fields.weibull import WeibullSN
+from bayesfatigue.fields.weibull_ii import WeibullIISN
 
 FIELDS: dict[str, type[Field]] = {
     field.kind: field
-    for field in (WeibullSN, MeanStressSN, CoffinMansonSN, BasquinSN, FatigueLimitSN)
+    for field in (WeibullSN, MeanStressSN, CoffinMansonSN, BasquinSN, FatigueLimitSN, WeibullIISN)
 }
 
 __all__ = ["FIELDS", "FatigueLimitSN", "Field", "IndexField", "Load", "MeanStressSN", "WeibullSN"]

@@ -1,6 +1,6 @@
 """The Weibull S-N field: Model I of Castillo and Fernández-Canteli (2001)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -31,7 +31,8 @@ class WeibullSN(BilinearField):
         ln N = m + (-k u + s (E^ξ - 1) / ξ) / (1 + κ u)
 
     m is `log_life`, k `slope`, s `scatter`, κ `curvature`, ξ `inverse_shape` and ln S₀
-    `log_reference`. The index is z = (E^ξ - 1) / ξ, so that V = λ + δ (1 + ξ z).
+    `log_reference`. The index is z = (E^ξ - 1) / ξ, so that V = λ + δ (1 + ξ z). The
+    parameter `size`, 1 if absent, is that of the parts described, and a load may give another.
     """
 
     kind = "weibull"
@@ -67,6 +68,26 @@ class WeibullSN(BilinearField):
     def rate(self) -> Bilinear:
         _, _, s, kappa, _ = self.coordinates
         return 1 / s, kappa / s, 0.0, 0.0
+
+    def _resizing(self, size: Value) -> tuple[Value, Value]:
+        """The weakest link, (5): at another size the index z becomes offset + factor z."""
+        xi = self.scatter.inverse_shape
+        offset = self.scatter.index(self.ops.log(size / self.parameters.get("size", 1.0)))
+        return offset, 1 + xi * offset
+
+    def line(self, load: Load) -> tuple[Value, Value]:
+        intercept, rate = super().line(load)
+        if "size" not in load:
+            return intercept, rate
+        offset, factor = self._resizing(load["size"])
+        return offset + factor * intercept, factor * rate
+
+    def resized(self, size: float) -> Self:
+        """The field of parts of another size: B, C, λ and β stay, and δ changes."""
+        (m, k, s, kappa, _), (offset, factor) = self.coordinates, self._resizing(size)
+        shift = -s * offset / factor
+        changed = {"log_life": m + shift, "slope": k + kappa * shift, "scatter": s / factor}
+        return replace(self, parameters={**self.parameters, **changed, "size": size})
 
     def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
         m, k, s, kappa, _ = self.coordinates

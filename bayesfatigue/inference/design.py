@@ -34,6 +34,14 @@ def single_stress(data: Specimens, model: str) -> Specimens:
     return Specimens(stress=term(data.load, data.info.term), **arguments)
 
 
+def check_one_size(data: Specimens, what: str) -> None:
+    if np.ptp(data.load.get("size", 1.0)) > 0:
+        raise InputError(
+            f"The specimens differ in size, which {what} cannot allow for. Fit the model weibull, "
+            "or take one size at a time."
+        )
+
+
 def check_failures(data: Specimens) -> list[str]:
     """Refuse tests without a failure, and return warnings that apply to any model."""
     failures = int((~data.runout).sum())

@@ -135,25 +135,25 @@ def _lives(field: Field, load: Load, constants: Constants) -> None:
     def unpack(ops: Ops, values: tuple[Any, ...]) -> tuple[Field, dict[str, Any]]:
         count = len(field.parameters)
         parameters = dict(zip(field.parameters, values[:count], strict=True))
-        load = dict(zip(field.load_names, values[count:], strict=True))
-        return replace(field, parameters=parameters, ops=ops), load
+        rest = dict(zip(load, values[count:], strict=True))
+        return replace(field, parameters=parameters, ops=ops), rest
 
     def logp(value: Any, runout: Any, *values: Any) -> Any:
-        rebuilt, load = unpack(TENSOR, values)
-        return rebuilt.log_likelihood(load, value, runout > 0)
+        rebuilt, given = unpack(TENSOR, values)
+        return rebuilt.log_likelihood(given, value, runout > 0)
 
     def random(runout: Any, *values: Any, rng: Any = None, size: Any = None) -> Any:
         """Uncensored ln N, which is infinite below the endurance limit."""
-        rebuilt, load = unpack(NUMPY, values)
+        rebuilt, given = unpack(NUMPY, values)
         with limits_allowed():
             hazard = rng.exponential(size=np.shape(runout) if size is None else size)
-            return rebuilt.log_life(load, np.log(hazard))
+            return rebuilt.log_life(given, np.log(hazard))
 
     pm.CustomDist(
         "log_cycles",
         constants["runout"],
         *_fenced(list(field.parameters.values())),
-        *(load[name] for name in field.load_names),
+        *load.values(),
         logp=logp,
         random=random,
         observed=constants["observed_log_cycles"],

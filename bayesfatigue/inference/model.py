@@ -17,7 +17,7 @@ from bayesfatigue.data.table import Source
 from bayesfatigue.errors import InputError, check_choice, check_count
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.inference import priors as prior_sets
-from bayesfatigue.inference.design import check_failures
+from bayesfatigue.inference.design import check_failures, check_one_size
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.inference.priors import PriorChoice, Priors
 from bayesfatigue.inference.record import build_tree
@@ -47,6 +47,8 @@ class Model(ABC):
     _statement: ClassVar[str]
     """The model in a few sentences, for the report."""
     _prior_table: ClassVar[str]
+    _sizes: ClassVar[bool] = False
+    """Whether it takes specimens of several sizes."""
     _methods: ClassVar[tuple[str, ...]] = ()
     _priors: Priors
 
@@ -71,6 +73,8 @@ class Model(ABC):
     def _prepare(self, data: Specimens | Source) -> Problem:
         specimens = as_specimens(data)
         general = check_failures(specimens)
+        if not self._sizes:
+            check_one_size(specimens, f"the model {self.name}")
         problem = self._problem(specimens)
         problem.space.draw_prior(np.random.default_rng(0), 1)  # refuses unphysical priors
         return replace(problem, warnings=general + problem.warnings)
@@ -89,6 +93,7 @@ class Model(ABC):
             raise InputError(f"The model {self.name} has no classical estimator. Use `fit`.")
         check_choice(f"method for the model {self.name}", method, self._methods)
         check_failures(specimens)
+        check_one_size(specimens, "a classical estimator")
         result = self._estimate(specimens, method)
         result._warn()
         return result

@@ -7,9 +7,10 @@ from bayesfatigue.classical.estimate import Estimate
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError, is_number
 from bayesfatigue.fields.weibull import WeibullSN
-from bayesfatigue.inference.design import check_levels, single_stress, with_reference
+from bayesfatigue.inference.design import check_levels, single_stress, strain_factor, with_reference
 from bayesfatigue.inference.model import Model, Problem
 from bayesfatigue.inference.spaces.weibull import WeibullSpace
+from bayesfatigue.inference.spaces.weibull_ii import WeibullIISpace
 from bayesfatigue.prediction import Predictor
 
 
@@ -40,13 +41,15 @@ class WeibullField(Model):
         "censored observations. Under a changing load, V carries over from block to block."
     )
     _prior_table = "weibull"
-    _methods = classical.METHODS
+    _methods, _sizes = classical.METHODS, True
 
     def _problem(self, data: Specimens) -> Problem:
         data = single_stress(data, self.name)
         notes = check_levels(data)
         priors = with_reference(self._priors, data, notes)
-        return Problem(WeibullSpace(data, priors), priors, notes)
+        # The largest size is the reference, so a prediction that forgets to name one is safe.
+        details = {"size": float(data.load["size"].max())} if "size" in data.load else {}
+        return Problem(WeibullSpace(data, priors), priors, notes, details)
 
     def _estimate(self, data: Specimens, method: str) -> Estimate:
         return classical.estimate(single_stress(data, self.name), method)
@@ -70,3 +73,40 @@ class WeibullField(Model):
                 f"{delta:g}, {beta:g} and {lambda_:g}."
             )
         return Predictor(WeibullSN.from_reported(B, C, lambda_, delta, beta), measure=measure)
+
+
+class StrainLifeField(WeibullField):
+    """The Weibull field with strain in place of stress: (10) of the 2010 compatibility paper.
+
+    Queries still name the load `stress`. The fit's `stress_life` gives the S-N field.
+    """
+
+    name = "strain-life"
+    _title = "Weibull strain-life field"
+    _statement = WeibullField._statement + " Here S is the strain."
+
+    def _problem(self, data: Specimens) -> Problem:
+        data = single_stress(data, self.name)
+        strain_factor(data)  # refuses what cannot be a strain
+        return super()._problem(data._replace(quantity="strain"))
+
+
+class WeibullFieldII(Model):
+    """Model II of Castillo and Fernández-Canteli: P = 1 - exp(-δ (ln N - B)^β (ln S - C)^γ).
+
+    Its shortest life e^B is the same at every stress, which is why the authors prefer Model I. It
+    takes the priors of `WeibullField`, and reports δ as `log_delta`.
+    """
+
+    name, _prior_table = "weibull-ii", "weibull"
+    _title = "Weibull S-N field, Model II"
+    _statement = (
+        "The probability of failure within N cycles at stress S is 1 - exp(-δ (ln N - B)^β "
+        "(ln S - C)^γ) (Castillo and Fernández-Canteli, 2001). Run-outs are censored observations."
+    )
+
+    def _problem(self, data: Specimens) -> Problem:
+        data = single_stress(data, self.name)
+        notes = check_levels(data)
+        priors = with_reference(self._priors, data, notes)
+        return Problem(WeibullIISpace(data, priors), priors, notes)

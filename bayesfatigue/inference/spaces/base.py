@@ -46,13 +46,16 @@ class Space(ABC):
         self.data, self.priors = data, dict(priors)
         observed = {**data.load, "observed_log_cycles": np.log(data.cycles), "runout": data.runout}
         arguments = [(*prior.values, 0.0)[:2] for prior in priors.values()]
-        every = {**observed, "prior_arguments": arguments, **constants}
-        self.constants = {name: np.array(value, dtype=float) for name, value in every.items()}
+        self.constants: dict[str, Floats] = {}
+        self._add_constants({**observed, "prior_arguments": arguments, **constants})
+
+    def _add_constants(self, more: Mapping[str, Any]) -> None:
+        self.constants |= {name: np.array(value, dtype=float) for name, value in more.items()}
 
     @property
     def structure(self) -> tuple[Any, ...]:
         families = tuple((name, prior.family) for name, prior in self.priors.items())
-        return type(self).__name__, families
+        return type(self).__name__, families, tuple(self.data.load)
 
     @property
     def target_accept(self) -> float:

@@ -11,7 +11,7 @@ from bayesfatigue.inference.priors import Priors
 from bayesfatigue.inference.spaces.base import Constants, Space, Vector
 
 
-class _CentredSpace(Space):
+class CentredSpace(Space):
     """The sampler moves the life and the slope at the centre of the failures, and the scatter."""
 
     names: tuple[str, ...]
@@ -45,7 +45,7 @@ class _CentredSpace(Space):
         )
 
 
-class BasquinSpace(_CentredSpace):
+class BasquinSpace(CentredSpace):
     names, demanding = ("log_life", "slope", "scatter"), True
 
     def __init__(self, data: Specimens, priors: Priors, law: str) -> None:
@@ -73,7 +73,7 @@ class BasquinSpace(_CentredSpace):
         )
 
 
-class FatigueLimitSpace(_CentredSpace):
+class FatigueLimitSpace(CentredSpace):
     """Life and slope are the median specimen's, whose limit is `limit` times the reference."""
 
     names = ("log_life", "slope", "scatter", "limit", "limit_scatter")

@@ -45,6 +45,7 @@ class WeibullSpace(Space):
             "front_u": u,
             "front_y": y,
             "shortest": y.min(),
+            "reference_size": data.load.get("size", np.ones(1)).max(),
             "log_stress": np.log(data.stress),
             **{f"rough_{name}": value for name, value in asdict(tests.regression).items()},
         }
@@ -53,11 +54,14 @@ class WeibullSpace(Space):
         )
 
     def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> WeibullSN:
-        return replace(WeibullSN.at(coordinates, constants["log_reference"]), ops=ops)
+        field = WeibullSN.at(coordinates, constants["log_reference"])
+        size = {"size": constants["reference_size"]} if "size" in self.data.load else {}
+        return replace(field, parameters={**field.parameters, **size}, ops=ops)
 
     def sampled(self, ops: Ops, coordinates: Vector, constants: Constants) -> tuple[Field, Load]:
         # The field takes the log again, and the two cancel when the graph is compiled.
-        return self.field(ops, coordinates, constants), {"stress": ops.exp(constants["log_stress"])}
+        field, load = super().sampled(ops, coordinates, constants)
+        return field, {**load, "stress": ops.exp(constants["log_stress"])}
 
     def physical(self, ops: Ops, coordinates: Vector, constants: Constants) -> Value:
         _, k, s, kappa, xi = coordinates
@@ -66,9 +70,7 @@ class WeibullSpace(Space):
     def constrain(self, ops: Ops, free: Vector, constants: Constants) -> tuple[Vector, Value]:
         t_m, t_k, t_s, t_kappa, t_xi = free
         c = constants
-        root = ops.softplus(t_kappa)
-        nearness = root**2  # 1 / (lowest ln S that matters - C)
-        kappa = nearness / (1 + nearness * c["limit_gap"])
+        kappa, log_jacobian = curvature_of(ops, t_kappa, c["limit_gap"])
         s = c["rough_scatter"] * ops.exp(t_s)
         m = _rough(c, "log_life", kappa) + s * t_m
         # Far from its floor, ln k is the regression's value plus t_k standard errors.
@@ -79,9 +81,8 @@ class WeibullSpace(Space):
         lower, width = _shape_interval(ops, m, k, s, kappa, c)
         xi = lower + width * ops.sigmoid(t_xi)
 
-        log_jacobian = (
-            (ops.log(2 * root) - ops.softplus(-t_kappa) - 2 * ops.log1p(nearness * c["limit_gap"]))
-            + 2 * ops.log(s)
+        log_jacobian += (
+            2 * ops.log(s)
             + (log_k + ops.log(c["rough_log_slope_error"]) - ops.softplus(-height))
             + (ops.log(width) - ops.softplus(t_xi) - ops.softplus(-t_xi))
             - 5 * ops.log1p(kappa * c["reference_shift"])
@@ -99,7 +100,7 @@ class WeibullSpace(Space):
             ops.inverse_softplus((ops.log(k) - floor) / error)
             - (_rough(c, "log_slope", kappa) - floor) / error,
             ops.log(s / c["rough_scatter"]),
-            ops.inverse_softplus((kappa / (1 - kappa * c["limit_gap"])) ** 0.5),
+            free_curvature(ops, kappa, c["limit_gap"]),
             ops.logit((xi - lower) / width),
         )
 
@@ -117,6 +118,17 @@ class WeibullSpace(Space):
         xi = np.clip(xi, lower + 0.1 * width, lower + 0.9 * width)
         inside = (*move_reference(m, k, s, kappa, c["reference_shift"]), xi)
         return Start(np.hstack(self.unconstrain(NUMPY, inside, c)), "maximum likelihood")
+
+
+def curvature_of(ops: Ops, free: Value, gap: Value) -> tuple[Value, Value]:
+    """A κ that puts C more than `gap` below the centre, and the log of its derivative."""
+    root = ops.softplus(free)  # its square is 1 / (lowest ln S that matters - C)
+    log_slope = ops.log(2 * root) - ops.softplus(-free) - 2 * ops.log1p(root**2 * gap)
+    return root**2 / (1 + root**2 * gap), log_slope
+
+
+def free_curvature(ops: Ops, kappa: Value, gap: Value) -> Value:
+    return ops.inverse_softplus((kappa / (1 - kappa * gap)) ** 0.5)
 
 
 def _rough(c: Constants, name: str, kappa: Value) -> Value:

@@ -1,0 +1,192 @@
+"""The reliability of a whole part from its finite elements, by the weakest link.
+
+The part survives if every element does, so hazards add: H = Σ (size / specimen's size) · H(stress).
+"""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue import _progress
+from bayesfatigue.damage.conversion import realize
+from bayesfatigue.data.validation import Floats, Numbered, as_column, require_not_negative
+from bayesfatigue.errors import ExtrapolationWarning, InputError, check_count, warn
+from bayesfatigue.fields import IndexField
+from bayesfatigue.loads.schedule import ServiceLoad
+from bayesfatigue.queries import result
+from bayesfatigue.scope import Scope
+
+_CELLS = 40_000
+_MOST_BLOCKS = 1000
+_NOTABLE_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """The result of `Fit.component`.
+
+    Attributes
+    ----------
+    failure_probability
+        Of the whole part, per draw.
+    share
+        Each element's share of the risk: of the part's mean cumulative hazard over the draws.
+    extrapolated_share
+        The share that comes from elements whose highest stress is outside the tested ones.
+    """
+
+    failure_probability: xr.DataArray
+    share: xr.DataArray
+    extrapolated_share: float
+
+
+@dataclass(frozen=True)
+class _Job:
+    """What a worker needs: a flattened field, and the blocks per unit of element stress."""
+
+    field: IndexField
+    draws: int
+    factors: Floats
+    cycles: Floats
+    specimen_size: float
+    tested: tuple[float, float]
+
+    def _index(self, stress: Floats) -> Floats:
+        """As (element, draw)."""
+        from bayesfatigue.damage.kernel import apply_tables
+
+        index = np.full((len(stress), self.draws), -np.inf)
+        for factor, cycles in zip(self.factors, self.cycles, strict=True):
+            tables = self.field.tables({"stress": factor * stress}, self.draws)
+            apply_tables(index.reshape(-1), *(t.reshape(1, -1) for t in tables), np.log([cycles]))
+        return index
+
+    def __call__(self, size: Any, stress: Any, first: int) -> tuple[Floats, Floats, float]:
+        """The hazard per draw, its mean per element, and the part of that outside the tests."""
+        size, stress = as_column("size", size), as_column("stress", stress)
+        names = Numbered("element", len(size), first)
+        require_not_negative("size", size, names)
+        require_not_negative("stress (per unit load)", stress, names)
+        total, each = np.zeros(self.draws), np.zeros(len(size))
+        loaded, height = np.flatnonzero((stress > 0) & (size > 0)), max(_CELLS // self.draws, 1)
+        for start in range(0, len(loaded), height):
+            rows = loaded[start : start + height]
+            log_hazard = self.field.scatter.log_hazard(self._index(stress[rows]))
+            hazard = np.exp(np.minimum(log_hazard, 500))
+            weights = size[rows] / self.specimen_size
+            total += weights @ hazard
+            each[rows] = weights * hazard.mean(axis=1)
+        peak = stress * self.factors.max(initial=0)
+        return total, each, float(each[(peak < self.tested[0]) | (peak > self.tested[1])].sum())
+
+
+def _columns(elements: Any) -> tuple[xr.DataArray, xr.DataArray]:
+    if hasattr(elements, "to_dask_array"):  # a Dask DataFrame
+        elements = {
+            k: elements[k].to_dask_array(lengths=True) for k in ("size", "stress") if k in elements
+        }
+    try:
+        size, stress = (elements[name] for name in ("size", "stress"))
+    except (KeyError, TypeError, IndexError) as error:
+        raise InputError(
+            "The elements need the columns `size` and `stress`. Add or rename them."
+        ) from error
+    if np.ndim(size) != 1 or np.shape(size) != np.shape(stress) or not len(size):
+        raise InputError("`size` and `stress` must be flat, with one value for each element.")
+    if isinstance(size, xr.DataArray):
+        return size, stress
+    coords = {"element": size.index.to_numpy()} if hasattr(size, "to_numpy") else {}
+    size, stress = (getattr(column, "values", column) for column in (size, stress))
+    return xr.DataArray(size, coords, "element"), xr.DataArray(stress, coords, "element")
+
+
+def _locally(job: _Job, size: Any, stress: Any, progress: bool | None) -> Iterator[Any]:
+    with _progress.bar("Elements", len(size), progress if len(size) > 10_000 else False) as advance:
+        for first in range(0, len(size), 10_000):
+            rows = slice(first, first + 10_000)
+            yield job(size[rows], stress[rows], first)
+            advance(10_000)
+
+
+def _on_dask(job: _Job, size: xr.DataArray, stress: xr.DataArray, cluster: Any) -> Any:
+    try:
+        import dask
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            'Dask is not installed. Install the extra: pip install ".[dask]".'
+        ) from error
+    chunks = (size.chunks or stress.chunks or (10_000,))[0]
+    arrays = [column.chunk({column.dims[0]: chunks}).data for column in (size, stress)]
+    firsts = np.cumsum([0, *arrays[0].chunks[0][:-1]]).tolist()
+    pieces = zip(*(array.to_delayed() for array in arrays), firsts, strict=True)
+    work = dask.delayed(job.__call__)
+    tasks = [work(*piece) for piece in pieces]
+    with ExitStack() as stack:
+        if cluster is not None and not isinstance(cluster, Client):
+            local = {"dashboard_address": None} if cluster == "local" else {"address": cluster}
+            cluster = stack.enter_context(Client(**local, set_as_default=False))
+        return dask.compute(*tasks, scheduler=cluster)
+
+
+def assess_component(
+    scope: Scope,
+    elements: Any,
+    load: ServiceLoad,
+    repeat: int,
+    draws: int | None,
+    cluster: Any,
+    progress: bool | None,
+) -> Component:
+    field, data = scope.field, scope.data
+    if not isinstance(field, IndexField) or "stress" not in field.load_names:
+        raise InputError(
+            "A component needs a field of one stress with a damage index, such as weibull."
+        )
+    if draws is not None:
+        field = field.thinned(check_count("draws", draws))
+    # The load is a factor, so the tested range says nothing about it.
+    unscaled = Scope(field, None, scope.info.measure)
+    schedule, _ = realize(load, check_count("repeat", repeat), np.random.default_rng(0), unscaled)
+    if load._random or schedule.size > _MOST_BLOCKS:
+        raise InputError(
+            f"A component takes up to {_MOST_BLOCKS:,} blocks in a fixed order. Give Blocks."
+        )
+    factors, cycles = [np.empty(0)], [np.empty(0)]
+    for run in schedule.runs:
+        for numbers, counts in run.blocks(0, float(run.position(np.array(run.end)))):
+            factors.append(run.load["stress"][numbers])
+            cycles.append(counts)
+    tested = (
+        (0.0, np.inf)
+        if data is None
+        else (data.stress.min() * (1 - 1e-9), data.stress.max() * (1 + 1e-9))
+    )
+    template, specimen = field.template, float(field.parameters.get("size", 1.0))
+    job = _Job(
+        field.flattened(), template.size, np.hstack(factors), np.hstack(cycles), specimen, tested
+    )
+
+    size, stress = _columns(elements)
+    if size.chunks or stress.chunks or cluster is not None:
+        parts = _on_dask(job, size, stress, cluster)
+    else:
+        parts = _locally(job, size.values, stress.values, progress)
+    total, shares, outside = np.zeros(template.size), [], 0.0
+    for hazard, each, beyond in parts:
+        total, outside = total + hazard, outside + beyond
+        shares.append(each)
+    whole = total.mean() or 1.0
+    if outside / whole > _NOTABLE_SHARE:
+        warn(
+            f"{outside / whole:.0%} of the risk comes from elements outside the tested stresses. "
+            "It rests on the model's form and the priors; tests there would confirm it.",
+            ExtrapolationWarning,
+        )
+    probability = template.copy(data=-np.expm1(-total).reshape(template.shape))
+    share = xr.DataArray(np.hstack(shares) / whole, size.coords, size.dims, "share")
+    return Component(result(probability, "failure_probability"), share, outside / whole)
