@@ -133,7 +133,13 @@ def test_a_runout_far_below_the_limit_barely_moves_the_fit(holmen_fit):
     assert design_lives(fit, levels) == pytest.approx(design_lives(holmen_fit, levels), rel=0.04)
 
 
-def test_a_few_failures_among_100_runouts():
+@pytest.mark.parametrize("start", ["maximum likelihood", "regression"])
+def test_a_few_failures_among_100_runouts(start, monkeypatch):
+    def no_maximum(*arguments, **options):
+        raise bf.EstimationError("no maximum")
+
+    if start == "regression":
+        monkeypatch.setattr("bayesfatigue.inference.spaces.weibull.maximum_likelihood", no_maximum)
     data = bf.Specimens(
         stress=[300, 300, 280, *np.repeat([300, 280, 260, 240], 25)],
         cycles=[2e6, 5e6, 8e6, *[1e7] * 100],
@@ -142,7 +148,7 @@ def test_a_few_failures_among_100_runouts():
     with pytest.warns(bf.DataWarning):
         fit = bf.WeibullField().fit(data, seed=1)
     assert fit.diagnostics.ok
-    assert fit._about("sampler")["start"] == "regression"  # The likelihood has no maximum.
+    assert fit._about("sampler")["start"] == start
     assert np.isfinite(fit.idata.log_likelihood["log_cycles"]).all()
     assert fit.failure_probability(300, 1e7).mean() == pytest.approx(2 / 27, abs=0.05)
 
