@@ -13,6 +13,7 @@ from bayesfatigue.damage.component import Component
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.damage.strain_life.dispersion import Dispersion, strain_life_damage
 from bayesfatigue.damage.strain_life.material import Material
+from bayesfatigue.data.cracks import CrackPaths, read_crack_paths
 from bayesfatigue.data.reading import read_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import (
@@ -24,7 +25,10 @@ from bayesfatigue.errors import (
     InputError,
 )
 from bayesfatigue.inference.coffin_manson import CoffinManson
-from bayesfatigue.inference.fit import Fit, load
+from bayesfatigue.inference.crack import CrackGrowth
+from bayesfatigue.inference.crack_fit import CrackFit
+from bayesfatigue.inference.fit import Fit
+from bayesfatigue.inference.loading import load
 from bayesfatigue.inference.mean_stress import ExponentialModel, MeanStressGumbel, MeanStressWeibull
 from bayesfatigue.inference.rivals import Basquin, BasquinWeibull, RandomFatigueLimit
 from bayesfatigue.inference.weibull import StrainLifeField, WeibullField, WeibullFieldII
@@ -45,6 +49,9 @@ __all__ = [
     "CoffinManson",
     "Component",
     "ConvergenceWarning",
+    "CrackFit",
+    "CrackGrowth",
+    "CrackPaths",
     "Damage",
     "DataWarning",
     "Dispersion",
@@ -77,6 +84,7 @@ __all__ = [
     "load",
     "rank_curves",
     "read_blocks",
+    "read_crack_paths",
     "read_history",
     "read_specimens",
     "strain_life_damage",

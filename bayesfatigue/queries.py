@@ -16,6 +16,7 @@ from bayesfatigue.fields.ops import Value
 _FRACTION = ("between 0 and 1 (write 0.1 for 10%)", lambda v: (v > 0) & (v < 1))
 _RULES: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "stress": ("a positive, finite number", lambda v: np.isfinite(v) & (v > 0)),
+    "crack_length": ("a positive, finite number", lambda v: np.isfinite(v) & (v > 0)),
     "cycles": ("a positive number", lambda v: v > 0),
     "probability": _FRACTION,
     "reliability": _FRACTION,

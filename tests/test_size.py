@@ -1,11 +1,14 @@
 """The size effect, and parts made of elements."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from reference import PAPER, log_life
 
 import bayesfatigue as bf
+from bayesfatigue.cli import main
 
 paper = bf.WeibullField.from_parameters(**PAPER)
 LOAD = bf.Blocks(stress=[0.8, 0.9], cycles=[500, 50])
@@ -30,7 +33,7 @@ def test_a_field_at_another_size():
     )
 
 
-def test_two_lengths_predict_a_third(tmp_path):
+def test_two_lengths_predict_a_third(tmp_path, capsys):
     stress, length = np.tile([0.9, 0.8, 0.75, 0.7], 40), np.repeat([10.0, 100.0], 80)
     lives = np.exp(log_life(stress, **weakest_link(length / 10)).rvs(random_state=1))
     data = bf.read_specimens(
@@ -46,6 +49,9 @@ def test_two_lengths_predict_a_third(tmp_path):
     whole = fit.component({"size": [400.0, 600.0], "stress": [1.0, 1.0]}, LOAD).failure_probability
     np.testing.assert_allclose(whole, fit.at_size(1000).damage(LOAD).final_probability)
     fit.report(tmp_path / "fit.html")
+    main(["predict", str(tmp_path / "fit.nc"), "--stress", "0.75", "--size", "1000", "--json"])
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["design_life"] == fit.at_size(1000).design_life(0.75).item()
     for refused in (bf.Basquin().fit, bf.WeibullField().estimate):
         with pytest.raises(bf.InputError, match="differ in size"):
             refused(data)

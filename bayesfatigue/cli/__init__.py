@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from bayesfatigue._version import __version__
-from bayesfatigue.cli import classical, compare, cycles, damage, demo, fit, inspect, predict
+from bayesfatigue.cli import classical, compare, crack, cycles, damage, demo, fit, inspect, predict
 from bayesfatigue.cli.output import BAD_INPUT, as_json
 from bayesfatigue.errors import FatigueWarning, InputError
 
@@ -23,6 +23,7 @@ _COMMANDS = {
     "compare": compare,
     "cycles": cycles,
     "classical": classical,
+    "crack": crack,
 }
 
 

@@ -11,7 +11,8 @@ from bayesfatigue.damage.result import Damage
 from bayesfatigue.data import files
 from bayesfatigue.data.table import read_table
 from bayesfatigue.errors import InputError
-from bayesfatigue.inference.fit import load
+from bayesfatigue.inference.fit import Fit
+from bayesfatigue.inference.loading import load_as
 from bayesfatigue.loads.blocks import Blocks
 from bayesfatigue.loads.history import History
 from bayesfatigue.loads.reading import blocks_of, history_of, is_history
@@ -27,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--exact", action="store_true", help="never condense a long load")
     parser.add_argument("--target", metavar="P", type=float, help="also give the repeats to P")
+    options.add_size(parser)
     parser.add_argument("--export", metavar="F", help="write the table as .csv or .xlsx")
     options.add_reading(parser, (*options.BLOCKS, "load_column", *options.FILE))
     parser.add_argument("--report", metavar="F.html", help="write a report with this load")
@@ -72,7 +74,10 @@ def run(args: argparse.Namespace) -> Output:
     options.check_outputs(
         [args.fit, args.load, args.earlier_load or args.load], [args.report, args.export]
     )
-    fit = load(args.fit)
+    fit = load_as(Fit, args.fit)
+    if args.size is not None and args.report:
+        raise InputError("A report is for the fit's own size. Drop --size, or drop --report.")
+    part = options.sized(fit, args)
     service = _read(args.load, args)
     past: dict[str, Any] = {"initial_probability": args.initial_probability}
     if args.earlier_load:
@@ -80,12 +85,12 @@ def run(args: argparse.Namespace) -> Output:
     if args.target is not None and args.rule != "recursion":
         raise InputError("--target follows the recursion. Drop it, or drop --rule.")
     chosen = {name: getattr(args, name) for name in ("rule", "repeat", "critical", "exact")}
-    damage = fit.damage(service, **chosen, **past)
+    damage = part.damage(service, **chosen, **past)
     output = described(damage, used=bool(args.earlier_load or args.initial_probability))
     text, values = output.text, output.values
     if args.target is not None:
         values["repeats"], words = value_summary(
-            fit.repeats_to_failure(service, args.target, **past)
+            part.repeats_to_failure(service, args.target, **past)
         )
         text += f"\nRepeats to a failure probability of {args.target:g}: {words}"
     if args.export:

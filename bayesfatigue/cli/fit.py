@@ -9,9 +9,10 @@ from bayesfatigue.cli import inspect, options
 from bayesfatigue.cli.output import Output, status_of, table
 from bayesfatigue.errors import check_fraction
 from bayesfatigue.inference.fit import Fit
+from bayesfatigue.inference.posterior import Posterior
 from bayesfatigue.report.export import check_format
 
-_SAMPLING = {
+SAMPLING = {
     "seed": (int, "makes the result repeatable"),
     "draws": (int, "kept draws per chain (default: 1000)"),
     "tune": (int, "tuning draws per chain (default: 400)"),
@@ -28,28 +29,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", metavar="F.html", help="write a report")
     parser.add_argument("--export", metavar="F", help="write the design curve as .csv or .xlsx")
     options.add_design(parser)
+    add_sampling(parser)
+
+
+def add_sampling(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("sampling")
-    for name, (kind, text) in _SAMPLING.items():
+    for name, (kind, text) in SAMPLING.items():
         group.add_argument(f"--{name.replace('_', '-')}", metavar="N", type=kind, help=text)
 
 
-def described(fit: Fit) -> Output:
-    head, summary = inspect.described(fit.data), fit.summary()
+def posterior(fit: Posterior, details: list[str]) -> Output:
+    summary = fit.summary()
     lines = [
-        f"{head.text}\n\n{fit._about('model')['title']}, seed {fit.seed}",
-        *model_details(fit.details),
+        f"{fit._about('model')['title']}, seed {fit.seed}",
+        *details,
         table(parameter_table(summary)),
         f"\nDiagnostics {fit.diagnostics}",
     ]
     values = {
-        **head.values,
         "model": fit.model,
-        **fit.details,
         "seed": fit.seed,
         "parameters": summary[["median", "lower", "upper"]].to_dict("index"),
         "diagnostics": {**asdict(fit.diagnostics), "ok": fit.diagnostics.ok},
     }
     return Output("\n".join(lines), values, status_of(fit))
+
+
+def described(fit: Fit) -> Output:
+    head, body = inspect.described(fit.data), posterior(fit, model_details(fit.details))
+    return Output(
+        f"{head.text}\n\n{body.text}", head.values | fit.details | body.values, body.status
+    )
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -59,7 +69,7 @@ def run(args: argparse.Namespace) -> Output:
     }
     if args.export:
         check_format(args.export)
-    given = {name: getattr(args, name) for name in _SAMPLING if getattr(args, name) is not None}
+    given = options.given(args, SAMPLING)
     fit = options.model(args, args.priors).fit(options.specimens(args), **given)
     if args.out:
         fit.save(args.out)

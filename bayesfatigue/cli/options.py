@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import argparse
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from bayesfatigue.fields.mean_stress import SCALES, SUBMODELS
 from bayesfatigue.inference.mean_stress import MeanStressModel
 from bayesfatigue.inference.model import Model
 from bayesfatigue.inference.models import MODELS
+from bayesfatigue.prediction import Predictor
 
 _READING: dict[str, dict] = {
     "stress_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
@@ -28,11 +30,14 @@ _READING: dict[str, dict] = {
     "sheet": {"help": "of a workbook: name, or position from 1"},
     "decimal": {"choices": (".", ","), "metavar": "MARK", "help": "a point or a comma"},
     "encoding": {"help": "of a text file, such as cp1250"},
+    "specimen_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
+    "length_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
     "load_column": {"metavar": "COLUMN", "help": "of a history: name, or position from 1"},
 }
 FILE = ("sheet", "decimal", "encoding")
 BLOCKS = ("stress_column", "cycles_column", "cycles_unit", "measure")
-_SPECIMENS = tuple(name for name in _READING if name != "load_column")
+PATHS = ("specimen_column", "length_column", "cycles_column", "cycles_unit", *FILE)
+_SPECIMENS = tuple(name for name in _READING if name not in ("load_column", *PATHS[:2]))
 
 
 def add_reading(parser: argparse.ArgumentParser, names: tuple[str, ...]) -> None:
@@ -43,6 +48,20 @@ def add_reading(parser: argparse.ArgumentParser, names: tuple[str, ...]) -> None
 
 def values(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names}
+
+
+def given(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """The options that the user set."""
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def add_size(parser: argparse.ArgumentParser) -> None:
+    text = "the part's length, area or volume (default: the largest tested)"
+    parser.add_argument("--size", metavar="L", type=float, help=text)
+
+
+def sized(fit: Predictor, args: argparse.Namespace) -> Predictor:
+    return fit if args.size is None else fit.at_size(args.size)
 
 
 def add_specimens(parser: argparse.ArgumentParser) -> None:
@@ -69,16 +88,15 @@ def add_model(parser: argparse.ArgumentParser) -> None:
 
 
 def model(args: argparse.Namespace, priors: str) -> Model:
-    given = {name: getattr(args, name) for name in ("submodel", "stress_scale", "domain")}
-    given = {name: value for name, value in given.items() if value is not None}
-    if given and not issubclass(MODELS[args.model], MeanStressModel):
-        flag = "--" + next(iter(given)).replace("_", "-")
+    chosen = given(args, ("submodel", "stress_scale", "domain"))
+    if chosen and not issubclass(MODELS[args.model], MeanStressModel):
+        flag = "--" + next(iter(chosen)).replace("_", "-")
         raise InputError(
             f"{flag} is for the σmin/σmax models. Drop it, or choose one with --model."
         )
-    if "domain" in given:
-        given["domain"] = {"stress_min": args.domain[:2], "stress_max": args.domain[2:]}
-    return MODELS[args.model](priors, **given)
+    if "domain" in chosen:
+        chosen["domain"] = {"stress_min": args.domain[:2], "stress_max": args.domain[2:]}
+    return MODELS[args.model](priors, **chosen)
 
 
 def add_design(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,7 @@ import xarray as xr
 
 from bayesfatigue._draws import summarise, summarise_probability
 from bayesfatigue._format import number, probability
-from bayesfatigue.inference.fit import Fit
+from bayesfatigue.inference.posterior import Posterior
 
 DONE, BAD_INPUT, FAILED_DIAGNOSTICS = 0, 2, 3
 
@@ -24,7 +24,7 @@ class Output:
     status: int = DONE
 
 
-def status_of(fit: Fit) -> int:
+def status_of(fit: Posterior) -> int:
     return DONE if fit.diagnostics.ok else FAILED_DIAGNOSTICS
 
 
@@ -63,6 +63,10 @@ def probability_summary(draws: xr.DataArray) -> tuple[dict[str, float], str]:
 
 def value_summary(draws: xr.DataArray) -> tuple[dict[str, float], str]:
     """A posterior's median and interval, as JSON values and in words."""
-    values = {str(key): float(value) for key, value in summarise(draws).items()}
+    return interval_summary(*summarise(draws).values())
+
+
+def interval_summary(*quantiles: Any) -> tuple[dict[str, float], str]:
+    values = dict(zip(("median", "lower", "upper"), map(float, quantiles), strict=True))
     text = {key: number(value) for key, value in values.items()}
     return values, f"{text['median']}  (90% interval {text['lower']} to {text['upper']})"

@@ -8,7 +8,8 @@ from bayesfatigue.cli import options
 from bayesfatigue.cli.output import Output, aligned, probability_summary, status_of, value_summary
 from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.errors import InputError
-from bayesfatigue.inference.fit import load
+from bayesfatigue.inference.fit import Fit
+from bayesfatigue.inference.loading import load_as
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for flag in ("--stress-min", "--stress-max"):
         parser.add_argument(flag, metavar="S", type=float, help="for a σmin/σmax model")
     parser.add_argument("--cycles", metavar="N", type=float, help="for a failure probability")
+    options.add_size(parser)
     options.add_design(parser)
 
 
@@ -25,11 +27,12 @@ def run(args: argparse.Namespace) -> Output:
     given = {name: value for name, value in given.items() if value is not None}
     if not given:
         raise InputError("Give the load with --stress, or with --stress-min and --stress-max.")
-    fit = load(args.fit)
+    fit = load_as(Fit, args.fit)
+    part = options.sized(fit, args)
     design = {"reliability": args.reliability, "confidence": args.confidence}
     label = design_label(**design)
-    median, words = value_summary(fit.life(**given))
-    design_life = fit.design_life(**given, **design)
+    median, words = value_summary(part.life(**given))
+    design_life = part.design_life(**given, **design)
     values: dict[str, Any] = {
         "life_median": median["median"],
         "life_median_interval": [median["lower"], median["upper"]],
@@ -40,11 +43,12 @@ def run(args: argparse.Namespace) -> Output:
     }
     rows = {
         **{fit.data.info.label_of(name): exact(value) for name, value in given.items()},
+        **({"Size": exact(size)} if (size := args.size or fit.details.get("size")) else {}),
         "Median life, cycles": words,
         f"Design life {label}, cycles": number(float(design_life)),
     }
     if args.cycles is not None:
-        draws = fit.failure_probability(**given, cycles=args.cycles)
+        draws = part.failure_probability(**given, cycles=args.cycles)
         values["failure_probability"], text = probability_summary(draws)
         rows[f"Failure probability by {exact(args.cycles)} cycles"] = text
     return Output(aligned(rows), values, status_of(fit))

@@ -19,7 +19,7 @@ from nutpie.compile_pymc import CompiledPyMCModel
 from bayesfatigue import _progress
 from bayesfatigue._native import cached
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.inference.spaces.base import Space
+from bayesfatigue.inference.spaces.base import Target
 
 # Every source file that can shape a graph. Their text is part of the cache key.
 _SOURCES = (
@@ -33,12 +33,12 @@ _POINTER = numba.types.CPointer(numba.float64)
 _DENSITY = numba.int64(numba.uint64, _POINTER, _POINTER, _POINTER, _POINTER)
 _EXPAND = numba.int64(numba.uint64, numba.uint64, _POINTER, _POINTER, _POINTER)
 
-_compiling: dict[str, Space] = {}
+_compiling: dict[str, Target] = {}
 _loaded: dict[tuple[Any, ...], tuple[Any, Any]] = {}
 
 
 def sampler_model(
-    space: Space, initial_point: Callable[[int], Floats], progress: bool | None
+    space: Target, initial_point: Callable[[int], Floats], progress: bool | None
 ) -> CompiledPyMCModel:
     """What `nutpie.sample` takes. Its one variable, `free`, is the sampler's position."""
     if space.structure not in _loaded:
@@ -64,7 +64,7 @@ def sampler_model(
     )
 
 
-def _cache_key(space: Space) -> str:
+def _cache_key(space: Target) -> str:
     libraries = [version(name) for name in ("pymc", "pytensor", "numba", "numpy", "scipy")]
     layout = [(name, value.ndim, value.shape[1:]) for name, value in space.constants.items()]
     digest = hashlib.sha256(repr((space.structure, layout, libraries)).encode())
@@ -88,7 +88,7 @@ def _build_graph(key, free, packed):  # type: ignore[no-untyped-def]  # noqa: AN
     return lambda key, free, packed: function(free, packed)
 
 
-def _compile(space: Space) -> tuple[Any, Any]:
+def _compile(space: Target) -> tuple[Any, Any]:
     key = _cache_key(space)
     _compiling[key] = space
 

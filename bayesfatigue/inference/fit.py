@@ -8,22 +8,18 @@ import pandas as pd
 import xarray as xr
 
 from bayesfatigue import design_curve
-from bayesfatigue._draws import INTERVAL, quantile, summarise
+from bayesfatigue._draws import quantile
 from bayesfatigue._files import PathLike
 from bayesfatigue.checks.result import Checks
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import (
-    ConvergenceWarning,
-    DataWarning,
-    InputError,
     check_count,
     check_fraction,
-    warn,
 )
-from bayesfatigue.inference import record, storage
+from bayesfatigue.inference import record
 from bayesfatigue.inference.cross_check import cross_check
-from bayesfatigue.inference.diagnostics import Diagnostics
+from bayesfatigue.inference.posterior import Posterior
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.prediction import Predictor
 from bayesfatigue.report.export import write_tables
@@ -32,76 +28,21 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Fit(Predictor):
+class Fit(Predictor, Posterior):
     """A posterior, with its data, priors and diagnostics. Made by a model's `fit` or by `load`."""
 
     _data: Specimens
 
     def __init__(self, idata: xr.DataTree) -> None:
-        super().__init__(record.field_of(idata), record.specimens_of(idata))
-        self._idata = idata
-        self._diagnostics = Diagnostics(**self._about("diagnostics"))
-
-    def _about(self, key: str) -> Any:
-        return record.described(self._idata, key)
+        Posterior.__init__(self, idata)
+        Predictor.__init__(self, self._field, record.specimens_of(idata))
 
     def __repr__(self) -> str:
         return f"<Fit: {self.model} on {len(self.data)} tests; diagnostics {self.diagnostics}>"
 
     @property
-    def idata(self) -> xr.DataTree:
-        """The draws and data, as ArviZ takes them."""
-        return self._idata
-
-    @property
     def data(self) -> Specimens:
         return self._data
-
-    @property
-    def diagnostics(self) -> Diagnostics:
-        return self._diagnostics
-
-    @property
-    def model(self) -> str:
-        """The model's name, as on the command line."""
-        return str(self._about("model")["name"])
-
-    @property
-    def priors(self) -> dict[str, Any]:
-        """The priors that were used, in the form that a model's `priors` argument takes."""
-        return dict(self._about("priors")["values"])
-
-    @property
-    def details(self) -> dict[str, Any]:
-        """What the model chose or was told, such as a submodel, stress scale and domain."""
-        return dict(self._about("details"))
-
-    @property
-    def seed(self) -> int:
-        return int(self._about("sampler")["seed"])
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What the data left unsettled, as raised when the fit was made."""
-        return tuple(self._about("warnings"))
-
-    def _warn(self) -> None:
-        for message in self.warnings:
-            warn(message, DataWarning)
-        if not self.diagnostics.ok:
-            warn(self.diagnostics.warning, ConvergenceWarning)
-
-    def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
-        """Each parameter's median, equal-tailed interval, R-hat and effective sample sizes.
-
-        There are no means: B, λ and δ have none where the data allow a straight field.
-        """
-        table = self._about("convergence")
-        rows = {}
-        for name, values in self.parameters.items():
-            estimate = {key: float(v) for key, v in summarise(values, interval).items()}
-            rows[name] = estimate | table.get(name, {})
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
     def _specification(self) -> Any:
         from bayesfatigue.inference.models import MODELS
@@ -206,10 +147,6 @@ class Fit(Predictor):
         """
         return design_curve.to_pylife(self, where, reliability, confidence)
 
-    def save(self, path: PathLike) -> None:
-        """Write the fit as one netCDF file. An existing file is replaced whole or not at all."""
-        storage.write_tree(self._idata, path)
-
     def report(
         self,
         path: PathLike,
@@ -233,17 +170,3 @@ class Fit(Predictor):
         from bayesfatigue.report.html import write_report
 
         write_report(self, path, load, where, reliability, confidence)
-
-
-def load(path: PathLike) -> Fit:
-    """Open a saved fit. Its warnings are raised again."""
-    tree = storage.read_tree(path)
-    try:
-        fit = Fit(tree)
-        fit.summary()
-    except InputError as error:
-        raise InputError(f"Cannot open {path}: {error}") from error
-    except (KeyError, TypeError, ValueError) as error:
-        raise storage.damaged(path, error) from error
-    fit._warn()
-    return fit

@@ -1,4 +1,4 @@
-"""The PyMC model of a `Space`. This is the only module that imports PyMC."""
+"""The PyMC model of a `Target`. This is the only module that imports PyMC."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,7 +18,8 @@ from pytensor.graph.rewriting.basic import in2out
 from bayesfatigue.fields import Field, Load
 from bayesfatigue.fields.ops import NUMPY, Ops, limits_allowed
 from bayesfatigue.inference.distributions import FAMILIES
-from bayesfatigue.inference.spaces.base import Constants, Space
+from bayesfatigue.inference.spaces.base import Constants, Space, Target
+from bayesfatigue.inference.spaces.crack import CrackSpace
 
 
 def _smallest(function: Any, *columns: Any) -> Any:
@@ -46,7 +47,7 @@ TENSOR = Ops(
 )
 
 
-def _entries(vector: Any, space: Space) -> list[Any]:
+def _entries(vector: Any, space: Target) -> list[Any]:
     return [vector[..., i] for i in range(len(space.priors))]
 
 
@@ -54,7 +55,7 @@ class _WithoutWalls(Transform):
     name = "free"
     ndim_supp = 1
 
-    def __init__(self, space: Space, constants: Constants) -> None:
+    def __init__(self, space: Target, constants: Constants) -> None:
         self.space, self.constants = space, constants
 
     def forward(self, value: Any, *inputs: Any) -> Any:
@@ -69,22 +70,26 @@ class _WithoutWalls(Transform):
         return self.space.constrain(TENSOR, _entries(value, self.space), self.constants)[1]
 
 
-def build_model(space: Space, constants: Constants | None = None) -> pm.Model:
-    """One vector of coordinates with the joint prior, and the censored lives.
+def build_model(space: Target, constants: Constants | None = None) -> pm.Model:
+    """One vector of coordinates with the joint prior, and the censored lives or the crack paths.
 
     By default the data are constants of the graph. As `pm.Data` they would invite `set_data`,
     which cannot update the transform that was derived from them.
     """
     if constants is None:
         constants = {name: pt.constant(value, name) for name, value in space.constants.items()}
-    coords = {"coordinate": list(space.priors), "specimen": np.arange(1, len(space.data) + 1)}
-    with pm.Model(coords=coords) as model:
-        coordinates = _prior(space, constants)
-        _lives(*space.sampled(TENSOR, _entries(coordinates, space), constants), constants)
+    with pm.Model(coords={"coordinate": list(space.priors)}) as model:
+        coordinates = _entries(_prior(space, constants), space)
+        if isinstance(space, Space):
+            model.add_coord("specimen", np.arange(1, len(space.data) + 1))
+            _lives(*space.sampled(TENSOR, coordinates, constants), constants)
+        elif isinstance(space, CrackSpace):
+            field = space.field(TENSOR, _fenced(coordinates), constants)
+            pm.Potential("paths", field.marginal(space.evidence(field, constants)).sum())
     return model
 
 
-def _prior(space: Space, constants: Constants) -> Any:
+def _prior(space: Target, constants: Constants) -> Any:
     def logp(value: Any, arguments: Any) -> Any:
         """Up to a constant: the share of the independent priors that is physical."""
         entries = _entries(value, space)
@@ -161,15 +166,17 @@ def _lives(field: Field, load: Load, constants: Constants) -> None:
     )
 
 
-def density_function(space: Space) -> Any:
+def density_function(space: Target) -> Any:
     """The model's log density and gradient as a numba function of (free, `space.packed()`)."""
     stored = pytensor.shared(space.packed())
     constants = space.unpacked(stored)
     # PyMC takes only a plain variable as an observation, so the lives are put in afterwards.
-    observed = pytensor.shared(space.constants["observed_log_cycles"])
-    model = build_model(space, {**constants, "observed_log_cycles": observed})
+    lives = {"observed_log_cycles"} & set(constants)
+    observed = {name: pytensor.shared(space.constants[name]) for name in lives}
+    logp = (model := build_model(space, {**constants, **observed})).logp()
     packed = pt.dvector("packed")
-    logp = graph_replace(model.logp(), {observed: constants["observed_log_cycles"]})
+    for name, stand_in in observed.items():
+        logp = graph_replace(logp, {stand_in: constants[name]})
     logp = rewrite_graph(
         graph_replace(logp, {stored: packed}),
         include=(),

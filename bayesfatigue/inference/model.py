@@ -38,18 +38,12 @@ class Problem:
     details: dict[str, Any] = field(default_factory=dict)
 
 
-class Model(ABC):
-    """An immutable specification. `fit` returns a new result and changes nothing."""
+class Specification:
+    """A model with its priors. It is immutable: `fit` returns a new result and changes nothing."""
 
     name: ClassVar[str]
     """The name on the command line and in saved fits."""
-    _title: ClassVar[str]
-    _statement: ClassVar[str]
-    """The model in a few sentences, for the report."""
     _prior_table: ClassVar[str]
-    _sizes: ClassVar[bool] = False
-    """Whether it takes specimens of several sizes."""
-    _methods: ClassVar[tuple[str, ...]] = ()
     _priors: Priors
 
     def __init__(self, priors: PriorChoice = "default") -> None:
@@ -65,6 +59,17 @@ class Model(ABC):
     def priors(self) -> dict[str, Any]:
         """A copy of the priors, in the form that the `priors` argument takes."""
         return self._priors.as_dict()
+
+
+class Model(Specification, ABC):
+    """A model of the lives in constant-amplitude tests."""
+
+    _title: ClassVar[str]
+    _statement: ClassVar[str]
+    """The model in a few sentences, for the report."""
+    _sizes: ClassVar[bool] = False
+    """Whether it takes specimens of several sizes."""
+    _methods: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def _problem(self, data: Specimens) -> Problem:

@@ -26,6 +26,11 @@ TABLES: dict[str, dict[str, str]] = {
     ),
     "basquin": _LINE,
     "random-fatigue-limit": {**_LINE, "limit": UNIT, "limit_scatter": POSITIVE},
+    "crack-growth": {
+        "log_length": REAL,
+        **dict.fromkeys(("slope", "scatter", "curvature", "noise"), POSITIVE),
+        "inverse_shape": UNIT,
+    },
     "mean-stress": {
         "reference_stress": NUMBER,
         "log_life": REAL,

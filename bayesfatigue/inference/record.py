@@ -17,12 +17,14 @@ import xarray as xr
 
 from bayesfatigue._draws import DRAW_DIMS
 from bayesfatigue._version import __version__
+from bayesfatigue.data.cracks import CrackPaths
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields import FIELDS, Field
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.inference.sampling import Run
-from bayesfatigue.inference.spaces.base import Space
+from bayesfatigue.inference.spaces.base import Space, Target
+from bayesfatigue.inference.spaces.crack import CrackSpace
 
 FORMAT = 1
 FORMAT_KEY = "bayesfatigue_format"
@@ -36,27 +38,48 @@ def _versions() -> dict[str, str]:
 
 
 def build_tree(space: Space, run: Run, about: dict[str, Any]) -> xr.DataTree:
-    data, coordinates = space.data, run.posterior["coordinates"]
+    data = space.data
     specimen = {"specimen": np.arange(1, len(data) + 1)}
 
     def columns(**values: Any) -> xr.Dataset:
         return xr.Dataset({name: ("specimen", v) for name, v in values.items()}, coords=specimen)
 
-    constant = columns(**data.load, cycles=data.cycles, runout=data.runout)
-    observed = columns(log_cycles=np.log(data.cycles))
-    load = {name: values[:, None] for name, values in data.load.items()}
+    labels = {"rows": json.dumps(data.rows), "extra": json.dumps(dict(data.extra))}
+    constant = columns(**data.load, cycles=data.cycles, runout=data.runout).assign_attrs(labels)
+    source = {**asdict(data.info), "source": data.source, "notes": data.notes}
+    groups = {
+        "log_likelihood": _pointwise(space, run, "log_cycles", specimen["specimen"]),
+        "observed_data": columns(log_cycles=np.log(data.cycles)),
+        "constant_data": constant,
+    }
+    return _tree(space, run, {**about, "specimens": source}, groups)
+
+
+def build_crack_tree(space: CrackSpace, run: Run, about: dict[str, Any]) -> xr.DataTree:
+    data = space.data
+    names = {"specimen": json.dumps(data.specimen)}
+    source = {"unit": data.unit, "source": data.source, "notes": data.notes}
+    groups = {
+        "log_likelihood": _pointwise(space, run, "crack_length", space.names.astype(object)),
+        "observed_data": xr.Dataset({"crack_length": ("reading", data.crack_length)}),
+        "constant_data": xr.Dataset({"cycles": ("reading", data.cycles)}, attrs=names),
+    }
+    return _tree(space, run, {**about, "specimens": source}, groups)
+
+
+def _pointwise(space: Target, run: Run, name: str, specimens: Any) -> xr.Dataset:
     with limits_allowed():
-        pointwise = run.field.flattened().log_likelihood(
-            load, np.log(data.cycles)[:, None], data.runout[:, None]
-        )
-    template = run.field.template
-    log_likelihood = xr.Dataset(
-        {"log_cycles": ((*DRAW_DIMS, "specimen"), pointwise.T.reshape(*template.shape, -1))},
-        coords={**template.coords, **specimen},
-    )
+        chains = run.posterior["coordinates"].values
+        values = [space.log_likelihood(list(chain.T[..., None])) for chain in chains]
+    coords = {**run.field.template.coords, "specimen": specimens}
+    return xr.Dataset({name: ((*DRAW_DIMS, "specimen"), np.array(values))}, coords=coords)
+
+
+def _tree(
+    space: Target, run: Run, about: dict[str, Any], observations: dict[str, xr.Dataset]
+) -> xr.DataTree:
     described = {
         **about,
-        "specimens": {**asdict(data.info), "source": data.source, "notes": data.notes},
         "sampler": {**asdict(run.settings), "start": run.start.method},
         "diagnostics": asdict(run.diagnostics),
         "convergence": run.table,
@@ -67,15 +90,13 @@ def build_tree(space: Space, run: Run, about: dict[str, Any]) -> xr.DataTree:
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         **{key: json.dumps(value) for key, value in described.items()},
     }
-    labels = {"rows": json.dumps(data.rows), "extra": json.dumps(dict(data.extra))}
+    coordinates = run.posterior["coordinates"]
     groups = {
         "/": xr.Dataset(attrs=attrs),
         "posterior": run.posterior,
         "sample_stats": run.stats,
-        "log_likelihood": log_likelihood,
         "log_prior": coordinates.copy(data=space.log_prior(coordinates.values)).to_dataset(),
-        "observed_data": observed,
-        "constant_data": constant.assign_attrs(labels),
+        **observations,
         "field": xr.Dataset(
             run.field.parameters, attrs={"kind": run.field.kind, **run.field.options}
         ),
@@ -102,5 +123,14 @@ def specimens_of(tree: xr.DataTree) -> Specimens:
     return Specimens(
         **columns,
         **{key: json.loads(group.attrs[key]) for key in ("rows", "extra")},
+        **described(tree, "specimens"),
+    )
+
+
+def paths_of(tree: xr.DataTree) -> CrackPaths:
+    return CrackPaths(
+        specimen=json.loads(tree["constant_data"].attrs["specimen"]),
+        cycles=tree["constant_data"].to_dataset()["cycles"],
+        crack_length=tree["observed_data"].to_dataset()["crack_length"],
         **described(tree, "specimens"),
     )

@@ -1,4 +1,4 @@
-"""Running NUTS on a `Space`, and again with more care if the first run is not clean."""
+"""Running NUTS on a `Target`, and again with more care if the first run is not clean."""
 
 import secrets
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from bayesfatigue.errors import InputError, check_count, check_fraction
 from bayesfatigue.fields import Field
 from bayesfatigue.fields.ops import NUMPY, limits_allowed
 from bayesfatigue.inference.diagnostics import Diagnostics, convergence_table
-from bayesfatigue.inference.spaces.base import Space, Start
+from bayesfatigue.inference.spaces.base import Start, Target
 
 # nutpie's names for its statistics, and ArviZ's.
 _STATISTICS = {
@@ -68,7 +68,7 @@ class Run:
     start: Start
 
 
-def sample(space: Space, settings: Settings, progress: bool | None) -> Run:
+def sample(space: Target, settings: Settings, progress: bool | None) -> Run:
     start, settings = space.start(), replace(settings, thin=space.thin)
     run = _run(space, start, settings, 1, progress)
     found = run.diagnostics
@@ -81,7 +81,7 @@ def sample(space: Space, settings: Settings, progress: bool | None) -> Run:
 
 
 def _run(
-    space: Space, start: Start, settings: Settings, attempt: int, progress: bool | None
+    space: Target, start: Start, settings: Settings, attempt: int, progress: bool | None
 ) -> Run:
     trace = _nuts(space, start.free, settings, progress)
     kept = {"draw": slice(settings.thin - 1, None, settings.thin)}
@@ -109,7 +109,7 @@ def _run(
     )
 
 
-def _nuts(space: Space, start: Floats, settings: Settings, progress: bool | None) -> Any:
+def _nuts(space: Target, start: Floats, settings: Settings, progress: bool | None) -> Any:
     import nutpie
 
     from bayesfatigue.inference.compiled import sampler_model

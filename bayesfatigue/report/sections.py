@@ -29,6 +29,7 @@ from bayesfatigue.errors import FatigueWarning
 from bayesfatigue.fields import IndexField
 from bayesfatigue.inference.diagnostics import DIVERGENT_SHARE_MAX, ESS_MIN, RHAT_MAX
 from bayesfatigue.inference.fit import Fit
+from bayesfatigue.inference.posterior import Posterior
 from bayesfatigue.report.page import Picture, Section
 
 
@@ -223,7 +224,7 @@ def classical(fit: Fit, damage: Damage | None) -> list[Section]:
     return [Section("Classical cross-check", [text, pd.DataFrame(table), *notes, picture])]
 
 
-def sampling(fit: Fit) -> Section:
+def sampling(fit: Posterior) -> Section:
     sampler = fit._about("sampler")
     text = (
         f"{sampler['chains']} NUTS chains of {sampler['draws']:,} draws, seed {sampler['seed']}, "
@@ -237,6 +238,18 @@ def sampling(fit: Fit) -> Section:
 
 
 def method(fit: Fit) -> Section:
+    ratio = ", at the tested stress ratio" if "stress" in fit.data.load else ""
+    limits = (
+        f"The results hold for parts like the specimens in size, surface and environment{ratio}. "
+        "They allow for scatter and for the number of tests, not for an unsuitable model. The "
+        "damage rule knows no interaction between loads, such as retardation after an overload, "
+        "and cycles below the endurance limit do no damage."
+    )
+    statement = " ".join([fit._about("model")["statement"], *model_details(fit.details)])
+    return stated_method(fit, statement, limits)
+
+
+def stated_method(fit: Posterior, statement: str, limits: str) -> Section:
     def stated(prior: Any) -> str:
         if not isinstance(prior, dict):
             return exact(prior)
@@ -245,24 +258,9 @@ def method(fit: Fit) -> Section:
 
     priors = pd.DataFrame({"Key": fit.priors.keys(), "Prior": map(stated, fit.priors.values())})
     versions = ", ".join(f"{name} {version}" for name, version in fit._about("versions").items())
-    ratio = ", at the tested stress ratio" if "stress" in fit.data.load else ""
-    limits = (
-        f"The results hold for parts like the specimens in size, surface and environment{ratio}. "
-        "They allow for scatter and for the number of tests, not for an unsuitable model. The "
-        "damage rule knows no interaction between loads, such as retardation after an overload, "
-        "and cycles below the endurance limit do no damage."
-    )
-    model = fit._about("model")["statement"]
     named = f"Prior set: {fit._about('priors')['name']}."
     return Section(
-        "Method and limits",
-        [
-            " ".join([model, *model_details(fit.details)]),
-            limits,
-            named,
-            priors,
-            f"Software: {versions}.",
-        ],
+        "Method and limits", [statement, limits, named, priors, f"Software: {versions}."]
     )
 
 

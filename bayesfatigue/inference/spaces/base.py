@@ -26,7 +26,7 @@ class Start:
     method: str
 
 
-class Space(ABC):
+class Target(ABC):
     """A model's *coordinates*, which carry its priors, and their map from *free* real numbers.
 
     The priors are independent, cut off where `physical` is false, and never depend on the lives.
@@ -40,14 +40,11 @@ class Space(ABC):
     demanding: ClassVar[bool] = False
     """Whether a run that passes narrowly is repeated too, because a second run is cheap."""
 
-    def __init__(
-        self, data: Specimens, priors: Mapping[str, Distribution], constants: Mapping[str, Any]
-    ) -> None:
-        self.data, self.priors = data, dict(priors)
-        observed = {**data.load, "observed_log_cycles": np.log(data.cycles), "runout": data.runout}
+    def __init__(self, priors: Mapping[str, Distribution], constants: Mapping[str, Any]) -> None:
+        self.priors = dict(priors)
         arguments = [(*prior.values, 0.0)[:2] for prior in priors.values()]
         self.constants: dict[str, Floats] = {}
-        self._add_constants({**observed, "prior_arguments": arguments, **constants})
+        self._add_constants({"prior_arguments": arguments, **constants})
 
     def _add_constants(self, more: Mapping[str, Any]) -> None:
         self.constants |= {name: np.array(value, dtype=float) for name, value in more.items()}
@@ -55,13 +52,7 @@ class Space(ABC):
     @property
     def structure(self) -> tuple[Any, ...]:
         families = tuple((name, prior.family) for name, prior in self.priors.items())
-        return type(self).__name__, families, tuple(self.data.load)
-
-    @property
-    def target_accept(self) -> float:
-        """Few failures give a skewed posterior that needs small steps, but each step is cheap."""
-        failures = (~self.data.runout).sum()
-        return 0.95 if failures < 40 else 0.9 if failures < 150 else 0.85
+        return type(self).__name__, families
 
     @property
     def thin(self) -> int:
@@ -70,11 +61,6 @@ class Space(ABC):
 
     @abstractmethod
     def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> Field: ...
-
-    def sampled(self, ops: Ops, coordinates: Vector, constants: Constants) -> tuple[Field, Load]:
-        """The field and the tests' loads for the graph, perhaps in a cheaper equivalent form."""
-        load = {name: constants[name] for name in self.data.load}
-        return self.field(ops, coordinates, constants), load
 
     @abstractmethod
     def physical(self, ops: Ops, coordinates: Vector, constants: Constants) -> Value:
@@ -87,6 +73,10 @@ class Space(ABC):
     @abstractmethod
     def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
         """The inverse of `constrain`."""
+
+    @abstractmethod
+    def log_likelihood(self, columns: Vector) -> Floats:
+        """As (row, specimen), for coordinates of shape (row, 1)."""
 
     def start(self) -> Start:
         """Where the chains start. By default the posterior's mode, found from the origin."""
@@ -111,8 +101,7 @@ class Space(ABC):
     def log_posterior(self, free: Floats) -> Floats:
         """The density that is sampled, in NumPy, for rows of free numbers."""
         columns, log_jacobian = self.constrain(NUMPY, list(free.T[..., None]), self.constants)
-        field, data = self.field(NUMPY, columns, self.constants), self.data
-        each = field.log_likelihood(data.load, np.log(data.cycles), data.runout)
+        each = self.log_likelihood(columns)
         return (
             each.sum(axis=1) + self.log_prior(np.hstack(columns)).sum(axis=1) + log_jacobian[:, 0]
         )
@@ -161,3 +150,33 @@ class Space(ABC):
                 )
             kept = np.concatenate([kept, draws.T[physical]])
         return kept[:count]
+
+
+class Space(Target):
+    """The target of a model of censored lives."""
+
+    def __init__(
+        self, data: Specimens, priors: Mapping[str, Distribution], constants: Mapping[str, Any]
+    ) -> None:
+        self.data = data
+        observed = {**data.load, "observed_log_cycles": np.log(data.cycles), "runout": data.runout}
+        super().__init__(priors, {**observed, **constants})
+
+    @property
+    def structure(self) -> tuple[Any, ...]:
+        return *super().structure, tuple(self.data.load)
+
+    @property
+    def target_accept(self) -> float:
+        """Few failures give a skewed posterior that needs small steps, but each step is cheap."""
+        failures = (~self.data.runout).sum()
+        return 0.95 if failures < 40 else 0.9 if failures < 150 else 0.85
+
+    def sampled(self, ops: Ops, coordinates: Vector, constants: Constants) -> tuple[Field, Load]:
+        """The field and the tests' loads for the graph, perhaps in a cheaper equivalent form."""
+        load = {name: constants[name] for name in self.data.load}
+        return self.field(ops, coordinates, constants), load
+
+    def log_likelihood(self, columns: Vector) -> Floats:
+        field, data = self.field(NUMPY, columns, self.constants), self.data
+        return field.log_likelihood(data.load, np.log(data.cycles), data.runout)
