@@ -130,3 +130,12 @@ def test_a_gaussian_history_has_its_spectrum():
 def test_bad_loads(make, message):
     with pytest.raises(bf.InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize("chunk", [5, 64])
+@pytest.mark.parametrize("repeated", [False, True])
+def test_counting_in_chunks_changes_nothing(chunk, repeated, monkeypatch):
+    load = np.random.default_rng(0).integers(-9, 10, 2000)
+    whole = bf.History(load).rainflow(repeated=repeated)
+    monkeypatch.setattr("bayesfatigue.loads.rainflow._CHUNK", chunk)
+    assert bf.History(load).rainflow(repeated=repeated).equals(whole)

@@ -9,6 +9,8 @@ import numpy as np
 
 from bayesfatigue.data.validation import Floats
 
+_CHUNK = 500_000  # The counter's work arrays are several times the size of its input.
+
 
 @dataclass(frozen=True)
 class Counted:
@@ -35,7 +37,9 @@ def _count(turns: Floats) -> tuple[Counted, Floats]:
     if len(turns) > 3:
         from pylife.stress.rainflow import FourPointDetector, FullRecorder
 
-        found = FourPointDetector(recorder=FullRecorder()).process(turns)
+        found = FourPointDetector(recorder=FullRecorder())
+        for part in np.array_split(turns, -(-len(turns) // _CHUNK)):
+            found.process(part)
         first, second = found.recorder.values_from, found.recorder.values_to
         ends, residue, places = found.recorder.index_to, found.residuals, found.residual_index
     first, second = np.append(first, residue[:-1]), np.append(second, residue[1:])
