@@ -48,6 +48,7 @@ def test_two_lengths_predict_a_third(tmp_path, capsys):
         assert [n for n in truth if low < truth[n] < high] == [size]
     whole = fit.component({"size": [400.0, 600.0], "stress": [1.0, 1.0]}, LOAD).failure_probability
     np.testing.assert_allclose(whole, fit.at_size(1000).damage(LOAD).final_probability)
+    assert "size other than 100" in fit.plot_field().get_legend_handles_labels()[1]
     fit.report(tmp_path / "fit.html")
     main(["predict", str(tmp_path / "fit.nc"), "--stress", "0.75", "--size", "1000", "--json"])
     printed = json.loads(capsys.readouterr().out)

@@ -46,13 +46,23 @@ def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: A
         if fitted.is_posterior:
             ax.fill_betweenx(stress, band["lower"], band["upper"], color=colour, alpha=0.2, lw=0)
     style.band_legend(ax, fitted.is_posterior)
-    draw_tests(ax, data.cycles, data.stress, data.runout)
+    _draw_by_size(ax, data, float(fitted.parameters.get("size", 1.0)))
     ax.axhspan(stress[0], tested[0], color=style.SHADE, zorder=0, label="not tested")
     ax.axhspan(tested[1], stress[-1], color=style.SHADE, zorder=0)
     ax.set(xscale="log", xlim=limits, xlabel="Cycles", ylabel=style.literal(data.info.label))
     style.log_stress_axis(ax, stress[0], stress[-1])
     ax.legend(loc="upper right", fontsize="small", handlelength=3)
     return ax
+
+
+def _draw_by_size(ax: Axes, data: Specimens, drawn: float) -> None:
+    """Tests of another size than the curves' are grey, since they need not lie among them."""
+    own = np.isclose(data.load.get("size", np.full(len(data), drawn)), drawn, atol=0)
+    if own.any():
+        draw_tests(ax, data.cycles[own], data.stress[own], data.runout[own])
+    if not own.all():
+        draw_tests(ax, data.cycles[~own], data.stress[~own], data.runout[~own], "#aaaaaa")
+        ax.plot([], [], "o", ms=3.5, color="#aaaaaa", label=f"size other than {drawn:g}")
 
 
 def draw_tests(
