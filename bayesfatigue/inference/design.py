@@ -116,3 +116,12 @@ def strain_factor(data: Specimens) -> float:
             'strains, not stresses; if they are in percent, say so with unit="%" (--unit %).'
         )
     return factor
+
+
+def sn_design(
+    data: Specimens, model: str, priors: Priors, curved: bool = True
+) -> tuple[Specimens, Priors, list[str]]:
+    """For a model of one stress: its tests, its priors with a reference, and the warnings."""
+    data = single_stress(data, model)
+    notes = check_levels(data, curved=curved)
+    return data, with_reference(priors, data, notes), notes

@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.inference.design import check_levels, single_stress, with_reference
+from bayesfatigue.inference.design import sn_design
 from bayesfatigue.inference.model import Model, Problem
 from bayesfatigue.inference.spaces.rivals import BasquinSpace, FatigueLimitSpace
 
@@ -23,9 +23,7 @@ class Basquin(Model):
     _statement = "ln N = A - k ln S + sigma z, with z standard normal. Run-outs are censored."
 
     def _problem(self, data: Specimens) -> Problem:
-        data = single_stress(data, self.name)
-        notes = check_levels(data, curved=False)
-        priors = with_reference(self._priors, data, notes)
+        data, priors, notes = sn_design(data, self.name, self._priors, curved=False)
         return Problem(BasquinSpace(data, priors, self._law), priors, notes)
 
 
@@ -55,7 +53,5 @@ class RandomFatigueLimit(Model):
     )
 
     def _problem(self, data: Specimens) -> Problem:
-        data = single_stress(data, self.name)
-        notes = check_levels(data)
-        priors = with_reference(self._priors, data, notes)
+        data, priors, notes = sn_design(data, self.name, self._priors)
         return Problem(FatigueLimitSpace(data, priors), priors, notes)

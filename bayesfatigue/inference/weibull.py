@@ -7,7 +7,7 @@ from bayesfatigue.classical.estimate import Estimate
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError, is_number
 from bayesfatigue.fields.weibull import WeibullSN
-from bayesfatigue.inference.design import check_levels, single_stress, strain_factor, with_reference
+from bayesfatigue.inference.design import single_stress, sn_design, strain_factor
 from bayesfatigue.inference.model import Model, Problem
 from bayesfatigue.inference.spaces.weibull import WeibullSpace
 from bayesfatigue.inference.spaces.weibull_ii import WeibullIISpace
@@ -44,9 +44,7 @@ class WeibullField(Model):
     _methods, _sizes = classical.METHODS, True
 
     def _problem(self, data: Specimens) -> Problem:
-        data = single_stress(data, self.name)
-        notes = check_levels(data)
-        priors = with_reference(self._priors, data, notes)
+        data, priors, notes = sn_design(data, self.name, self._priors)
         # The largest size is the reference, so a prediction that forgets to name one is safe.
         details = {"size": float(data.load["size"].max())} if "size" in data.load else {}
         return Problem(WeibullSpace(data, priors), priors, notes, details)
@@ -106,7 +104,5 @@ class WeibullFieldII(Model):
     )
 
     def _problem(self, data: Specimens) -> Problem:
-        data = single_stress(data, self.name)
-        notes = check_levels(data)
-        priors = with_reference(self._priors, data, notes)
+        data, priors, notes = sn_design(data, self.name, self._priors)
         return Problem(WeibullIISpace(data, priors), priors, notes)

@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bayesfatigue._draws import quantile
-from bayesfatigue._files import PathLike, check_destination, replacing
+from bayesfatigue._files import PathLike, check_destination
 from bayesfatigue._format import exact, number
 from bayesfatigue.inference.crack_fit import CrackFit
 from bayesfatigue.report import sections, style
-from bayesfatigue.report.page import Picture, Section, Verdict, render
+from bayesfatigue.report.page import Picture, Section, Verdict, write_page
 
 
 def _lengths(fit: CrackFit, count: int) -> np.ndarray:
@@ -72,6 +72,4 @@ def write_report(fit: CrackFit, path: PathLike) -> None:
         Section("Readings", [*data.notes, pd.DataFrame(readings)]),
     ]
     subtitle = f"{fit._about('model')['title']}, fitted to {len(set(data.specimen))} specimens."
-    page = render(f"Crack growth report: {data.source or 'paths'}", subtitle, verdict, parts)
-    with replacing(path) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="replace")
+    write_page(path, f"Crack growth report: {data.source or 'paths'}", subtitle, verdict, parts)

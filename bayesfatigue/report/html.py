@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bayesfatigue._draws import summarise_probability
-from bayesfatigue._files import PathLike, check_destination, replacing
+from bayesfatigue._files import PathLike, check_destination
 from bayesfatigue._format import design_label, load_text, number, percent, probability
 from bayesfatigue.checks.result import Checks
 from bayesfatigue.damage.result import Damage
@@ -14,7 +14,7 @@ from bayesfatigue.fields import IndexField
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import sections
-from bayesfatigue.report.page import Verdict, render
+from bayesfatigue.report.page import Verdict, write_page
 
 _REFITS = 3
 
@@ -53,9 +53,7 @@ def write_report(
         f"{fit._about('model')['title']} fitted to {len(data)} tests, of which "
         f"{data.runout.sum()} ran out. Fitted {fit.idata.attrs['created'][:10]}."
     )
-    page = render(f"Fatigue report: {data.source or 'tests'}", subtitle, verdict, parts)
-    with replacing(path) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="replace")
+    write_page(path, f"Fatigue report: {data.source or 'tests'}", subtitle, verdict, parts)
 
 
 def _verdict(design: "sections.Design", damage: Damage | None, checks: Checks) -> Verdict:

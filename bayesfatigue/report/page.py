@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bayesfatigue._files import PathLike, replacing
 from bayesfatigue.report import style
 
 
@@ -42,7 +43,9 @@ class Verdict:
     cautions: list[str] = field(default_factory=list)
 
 
-def render(title: str, subtitle: str, verdict: Verdict, sections: list[Section]) -> str:
+def write_page(
+    path: PathLike, title: str, subtitle: str, verdict: Verdict, sections: list[Section]
+) -> None:
     """All text is escaped here, so no part may carry markup."""
     environment = Environment(
         loader=PackageLoader("bayesfatigue.report"),
@@ -53,4 +56,6 @@ def render(title: str, subtitle: str, verdict: Verdict, sections: list[Section])
     )
     environment.tests["table"] = lambda part: isinstance(part, pd.DataFrame)
     template = environment.get_template("report.html")
-    return template.render(title=title, subtitle=subtitle, verdict=verdict, sections=sections)
+    page = template.render(title=title, subtitle=subtitle, verdict=verdict, sections=sections)
+    with replacing(path) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="replace")
