@@ -5,15 +5,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.data.cycle import extremes
+from bayesfatigue.data.cycle import HELD, extremes
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields import Field, MeanStressSN
 from bayesfatigue.fields.amplitude import strength_amplitude
 from bayesfatigue.fields.ops import Value, limits_allowed
 from bayesfatigue.queries import arguments, result
 from bayesfatigue.scope import Scope
-
-HELD = ("ratio", "stress_mean", "stress_min", "stress_max")
 
 type Given = dict[str, xr.DataArray]
 

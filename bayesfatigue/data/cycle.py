@@ -17,6 +17,7 @@ TERMS = {
     "stress_range": (-1.0, 1.0),
 }
 NAMES = (*TERMS, "ratio")
+HELD = ("ratio", "stress_mean", "stress_min", "stress_max")
 MEASURE_TERMS = {"range": "stress_range", "amplitude": "stress_amplitude", "maximum": "stress_max"}
 
 

@@ -1,6 +1,5 @@
 """Reading a table of tests."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -90,7 +89,7 @@ def read_specimens(
     described: dict[str, Any] = {name: values[rows] for name, values in load.items()}
     return Specimens(
         **described,
-        **asdict(stresses.info),
+        **stresses.info._arguments,
         cycles=cycles[rows],
         runout=runout[rows],
         extra=extra,

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
@@ -21,6 +21,7 @@ from bayesfatigue.data.validation import (
     require,
     require_cycles,
     require_positive,
+    split_held,
 )
 from bayesfatigue.errors import InputError, check_choice
 
@@ -40,11 +41,19 @@ class StressInfo:
     quantity: str = "stress"
     measure: str | None = None
     unit: str | None = None
+    held: tuple[str, float] | None = None
+    """With one stress per row, the term of the cycle that all share, such as ("ratio", 0.1)."""
 
     def __post_init__(self) -> None:
         check_choice("quantity", self.quantity, ("stress", "strain"))
         if self.measure is not None:
             check_choice("measure", self.measure, MEASURES)
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        """As the arguments of `Specimens`."""
+        plain = {"quantity": self.quantity, "measure": self.measure, "unit": self.unit}
+        return plain | dict([self.held] if self.held else [])
 
     @property
     def term(self) -> str:
@@ -90,6 +99,7 @@ class Specimens:
     **cycle
         In place of `stress`, two of stress_min, stress_max, stress_mean, stress_amplitude,
         stress_range and ratio (σmin / σmax). They are kept as stress_min and stress_max.
+        Beside `stress`, the one number that all tests share, such as ratio=0.1.
     """
 
     def __init__(
@@ -108,6 +118,7 @@ class Specimens:
         notes: Sequence[str] = (),
         **cycle: ArrayLike,
     ) -> None:
+        cycle, held = split_held(stress, cycle)
         load = load_columns(stress, cycle)
         if size is not None:
             if cycle:
@@ -131,7 +142,7 @@ class Specimens:
 
         self._load, self._cycles, self._runout = load, lives, flags.astype(bool)
         self._runout.flags.writeable = False
-        self._info = StressInfo(quantity, measure, unit)
+        self._info = StressInfo(quantity, measure, unit, held)
         self._extra, self._rows, self._source = texts, names, source
         self._notes = tuple(notes)
 
@@ -184,7 +195,7 @@ class Specimens:
         """The arguments that build this table again."""
         columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
         labels = {"extra": dict(self.extra), "rows": self.rows, "source": self.source}
-        return {**columns, **asdict(self.info), **labels, "notes": self.notes}
+        return {**columns, **self.info._arguments, **labels, "notes": self.notes}
 
     def _replace(self, **changes: Any) -> "Specimens":
         return Specimens(**self._arguments() | changes)
@@ -194,7 +205,7 @@ class Specimens:
         columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
         taken: dict[str, Any] = {name: values[rows] for name, values in columns.items()}
         return Specimens(
-            **taken, **asdict(self.info), rows=[self.rows[i] for i in rows], source=self.source
+            **taken, **self.info._arguments, rows=[self.rows[i] for i in rows], source=self.source
         )
 
     def to_frame(self) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.cycle import NAMES, extremes
+from bayesfatigue.data.cycle import HELD, NAMES, extremes
 from bayesfatigue.errors import InputError, check_choice
 
 type Floats = NDArray[np.float64]
@@ -74,6 +74,22 @@ def require_positive(name: str, values: Floats, rows: Sequence[str]) -> None:
 
 def require_not_negative(name: str, values: Floats, rows: Sequence[str]) -> None:
     require(np.isfinite(values) & (values >= 0), f"{name} must be 0 or more", values, rows)
+
+
+def split_held(
+    stress: Any, terms: dict[str, Any]
+) -> tuple[dict[str, Any], tuple[str, float] | None]:
+    """The terms that make up a cycle, and the one constant term that may come beside `stress`."""
+    if stress is None or len(terms) != 1 or not set(terms) <= set(HELD):
+        return terms, None
+    ((name, given),) = terms.items()
+    values = np.unique(as_column(name, given))
+    if len(values) != 1 or not np.isfinite(values[0]) or (name, values[0]) == ("ratio", 1):
+        raise InputError(
+            f"Beside stress=, {name} is the one finite number that all rows share (a ratio is not "
+            f"1). If it varies, give it with stress_amplitude=, stress_range= or stress_max=."
+        )
+    return {}, (name, float(values[0]))
 
 
 def load_columns(stress: Any, terms: dict[str, Any]) -> dict[str, Floats]:

@@ -46,7 +46,7 @@ def build_tree(space: Space, run: Run, about: dict[str, Any]) -> xr.DataTree:
 
     labels = {"rows": json.dumps(data.rows), "extra": json.dumps(dict(data.extra))}
     constant = columns(**data.load, cycles=data.cycles, runout=data.runout).assign_attrs(labels)
-    source = {**asdict(data.info), "source": data.source, "notes": data.notes}
+    source = {**data.info._arguments, "source": data.source, "notes": data.notes}
     groups = {
         "log_likelihood": _pointwise(space, run, "log_cycles", specimen["specimen"]),
         "observed_data": columns(log_cycles=np.log(data.cycles)),

@@ -16,6 +16,7 @@ from bayesfatigue.data.validation import (
     load_columns,
     require_cycles,
     require_not_negative,
+    split_held,
 )
 from bayesfatigue.errors import InputError
 from bayesfatigue.loads.schedule import Run, Schedule, ServiceLoad
@@ -37,7 +38,8 @@ class LoadTable(ServiceLoad):
     rows
         The name of each row in error messages.
     **cycle
-        In place of `stress`, two terms of each row's cycle, as for `Specimens`.
+        In place of `stress`, two terms of each row's cycle; or beside it, one that all rows
+        share. Both as for `Specimens`.
     """
 
     def __init__(
@@ -50,9 +52,10 @@ class LoadTable(ServiceLoad):
         rows: Sequence[str] | None = None,
         **cycle: ArrayLike,
     ) -> None:
+        cycle, held = split_held(stress, cycle)
         self._load = load_columns(stress, cycle)
         self._cycles = as_column("cycles", cycles)
-        self._info = StressInfo(measure=measure, unit=unit)
+        self._info = StressInfo(measure=measure, unit=unit, held=held)
         count = check_lengths({**self._load, "cycles": self._cycles})
         if count == 0:
             raise InputError("The load has no blocks. Give at least one stress and its cycles.")
