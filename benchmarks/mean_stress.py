@@ -1,17 +1,19 @@
 """The σmin/σmax models: convergence, coverage on the 2 × 2 design, and predicting a stress ratio.
 
-BAYESFATIGUE_DATA=FOLDER python benchmarks/mean_stress.py [convergence] [coverage] [ratios]
+BAYESFATIGUE_DATA=FOLDER python benchmarks/mean_stress.py [seeds] [convergence] [coverage] [ratios]
 """
 
 import os
 import sys
-import time
 import warnings
+from collections.abc import Iterable
 from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from campaigns import resumed
 
 import bayesfatigue as bf
 
@@ -25,21 +27,29 @@ def public(name: str) -> bf.Specimens:
     return bf.read_specimens(Path(os.environ["BAYESFATIGUE_DATA"]) / f"{name}_multiR.csv")
 
 
+def _diagnostics(form: str, submodel: str, data: str | int, seed: int) -> dict:
+    tests = public(data) if isinstance(data, str) else bf.datasets.simulated_exponential(data)
+    fit = getattr(bf, form)(submodel=submodel).fit(tests, seed=seed, progress=False)
+    return asdict(fit.diagnostics) | {"ok": fit.diagnostics.ok}
+
+
+def _worst(name: str, cases: Iterable[tuple]) -> pd.DataFrame:
+    keys = ["form", "submodel", "data", "seed"]
+    runs = resumed(name, (dict(zip(keys, case, strict=True)) for case in cases), _diagnostics)
+    worst = {"rhat_max": "max", "ess_bulk_min": "min", "ess_tail_min": "min", "divergences": "max"}
+    counts = {"ok": "sum", "attempts": lambda attempts: (attempts > 1).sum()}
+    return runs.groupby(keys[:3], sort=False).agg(counts | worst)
+
+
+def seeds() -> pd.DataFrame:
+    """Every submodel on both sizes of Table 1: fits that pass, second attempts, and the worst."""
+    return _worst("seeds", product(["ExponentialModel"], SUBMODELS, (7, 20), range(200)))
+
+
 def convergence() -> pd.DataFrame:
-    """The worst of five seeds, after compiling."""
-    tables = [bf.datasets.simulated_exponential(n) for n in (7, 20)]
-    cases = [(bf.ExponentialModel(submodel=name), data) for name in SUBMODELS for data in tables]
-    cases += [(form(), public(name)) for form in FORMS for name in ("hcf", "optidat_MD2")]
-    rows = []
-    for model, data in cases:
-        model.fit(data, seed=0, draws=10, tune=10, progress=False)
-        for seed in range(5):
-            began = time.perf_counter()
-            found = asdict(model.fit(data, seed=seed, progress=False).diagnostics)
-            case = {"model": model.name, "submodel": model.submodel, "tests": len(data)}
-            rows.append(case | found | {"seconds": time.perf_counter() - began})
-    worst = {"rhat_max": "max", "ess_bulk_min": "min", "divergences": "max", "seconds": "max"}
-    return pd.DataFrame(rows).groupby(["model", "submodel", "tests"], sort=False).agg(worst)
+    """The same for real tests, with five seeds."""
+    forms = [form.__name__ for form in FORMS]
+    return _worst("real", product(forms, ["general"], ("hcf", "optidat_MD2"), range(5)))
 
 
 def coverage(campaigns: int = 100) -> pd.DataFrame:
@@ -100,6 +110,6 @@ def ratios() -> pd.DataFrame:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bf.FatigueWarning)
-    for study in (convergence, coverage, ratios):
+    for study in (seeds, convergence, coverage, ratios):
         if study.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(study().round(3).to_string(), end="\n\n", flush=True)

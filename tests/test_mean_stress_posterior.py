@@ -247,3 +247,14 @@ def test_the_plots_draw_the_predictions():
     life = fit.life(stress_max=1100, stress_amplitude=amplitude, probability=0.1)
     assert life.median() == pytest.approx(cycles, rel=1e-3)
     assert isinstance(fit.asymptotes(stress_min=[510, 714]), xr.Dataset)
+
+
+@pytest.mark.parametrize("submodel", ["fixed-life-asymptote", "general"])
+def test_no_chain_sticks(submodel):
+    """Many short chains: none is tuned to a step of nothing, and none stays on a cliff."""
+    warnings.simplefilter("ignore", bf.ConvergenceWarning)
+    data = bf.datasets.simulated_exponential(7)
+    fit = bf.ExponentialModel(submodel=submodel).fit(data, seed=1, chains=40, draws=400)
+    assert fit.diagnostics.attempts == 1
+    assert fit.idata.sample_stats["step_size"].min() > 1e-3
+    assert fit.idata.sample_stats["acceptance_rate"].mean("draw").min() > 0.5

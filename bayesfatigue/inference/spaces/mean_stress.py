@@ -26,6 +26,7 @@ from bayesfatigue.classical.mean_stress import (
     bases,
     constrained_likelihood,
 )
+from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import EstimationError
 from bayesfatigue.fields import Load
 from bayesfatigue.fields.base import Bilinear, bilinear
@@ -34,27 +35,32 @@ from bayesfatigue.fields.ops import NUMPY, Ops, Value
 from bayesfatigue.fields.scatter import WeibullScatter
 from bayesfatigue.inference.priors import Priors
 from bayesfatigue.inference.spaces.base import Constants, Space, Start, Vector
-from bayesfatigue.inference.spaces.clamps import above_zero, between, inverse_between
+from bayesfatigue.inference.spaces.bending import (
+    BENDS,
+    Named,
+    constrain_bends,
+    edges,
+    rate,
+    rising,
+    unconstrain_bends,
+)
+from bayesfatigue.inference.spaces.clamps import (
+    above_zero,
+    bent,
+    between,
+    inverse_bent,
+    inverse_between,
+)
 
 _GAINS = ("life_gain", "life_gain_min", "life_gain_max")
-_BENDS = ("curvature", "curvature_min", "curvature_max")
 _COORDINATES = {
     "linear": _GAINS[:2],
     "fixed-life-asymptote": (*_GAINS[:2], "min_weight"),
     "fixed-stress-asymptote": (*_GAINS, "curvature"),
-    "general": (*_GAINS, *_BENDS),
+    "general": (*_GAINS, *BENDS),
 }
 # The corners at which the gains are read: the mildest, then those mild in σmin or σmax alone.
 _CORNERS = dict(zip(_GAINS, [(1.0, 1.0), (1.0, 0.0), (0.0, 1.0)], strict=True))
-
-type Named = dict[str, Value]
-
-
-def _rising(total: Value, share_min: Value, share_max: Value | None = None) -> Bilinear:
-    """0 at the harshest corner, `total` at the mildest, and the shares of it at the other two."""
-    if share_max is None:
-        return 0.0, total * share_min, total * (1 - share_min), 0.0
-    return 0.0, total * share_min, total * share_max, total * (1 - share_min - share_max)
 
 
 def _dot(first: Any, second: Any) -> Value:
@@ -80,6 +86,16 @@ class MeanStressSpace(Space):
         ridge = np.diag([0, 1e-3, 1e-3, 1e-3])
         covariance = basis @ np.linalg.inv(basis.T @ (x.T @ x + ridge) @ basis) @ basis.T
         regression = covariance @ x.T @ (x * y[:, None])
+        scatter = max(np.std(y - x @ regression[:, 0]), 0.1)
+        try:
+            self._estimate: MeanStressSN | None = constrained_likelihood(tests)[0]
+        except EstimationError:
+            self._estimate = None
+        if tests.form == "exponential":  # The shortest lives place this field, not the mean ones.
+            lowest = y - scatter
+            if self._estimate is not None:
+                lowest = self._estimate.log_life_at_index(tests.data.load, -1.0)[failed]
+            regression = covariance @ x.T @ (x * lowest[:, None])
         steps = np.array([[0, p, q, p * q] for p, q in _CORNERS.values()])
         (a, da), (b, db) = tests.frame.axes
         low, high = a + da * x[:, 1], b + db * x[:, 2]
@@ -95,8 +111,8 @@ class MeanStressSpace(Space):
             "mean_x": x.mean(axis=0),
             "mean_xy": y @ x / len(y),
             "regression": regression,
-            "levers": np.sqrt(np.diag(steps @ covariance @ steps.T)),
-            "rough_scatter": max(np.std(y - x @ regression[:, 0]), 0.1),
+            "levers": self._levers(steps, covariance),
+            "rough_scatter": scatter,
             "axes": [a, da, b, db],
             # Submodel (23) has the rate b - ρ a, which compression makes negative for a small ρ.
             "least_weight": np.max(high[high < 0] / low[high < 0], initial=0.0),
@@ -104,6 +120,16 @@ class MeanStressSpace(Space):
         shape = ("inverse_shape",) if tests.form == "weibull" else ()
         names = ("log_life", "scatter", *_COORDINATES[tests.submodel], *shape)
         super().__init__(tests.data, {n: priors.distributions[n] for n in names}, constants)
+        if "curvature" in names:
+            apart = steps[0] - steps[1:]
+            apart /= scatter * self._levers(apart, covariance)[:, None]
+            self._add_constants({"edges": edges(apart, self.constants, "curvature_min" in names)})
+
+    def _levers(self, contrasts: Floats, covariance: Floats) -> Floats:
+        """The uncertainty of differences of G, in σ: a threshold's falls as 1 / n, not 1 / √n."""
+        variance = np.diag(contrasts @ covariance @ contrasts.T)
+        errors = np.sqrt(variance)
+        return np.minimum(variance / 2, errors) if self._tests.form == "exponential" else errors
 
     @property
     def structure(self) -> tuple[Any, ...]:
@@ -111,9 +137,9 @@ class MeanStressSpace(Space):
 
     @property
     def target_accept(self) -> float:
-        # The exponential form's density has a crease wherever the nearest failure changes. Small
-        # steps cross it no better than large ones.
-        return 0.7 if self._tests.form == "exponential" else 0.95
+        # The exponential form's density has a crease wherever the nearest failure changes, and
+        # smaller steps cross it little better.
+        return 0.8 if self._tests.form == "exponential" else 0.95
 
     @property
     def thin(self) -> int:
@@ -127,23 +153,10 @@ class MeanStressSpace(Space):
         xi = v.get("inverse_shape", FIXED_SHAPES.get(self._tests.form))
         return xi, floor_index(self._tests.form, WeibullScatter(xi, ops))
 
-    def _drop(self, v: Named, c: Constants) -> Bilinear:
-        """1 - w."""
-        a, da, b, db = (c["axes"][i] for i in range(4))
-        if "min_weight" in v:
-            corner = b - v["min_weight"] * a
-            return 0.0, v["min_weight"] * da / corner, -db / corner, 0.0
-        if "curvature_min" in v:
-            return _rising(*(v[name] for name in _BENDS))
-        return _rising(v["curvature"], da / (da - db)) if "curvature" in v else (0.0,) * 4
-
-    def _w(self, v: Named, c: Constants) -> Bilinear:
-        return 1.0, *(-value for value in self._drop(v, c)[1:])
-
     def _field(self, ops: Ops, coordinates: Vector, c: Constants, frame: Frame) -> MeanStressSN:
         v = self._named(coordinates)
-        (xi, floor), w, sigma = self._shape(ops, v), self._w(v, c), v["scatter"]
-        gain = _rising(*(v[name] for name in _GAINS if name in v))
+        (xi, floor), w, sigma = self._shape(ops, v), rate(v, c), v["scatter"]
+        gain = rising(*(v[name] for name in _GAINS if name in v))
         shortest = v["log_life"] + floor * sigma
         intercept = [-(w[i] * shortest + gain[i]) / sigma for i in range(4)]
         intercept[0] = -v["log_life"] / sigma
@@ -166,21 +179,21 @@ class MeanStressSpace(Space):
             return constants["axes"][2] > v["min_weight"] * constants["axes"][0]
         return v["scatter"] > 0
 
-    def _largest_drop(self, ops: Ops, v: Named, c: Constants) -> Value:
-        drop = self._drop(v, c)
-        return -ops.smallest(lambda p, q: -bilinear(drop, p, q), c["failure_p"], c["failure_q"])
-
     def _rough_gain(self, name: str, stage: _Stage, c: Constants) -> tuple[Value, Value]:
         """Where a regression of w ln N puts G at a corner, and the unit of its uncertainty."""
         plane = [_dot(c["regression"][i], stage.w) for i in range(4)]
-        shortest = plane[0] + (stage.floor - _mean_index(stage.xi)) * stage.sigma
+        sigma = stage.sigma
+        shortest = plane[0] + (stage.floor - _mean_index(stage.xi)) * sigma
+        if self._tests.form == "exponential":
+            # Here G may range freely between walls that do not move with σ, so its unit must not.
+            shortest, sigma = plane[0], c["rough_scatter"] * _dot(stage.w, c["mean_x"])
         p, q = _CORNERS[name]
         gain = bilinear(plane, p, q) - plane[0] + (1 - bilinear(stage.w, p, q)) * shortest
-        return gain, c["levers"][_GAINS.index(name)] * stage.sigma
+        return gain, c["levers"][_GAINS.index(name)] * sigma
 
     def _life_frame(self, ops: Ops, v: Named, stage: _Stage, c: Constants) -> tuple[Value, ...]:
         """For `log_life`: a central value, its unit, and the value at which a failure is lost."""
-        gain = _rising(*(v[name] for name in _GAINS if name in v))
+        gain = rising(*(v[name] for name in _GAINS if name in v))
         mean_w, floor_life = _dot(stage.w, c["mean_x"]), stage.floor * stage.sigma
         pooled = _dot(stage.w, c["mean_xy"]) - _dot(gain, c["mean_x"]) + floor_life
         centre = (pooled - _mean_index(stage.xi) * stage.sigma) / mean_w - floor_life
@@ -201,23 +214,24 @@ class MeanStressSpace(Space):
         t, c = self._named(free), constants
         v: Named = {}
         log_jacobian = 0.0
-        for name in ("inverse_shape", "min_weight", *_BENDS[1:]):
+        for name in ("inverse_shape", "min_weight"):
             if name in t:
                 least = c["least_weight"] if name == "min_weight" else 0.0
                 v[name] = least + (1 - least) * ops.sigmoid(t[name])
                 log_jacobian += ops.log1p(-least) - ops.softplus(t[name]) - ops.softplus(-t[name])
         if "curvature" in t:
-            reach = self._largest_drop(ops, v | {"curvature": 1.0}, c)
-            log_ratio, log_slope = above_zero(ops, t["curvature"])  # -ln w at the mildest failure
-            v["curvature"] = -ops.expm1(-log_ratio) / reach
-            log_jacobian += log_slope - log_ratio - ops.log(reach)
-        w = self._w(v, c)
+            bends, log_slope = constrain_bends(ops, t, c)
+            v, log_jacobian = v | bends, log_jacobian + log_slope
+        w = rate(v, c)
         v["scatter"] = c["rough_scatter"] * _dot(w, c["mean_x"]) * ops.exp(t["scatter"])
         log_jacobian += ops.log(v["scatter"])
         stage = _Stage(*self._shape(ops, v), w, v["scatter"])
 
         for name in (name for name in _GAINS if name in t):
             rough, unit = self._rough_gain(name, stage, c)
+            if self._tests.form == "exponential":  # whose log density is linear between creases
+                t[name], log_slope = bent(ops, t[name])
+                log_jacobian += log_slope
             if name == "life_gain":
                 value, log_slope = above_zero(ops, rough / unit + t[name])
             else:
@@ -238,13 +252,13 @@ class MeanStressSpace(Space):
     def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
         v, c = self._named(coordinates), constants
         t: Named = {}
-        for name in ("inverse_shape", "min_weight", *_BENDS[1:]):
+        for name in ("inverse_shape", "min_weight"):
             if name in v:
                 least = c["least_weight"] if name == "min_weight" else 0.0
                 t[name] = ops.logit((v[name] - least) / (1 - least))
         if "curvature" in v:
-            t["curvature"] = ops.inverse_softplus(-ops.log1p(-self._largest_drop(ops, v, c)))
-        w = self._w(v, c)
+            t |= unconstrain_bends(ops, v, c)
+        w = rate(v, c)
         t["scatter"] = ops.log(v["scatter"] / c["rough_scatter"] / _dot(w, c["mean_x"]))
         stage = _Stage(*self._shape(ops, v), w, v["scatter"])
         for name in (name for name in _GAINS if name in v):
@@ -254,6 +268,8 @@ class MeanStressSpace(Space):
                 t[name] = ops.inverse_softplus(total) - rough / unit
             else:
                 t[name] = inverse_between(ops, v[name] * total, total) - rough / unit
+            if self._tests.form == "exponential":
+                t[name] = inverse_bent(t[name])
         centre, unit, wall = self._life_frame(ops, v, stage, c)
         t["log_life"] = (centre - v["log_life"]) / unit
         if wall is not None:
@@ -262,20 +278,18 @@ class MeanStressSpace(Space):
         return [t[name] for name in self.priors]
 
     def start(self) -> Start:
-        try:
-            estimate, _ = constrained_likelihood(self._tests)
-        except EstimationError:
+        if (estimate := self._estimate) is None:
             return Start(np.zeros(len(self.priors)), "regression")
-        rate, intercept = np.array(estimate.rate), np.array(estimate.intercept)
-        sigma, corners = 1 / rate[0], np.array([[0, p, q, p * q] for p, q in _CORNERS.values()])
-        gains = -corners @ (intercept + rate * estimate.log_shortest) * sigma
-        drops = -corners @ rate * sigma
-        _, c4, c5, _ = estimate.frame.to_paper(list(rate))
+        rates, intercept = np.array(estimate.rate), np.array(estimate.intercept)
+        sigma, corners = 1 / rates[0], np.array([[0, p, q, p * q] for p, q in _CORNERS.values()])
+        gains = -corners @ (intercept + rates * estimate.log_shortest) * sigma
+        drops = -corners @ rates * sigma
+        _, c4, c5, _ = estimate.frame.to_paper(list(rates))
         # The maximum often lies on a limit, which is at infinity in the free numbers: step inside.
         with np.errstate(all="ignore"):
             v = {"log_life": -intercept[0] * sigma, "scatter": sigma}
             shares = {"inverse_shape": estimate.parameters["inverse_shape"], "min_weight": -c4 / c5}
-            for names, values in ((_GAINS, gains), (_BENDS, drops)):
+            for names, values in ((_GAINS, gains), (BENDS, drops)):
                 v[names[0]] = max(values[0], 0.02)
                 shares |= dict(zip(names[1:], values[1:] / values[0], strict=True))
             v |= {k: np.clip(np.nan_to_num(x, nan=0.5), 0.02, 0.98) for k, x in shares.items()}
