@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import arviz as az
@@ -68,13 +69,62 @@ def test_files_that_are_not_fits(saved, tmp_path):
         bf.load(tmp_path / "absent.nc")
 
 
-def test_a_changed_draw_is_detected(holmen_fit, saved):
-    content = bytearray(saved.read_bytes())
-    draw = np.float64(holmen_fit.idata["field"]["slope"][0, 0]).tobytes()
-    content[content.rindex(draw)] ^= 1
-    saved.write_bytes(content)
+def flip(path, number):
+    """The last bit of every copy of a number."""
+    old = np.float64(number).tobytes()
+    assert old in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(old, bytes([old[0] ^ 1]) + old[1:]))
+
+
+@pytest.mark.parametrize(
+    ("group", "name"),
+    [("field", "slope"), ("field", "log_reference"), ("constant_data", "cycles")],
+)
+def test_a_changed_number_is_detected(holmen_fit, saved, group, name):
+    flip(saved, holmen_fit.idata[group][name].values.flat[0])
     with pytest.raises(bf.InputError, match="damaged"):
         bf.load(saved)
+
+
+def test_a_changed_text_is_detected(saved):
+    saved.write_bytes(saved.read_bytes().replace(b'"measure": "range"', b'"measure": null   '))
+    with pytest.raises(bf.InputError, match="damaged"):
+        bf.load(saved)
+
+
+@pytest.mark.parametrize(
+    ("name", "scalar"),
+    [
+        ("weibull", "log_reference"),
+        ("sizes", "size"),
+        ("coffin-manson", "to_amplitude"),
+        ("exponential", "max_high"),
+        ("crack-growth", "log_reference"),
+    ],
+)
+def test_a_changed_scalar_is_detected_in_format_1(tmp_path, name, scalar):
+    path = Path(shutil.copy(SAVED / f"{name}-format-1.nc", tmp_path))
+    with h5py.File(path, "r+") as file:
+        file["field"][scalar][()] *= 1.01
+    with pytest.raises(bf.InputError, match="damaged"):
+        bf.load(path)
+
+
+@pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.nc")), ids=lambda path: path.stem)
+def test_every_released_sample_opens_and_can_be_saved_again(path, tmp_path):
+    fit = bf.load(path)
+    fit.save(tmp_path / "fit.nc")
+    again = bf.load(tmp_path / "fit.nc")
+    assert again.summary().equals(fit.summary())
+    assert again.data.to_frame().equals(fit.data.to_frame())
+
+
+def test_a_fit_that_arviz_has_added_to_still_opens(holmen_fit, saved, tmp_path):
+    tree = az.from_netcdf(saved)
+    tree["predictions"] = holmen_fit.life(0.8).to_dataset()
+    tree.to_netcdf(tmp_path / "more.nc", engine="h5netcdf")
+    assert bf.load(tmp_path / "more.nc").design_life(0.8) == holmen_fit.design_life(0.8)
 
 
 def test_a_newer_or_incomplete_file(saved):

@@ -26,7 +26,7 @@ from bayesfatigue.inference.sampling import Run
 from bayesfatigue.inference.spaces.base import Space, Target
 from bayesfatigue.inference.spaces.crack import CrackSpace
 
-FORMAT = 1
+FORMAT = 2
 FORMAT_KEY = "bayesfatigue_format"
 
 
@@ -134,3 +134,18 @@ def paths_of(tree: xr.DataTree) -> CrackPaths:
         crack_length=tree["observed_data"].to_dataset()["crack_length"],
         **described(tree, "specimens"),
     )
+
+
+def check_consistency(tree: xr.DataTree) -> None:
+    """Without checksums on its scalars, a field must give what was computed from it and saved."""
+    first = {"chain": 0, "draw": slice(9)}
+    field, saved = field_of(tree).flattened().part(slice(9)), tree["posterior"].to_dataset()
+    with np.errstate(all="ignore"):
+        pairs = [(value, saved[name].isel(first)) for name, value in field.reported().items()]
+        if "log_cycles" in tree["log_likelihood"]:
+            data = specimens_of(tree)
+            load = {name: values[:, None] for name, values in data.load.items()}
+            found = field.log_likelihood(load, np.log(data.cycles)[:, None], data.runout[:, None])
+            pairs.append((found.T, tree["log_likelihood"].to_dataset()["log_cycles"].isel(first)))
+    if not all(np.allclose(a, b, rtol=1e-6, atol=1e-6, equal_nan=True) for a, b in pairs):
+        raise ValueError("its field does not agree with its draws")
