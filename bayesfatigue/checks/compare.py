@@ -9,6 +9,7 @@ import pandas as pd
 
 from bayesfatigue._format import design_label, load_text
 from bayesfatigue.checks.loo import leave_one_out
+from bayesfatigue.data.cycle import term
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.series import series
 from bayesfatigue.data.specimens import Specimens
@@ -28,7 +29,7 @@ def compare(
     *,
     reliability: float = 0.9,
     confidence: float = 0.9,
-    refits: int = 10,
+    refits: int = 20,
     seed: int | None = None,
     progress: bool | None = None,
     **where: Sequence[float],
@@ -44,7 +45,7 @@ def compare(
     models
         Names, models, or fits of these same tests. By default, the models that suit the tests.
     refits
-        The most exact refits per model, for tests whose Pareto k is over 0.7.
+        The most exact refits per model, for tests that importance sampling cannot leave out.
     **where
         The loads for the design lives, as for `life`. By default, three tested ones.
     """
@@ -54,6 +55,8 @@ def compare(
     if isinstance(models, str) or not len(models):
         raise InputError("models must be a list of at least one name, model or fit.")
     fits = [_fitted(model, tests, seed, progress) for model in models]
+    for fit in fits[1:]:  # which may have taken other measures of the same cycles
+        _check_same(fit, fits[0].data)
     loads, label = fits[0]._loads(where, 3), design_label(reliability, confidence)
     names = [f"{label} at {load_text(row)}" for row in pd.DataFrame(loads).to_dict("records")]
     loos = [leave_one_out(fit, check_count("refits", refits, 0), progress) for fit in fits]
@@ -79,23 +82,34 @@ def compare(
         if loo.unreliable:
             warn(
                 f"The score of {fit.model} rests on {loo.unreliable} tests that PSIS cannot "
-                "predict "
-                "and that were not refitted, so it may be too good. Allow more refits.",
+                "predict and that were not refitted, so it may be too good. Allow more refits.",
                 FatigueWarning,
             )
     return pd.DataFrame(rows).sort_values("elpd", ascending=False, kind="stable")
+
+
+def _check_same(fit: Fit, tests: Specimens) -> None:
+    own, load = fit.data, dict(tests.load)
+    if "stress" in own.load and "stress" not in load and own.info.measure:
+        load = {"stress": term(load, own.info.term)}
+    first, second = (
+        {**columns, "cycles": data.cycles, "runout": data.runout}
+        for columns, data in ((own.load, own), (load, tests))
+    )
+    for name in first | second:
+        a, b = first.get(name, ()), second.get(name, ())
+        if len(a) != len(b) or not np.allclose(a, b, rtol=1e-9, atol=0):
+            raise InputError(
+                f"The {fit.model} fit is of other tests: they differ in {name}. Scores compare "
+                "only on the same. Fit it again to these."
+            )
 
 
 def _fitted(
     model: str | Model | Fit, tests: Specimens, seed: int | None, progress: bool | None
 ) -> Fit:
     if isinstance(model, Fit):
-        if not all(
-            np.array_equal(getattr(model.data, k), getattr(tests, k)) for k in ("cycles", "runout")
-        ):
-            raise InputError(
-                f"The {model.model} fit is of other tests. Scores compare only on the same."
-            )
+        _check_same(model, tests)
         return model
     if not isinstance(model, Model):
         check_choice("model", model, MODELS)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from bayesfatigue import _progress
@@ -17,8 +18,11 @@ from bayesfatigue.fields.scatter import probability_of
 if TYPE_CHECKING:
     from bayesfatigue.inference.fit import Fit
 
-LARGEST_K = 0.7
+_LARGEST_K = 0.7
 _SHORT = 0.005
+# A score adds up its errors, which all flatter. So it also refits a test whose weights keep less
+# than this share of the draws, or that is next to a threshold in over this share of them.
+_LEAST_EFFECTIVE, _NEXT_TO_THRESHOLD = 0.6, 0.005
 
 
 @dataclass(frozen=True)
@@ -30,11 +34,13 @@ class Loo:
     reached: Floats
     """The predictive probability of failing by the test's count."""
     pareto_k: Floats
-    refitted: Floats
+    doubtful: NDArray[np.bool_]
+    """Whether importance sampling cannot be trusted to leave the test out."""
+    refitted: NDArray[np.bool_]
 
     @property
     def unreliable(self) -> int:
-        return int(((self.pareto_k > LARGEST_K) & (self.refitted == 0)).sum())
+        return int((self.doubtful & ~self.refitted).sum())
 
 
 def _pointwise(field: Field, data: Specimens) -> tuple[Floats, Floats]:
@@ -62,21 +68,34 @@ def _smoothed(log_likelihood: Floats) -> tuple[Floats, float]:
     return (weights - logsumexp(weights), float(k)) if np.isfinite(k) else (plain, np.inf)
 
 
-def leave_one_out(fit: "Fit", most_refits: int, progress: bool | None = None) -> Loo:
-    """A threshold hangs on the shortest tests, whose weights have tails that PSIS cannot mend."""
+def _next_to_threshold(reached: Floats, runout: NDArray[np.bool_]) -> Floats:
+    """The share of draws in which each test is the earliest failure, and a very early one."""
+    failures = np.where(runout[:, None], 1, reached)
+    earliest = failures.argmin(axis=0)[failures.min(axis=0) < 2 * _SHORT]
+    return np.bincount(earliest, minlength=len(runout)) / reached.shape[1]
+
+
+def leave_one_out(
+    fit: "Fit", most_refits: int, progress: bool | None = None, *, score: bool = True
+) -> Loo:
+    """Without a test that holds it down, a threshold moves to where no draw of the fit lies.
+
+    No weighting can make up for draws that are missing, and Pareto k need not show it. Without
+    `score`, only as much is refitted as it takes to tell which tests are suspect.
+    """
     data = fit.data
     likelihood, reached = _pointwise(fit._field, data)
     weights, k = map(np.array, zip(*map(_smoothed, likelihood), strict=True))
-    loo = Loo(
-        logsumexp(weights + likelihood, axis=1),
-        (np.exp(weights) * reached).sum(axis=1),
-        k,
-        np.zeros(len(k)),
-    )
-    # Without a very short test the threshold moves above it, where no draw of this fit lies, and
-    # Pareto k need not show that.
-    short = ~data.runout & (loo.reached < _SHORT)
-    worst = [i for i in np.lexsort((-k, ~short))[:most_refits] if short[i] or k[i] > LARGEST_K]
+    left_out = (np.exp(weights) * reached).sum(axis=1)
+    effective = np.exp(-logsumexp(2 * weights, axis=1)) / weights.shape[1]
+    short = ~data.runout & (left_out < _SHORT)
+    doubtful = short | (k > _LARGEST_K)
+    if score:
+        short |= _next_to_threshold(reached, data.runout) > _NEXT_TO_THRESHOLD
+        doubtful |= short | (effective < _LEAST_EFFECTIVE)
+    elpd = logsumexp(weights + likelihood, axis=1)
+    loo = Loo(elpd, left_out, k, doubtful, np.zeros_like(doubtful))
+    worst = [i for i in np.lexsort((effective, ~short)) if doubtful[i]][:most_refits]
     rows = np.arange(len(data))
     with _progress.bar("Refitting", len(worst), progress if worst else False) as advance:
         for i in worst:
@@ -91,6 +110,6 @@ def leave_one_out(fit: "Fit", most_refits: int, progress: bool | None = None) ->
             if refit.diagnostics.ok:
                 (own,), (share,) = _pointwise(refit._field, data._take(rows[i : i + 1]))
                 loo.elpd[i], loo.reached[i] = logsumexp(own) - np.log(len(own)), share.mean()
-                loo.refitted[i] = 1
+                loo.refitted[i] = True
             advance(1)
     return loo

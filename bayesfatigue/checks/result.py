@@ -125,7 +125,7 @@ class Checks(PriorChecks):
             misfit[0] if misfit else "The residuals show no pattern with the load.",
         )
 
-        loo = leave_one_out(fit, refits, progress)
+        loo = leave_one_out(fit, refits, progress, score=False)
         reached = loo.reached.clip(0, 1)
         # A run-out's life lies anywhere beyond its count.
         pit = np.where(data.runout, rng.uniform(reached, 1), reached)

@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_specimens(parser)
     parser.add_argument("--models", nargs="+", choices=MODELS, metavar="M", help=", ".join(MODELS))
     parser.add_argument("--stress", metavar="S", type=float, nargs="+", help="for the design lives")
-    parser.add_argument("--refits", metavar="N", type=int, default=10, help="at most (default: 10)")
+    parser.add_argument("--refits", metavar="N", type=int, default=20, help="at most (default: 20)")
     parser.add_argument("--seed", metavar="N", type=int, help="makes the result repeatable")
     options.add_design(parser)
 
