@@ -1,5 +1,6 @@
 """A fit's design curve as a table, and as pyLife's straight line."""
 
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -7,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bayesfatigue._draws import quantile, summarise
+from bayesfatigue._format import model_details
 from bayesfatigue.data.cycle import term
-from bayesfatigue.errors import InputError
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import ExtrapolationWarning, InputError
 from bayesfatigue.pylife import woehler_series
 
 if TYPE_CHECKING:
@@ -48,13 +51,25 @@ def to_pylife(
             'measure="range" or "amplitude".'
         )
     table = design_curve(fit, where, reliability, confidence)
-    if "stress" in table:
-        amplitude = table["stress"] / (2 if fit.data.info.measure == "range" else 1)
-    else:
-        amplitude = term(table, "stress_amplitude")
-    middle = table.iloc[len(table) // 2][list(fit._field.load_names)].to_dict()
+    names = list(fit._field.load_names)
+
+    def amplitude(load: Any) -> Any:
+        if "stress" in load:
+            return load["stress"] / (2 if fit.data.info.measure == "range" else 1)
+        return term(load, "stress_amplitude")
+
+    table = table.iloc[np.argsort(amplitude(table))]
+
+    def curve(amplitudes: Floats) -> Floats:
+        """Between the given loads, σmin and σmax run straight from one to the next."""
+        load = {name: np.interp(amplitudes, amplitude(table), table[name]) for name in names}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ExtrapolationWarning)  # The table has said it.
+            return fit.design_life(reliability=reliability, confidence=confidence, **load).values
+
+    middle = {name: table[name].median() for name in names}
     short, long = quantile(fit.life(probability=[0.1, 0.9], **middle), 0.5).values
-    return woehler_series(amplitude, table["design_life"], long / short, 1 - reliability)
+    return woehler_series(amplitude(table).to_numpy(), curve, long / short, 1 - reliability)
 
 
 def notes_table(fit: "Fit") -> pd.DataFrame:
@@ -63,5 +78,6 @@ def notes_table(fit: "Fit") -> pd.DataFrame:
         f"{fit._about('model')['title']}, fitted to {fit.data.source or 'tests'}, seed {fit.seed}."
     ]
     lines += [fit.data.info.label_of(name) for name in fit.data.load]
+    lines += model_details(fit.details)
     lines += [f"Diagnostics {fit.diagnostics}.", *fit.data.notes, *fit.warnings]
     return pd.DataFrame({"note": lines})

@@ -56,7 +56,7 @@ def test_pylife_collectives_and_matrices():
 def test_the_woehler_series_in_pylife(holmen_fit, censored_fit):
     series, curve = holmen_fit.to_pylife(), holmen_fit.design_curve()
     ratio = series.woehler.cycles(curve["stress"].to_numpy() / 2, 0.1) / curve["design_life"]
-    assert ratio.max() == pytest.approx(1)
+    assert 0.99 < ratio.max() <= 1
     assert 1 - ratio.min() == pytest.approx(series.attrs["largest_error"])
     assert np.isfinite(series.woehler.cycles(0.2, 0.1))
     lives = holmen_fit.life(curve["stress"][12], [0.1, 0.9]).median(["chain", "draw"]).values
@@ -64,6 +64,14 @@ def test_the_woehler_series_in_pylife(holmen_fit, censored_fit):
     assert theirs == pytest.approx(lives[1] / lives[0], rel=0.01)
     with pytest.raises(bf.InputError, match="works in amplitudes"):
         censored_fit.to_pylife()
+
+
+@pytest.mark.parametrize("stress", [[0.675, 0.95], [0.9, 0.7, 0.71]])
+def test_the_woehler_series_is_safe_between_the_given_stresses(holmen_fit, stress):
+    series, grid = holmen_fit.to_pylife(stress=stress), np.linspace(min(stress), max(stress), 1001)
+    ratio = series.woehler.cycles(grid / 2, 0.1) / holmen_fit.design_life(grid).values
+    assert 0.999 < ratio.max() <= 1
+    assert 1 - ratio.min() == pytest.approx(series.attrs["largest_error"], abs=1e-3)
 
 
 def test_exports_keep_numbers_and_text(labelled_fit, tmp_path):

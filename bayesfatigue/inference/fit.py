@@ -142,8 +142,9 @@ class Fit(Predictor, Posterior):
     ) -> pd.Series:
         """`design_curve` as pyLife's Wöhler series, in amplitudes.
 
-        The straight line nowhere exceeds the curve, and goes on below SD with the same slope.
-        `attrs["largest_error"]` is the largest share of the design life that it gives away.
+        The straight line nowhere exceeds the curve within the loads' span, and goes on below SD
+        with the same slope. `attrs["largest_error"]` is the largest share of the design life that
+        it gives away.
         """
         return design_curve.to_pylife(self, where, reliability, confidence)
 
