@@ -1,5 +1,7 @@
 """The PyMC model of a `Target`. This is the only module that imports PyMC."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -47,6 +49,13 @@ TENSOR = Ops(
 )
 
 
+@contextmanager
+def _in_double_precision() -> Iterator[None]:
+    """Whatever the user has set for other PyTensor work: a threshold needs all the digits."""
+    with pytensor.config.change_flags(floatX="float64", warn_float64="ignore"):
+        yield
+
+
 def _entries(vector: Any, space: Target) -> list[Any]:
     return [vector[..., i] for i in range(len(space.priors))]
 
@@ -70,6 +79,7 @@ class _WithoutWalls(Transform):
         return self.space.constrain(TENSOR, _entries(value, self.space), self.constants)[1]
 
 
+@_in_double_precision()
 def build_model(space: Target, constants: Constants | None = None) -> pm.Model:
     """One vector of coordinates with the joint prior, and the censored lives or the crack paths.
 
@@ -166,6 +176,7 @@ def _lives(field: Field, load: Load, constants: Constants) -> None:
     )
 
 
+@_in_double_precision()
 def density_function(space: Target) -> Any:
     """The model's log density and gradient as a numba function of (free, `space.packed()`)."""
     stored = pytensor.shared(space.packed())
