@@ -7,17 +7,21 @@ It takes about an hour on two cores, and resumes where it was stopped.
 
 import sys
 import warnings
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 import pandas as pd
 from campaigns import TRUTHS, resumed
+from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.classical import likelihood_intervals as bounds
 
 BOUNDS = {"R90C90": (0.9, 0.9), "R99C95": (0.99, 0.95)}
 WRONG_MODEL_CAMPAIGNS = 300
+# The number of coefficients, and whether run-outs count as failures instead of being left out.
+REGRESSIONS = {"line": (2, False), "quadratic": (3, False), "quadratic, all tests": (3, True)}
 
 
 def bayes(truth: str, tests: int, seed: int) -> dict:
@@ -50,16 +54,32 @@ def classical(truth: str, tests: int, seed: int) -> dict:
     return found
 
 
+def tolerance(truth: str, tests: int, seed: int) -> dict:
+    """The customary bound: least squares of ln N on ln S, less a noncentral-t factor."""
+    material, found = TRUTHS[truth], {}
+    data = material.campaign(tests, seed)
+    for method, (size, every) in REGRESSIONS.items():
+        x, y = (np.log(values[~data.runout | every]) for values in (data.stress, data.cycles))
+        design, at = (np.vander(v - x.mean(), size) for v in (x, np.log(material.probed)))
+        inverse, freedom = np.linalg.pinv(design), len(y) - size
+        deviation = np.sqrt(np.sum((y - design @ inverse @ y) ** 2) / freedom)
+        lever = np.linalg.norm(at @ inverse, axis=1)
+        for name, (reliability, confidence) in BOUNDS.items():
+            factor = lever * stats.nct.ppf(confidence, freedom, stats.norm.ppf(reliability) / lever)
+            found[f"{method} {name}"] = np.exp(at @ inverse @ y - factor * deviation).tolist()
+    return found
+
+
 @cache
 def true_lives(truth: str, bound: str) -> np.ndarray:
     return TRUTHS[truth].quantile(1 - BOUNDS[bound][0])
 
 
-def scores(runs: pd.DataFrame) -> pd.DataFrame:
+def scores(runs: pd.DataFrame, methods: Sequence[str]) -> pd.DataFrame:
     rows = []
     for (truth, tests), group in runs.groupby(["truth", "tests"], sort=False):
         for bound in BOUNDS:
-            for method in ("Bayes", "plug-in", "Wald", "profile"):
+            for method in methods:
                 lives = np.array(list(group[bound if method == "Bayes" else f"{method} {bound}"]))
                 answered = group["answered"] if method == "Bayes" else ~np.isnan(lives).any(axis=1)
                 ratios = lives[answered] / true_lives(truth, bound)
@@ -90,10 +110,12 @@ if __name__ == "__main__":
         for tests in (15, 30)
         if seed < WRONG_MODEL_CAMPAIGNS or truth != "random fatigue limit"
     ]
+    customary = scores(resumed("coverage-tolerance", cases, tolerance), list(REGRESSIONS))
+    print(customary.round(2).to_string(index=False), flush=True)
     runs = resumed("coverage-classical", cases, classical).merge(
         resumed("coverage-bayes", cases, bayes)
     )
-    print(scores(runs).round(2).to_string(index=False))
+    print(scores(runs, ("Bayes", "plug-in", "Wald", "profile")).round(2).to_string(index=False))
     print(
         "Share of fits that warned of a contradiction",
         runs.groupby("truth")["warned"].mean(),
