@@ -12,6 +12,21 @@ settings.register_profile("quick", max_examples=40, derandomize=True, deadline=N
 settings.load_profile("quick")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--seed-shift", type=int, default=0, help="add this to every sampler seed")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shifted_seeds(request):
+    """A seed gives other draws on another processor, so no test may rest on one."""
+    import nutpie
+
+    sample, shift = nutpie.sample, request.config.getoption("seed_shift")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(nutpie, "sample", lambda m, seed, **k: sample(m, seed=seed + shift, **k))
+        yield
+
+
 @pytest.fixture(scope="session")
 def public_data():
     folder = os.environ.get("BAYESFATIGUE_DATA")
