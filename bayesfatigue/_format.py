@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from bayesfatigue.data.series import series_label
+
 
 def number(value: float, digits: int = 3) -> str:
     """Rounded to significant digits, since the Monte Carlo error is in the third."""
@@ -76,11 +78,14 @@ def load_text(load: Mapping[str, Any]) -> str:
 
 
 def model_details(details: Mapping[str, Any]) -> list[str]:
-    """What a σmin/σmax model chose or was told, in sentences."""
-    if "size" in details:
-        return [f"The results are for parts of size {exact(details['size'])}, the largest tested."]
+    """What the results hold for, and what a σmin/σmax model chose or was told, in sentences."""
     if "submodel" not in details:
-        return []
+        held = details.get("held", {}).items()
+        lines = [f"The results are for {series_label(*one)}, as tested." for one in held]
+        if "size" in details:
+            size = exact(details["size"])
+            lines.append(f"The results are for parts of size {size}, the largest tested.")
+        return lines
     log, reference = details["stress_scale"] == "log", exact(details["reference_stress"])
     variable = f"ln(σ / {reference})" if log else f"σ / {reference}"
     reason = ""

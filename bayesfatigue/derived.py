@@ -1,6 +1,7 @@
 """Fields that follow from a fitted one: at another size, and in stress instead of strain."""
 
 import math
+from typing import Any
 
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError, is_number
@@ -34,7 +35,10 @@ def stress_life(
             "whether the strain is a range or an amplitude."
         )
     curve = RambergOsgood(modulus, coefficient, exponent, strain_factor(data))
-    stresses = data._replace(
-        stress=curve.stress(data.stress), quantity="stress", measure="amplitude", unit=None
+    load: dict[str, Any] = {**data.load, "stress": curve.stress(data.stress)}
+    if data.info.held in (("ratio", -1), ("stress_mean", 0)):  # No other strain tells the stress's.
+        load["ratio"] = -1
+    stresses = Specimens(
+        **load, cycles=data.cycles, runout=data.runout, measure="amplitude", rows=data.rows
     )
     return CyclicSN(field.parameters, strain_life=field, curve=curve), stresses

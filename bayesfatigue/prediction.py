@@ -13,7 +13,7 @@ from bayesfatigue.damage.repeats import repeats_to
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.damage.state import starting_state
 from bayesfatigue.data.cycle import EXTREMES
-from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.specimens import Specimens, StressInfo
 from bayesfatigue.errors import InputError, check_count, check_fraction
 from bayesfatigue.fields import Field, MeanStressSN
 from bayesfatigue.fields.ops import limits_allowed
@@ -42,7 +42,8 @@ class Predictor:
     def __init__(
         self, field: Field, data: Specimens | None = None, measure: str | None = None
     ) -> None:
-        self._field, self._data, self._scope = field, data, Scope(field, data, measure)
+        self._field = field if data is None else field.of_tests(data.load)
+        self._data, self._scope = data, Scope(self._field, data, StressInfo(measure=measure))
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={float(v):.6g}" for name, v in self.parameters.items())

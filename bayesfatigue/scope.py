@@ -21,9 +21,9 @@ _CHUNK = 250
 class Scope:
     """A field with the tests behind it, if any."""
 
-    def __init__(self, field: Field, data: Specimens | None, measure: str | None = None) -> None:
-        self.field, self.data = field, data
-        self.info = StressInfo(measure=measure) if data is None else data.info
+    def __init__(self, field: Field, data: Specimens | None, info: StressInfo) -> None:
+        """`info` says what the stresses mean where there are no tests to say it."""
+        self.field, self.data, self.info = field, data, info if data is None else data.info
 
     def query(self, load: dict[str, Any], **others: Any) -> dict[str, xr.DataArray]:
         """A user's load and further arguments as labelled arrays, the load in the field's terms."""

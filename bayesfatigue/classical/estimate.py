@@ -63,8 +63,8 @@ class Estimate(Predictor):
         super().__init__(field, data)
         self.method, self.objective = method, float(objective)
         self._refit, self._likelihood = refit, likelihood
-        self.details = dict(details or {})
-        self.warnings = (*notes, *_impossible_failures(field, data))
+        self.details = {**(details or {}), **data._conditions}
+        self.warnings = (*notes, *_impossible_failures(self._field, data))
 
     @property
     def data(self) -> Specimens:

@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> Output:
     }
     rows = {
         **{fit.data.info.label_of(name): exact(value) for name, value in given.items()},
+        **{fit.data.info.label_of(k): exact(v) for k, v in fit.details.get("held", {}).items()},
         **({"Size": exact(size)} if (size := args.size or fit.details.get("size")) else {}),
         "Median life, cycles": words,
         f"Design life {label}, cycles": number(float(design_life)),

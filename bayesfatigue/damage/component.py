@@ -5,7 +5,7 @@ The part survives if every element does, so hazards add: H = Σ (size / specimen
 
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -149,8 +149,10 @@ def assess_component(
         )
     if draws is not None:
         field = field.thinned(check_count("draws", draws))
-    # The load is a factor, so the tested range says nothing about it.
-    unscaled = Scope(field, None, scope.info.measure)
+    # The load is a factor, so of the tests only the measure and a ratio say something about it.
+    held = scope.info.held
+    scales = held is not None and (held[0] == "ratio" or held[1] == 0)
+    unscaled = Scope(field, None, replace(scope.info, unit=None, held=held if scales else None))
     schedule, _ = realize(load, check_count("repeat", repeat), np.random.default_rng(0), unscaled)
     if load._random or schedule.size > _MOST_BLOCKS:
         raise InputError(
@@ -166,7 +168,7 @@ def assess_component(
         if data is None
         else (data.stress.min() * (1 - 1e-9), data.stress.max() * (1 + 1e-9))
     )
-    template, specimen = field.template, float(field.parameters.get("size", 1.0))
+    template, specimen = field.template, field.size
     job = _Job(
         field.flattened(), template.size, np.hstack(factors), np.hstack(cycles), specimen, tested
     )

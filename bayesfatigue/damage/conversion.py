@@ -4,12 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfatigue.data.cycle import term
+from bayesfatigue.data.cycle import MEASURE_TERMS, extremes, term
+from bayesfatigue.data.series import series_label
 from bayesfatigue.data.specimens import StressInfo, same_unit
-from bayesfatigue.errors import DataWarning, InputError, warn
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import DataWarning, ExtrapolationWarning, InputError, warn
 from bayesfatigue.loads.schedule import Columns, Run, Schedule, ServiceLoad
 from bayesfatigue.scope import Scope
 
+# In radians of the Haigh diagram: from R = -1 to -0.9, or from 0.1 to 0.16.
+_SAME_MEAN = 0.055
 _UNKNOWN = (
     "but the fit does not record whether its tests gave ranges, amplitudes or maxima. Read the "
     "tests with measure= (--measure) and fit again."
@@ -31,10 +35,15 @@ def realize(
         )
     schedule = load._schedule(repeats, rng)
     runs: list[Run] = []
-    extrapolated = False
+    extrapolated = off_series = False
     for run in schedule.runs:
         working = run.work > 0
-        converted = _convert(run.load, working, load._info, scope, quiet or bool(runs))
+        stated = _as_cycles(run.load, working, load._info, scope.info)
+        converted = _convert(stated, working, load._info, scope, quiet or bool(runs))
+        if (unlike := _unlike_the_tests(stated, run.work, load._info, scope.info)) is not None:
+            if not (quiet or off_series):
+                warn(unlike, ExtrapolationWarning)
+            off_series = True
         runs.append(replace(run, load=converted))
         cycles = {name: values[working] for name, values in converted.items()}
         scope.refuse(cycles)
@@ -42,7 +51,50 @@ def realize(
         if not (quiet or extrapolated):
             scope.warn(cycles, outside)
         extrapolated |= bool(outside.any())
-    return replace(schedule, runs=runs), extrapolated
+    return replace(schedule, runs=runs), extrapolated or off_series
+
+
+def _as_cycles(load: Columns, working: np.ndarray, info: StressInfo, tests: StressInfo) -> Columns:
+    """σmin and σmax, where one stress and a held term determine them."""
+    measure = info.measure or tests.measure
+    if info.held is None or measure is None:
+        return load
+    cycle = extremes({MEASURE_TERMS[measure]: load["stress"], info.held[0]: info.held[1]})
+    if not (cycle["stress_min"] < cycle["stress_max"])[working].all():
+        raise InputError(
+            f"With {series_label(*info.held)}, some of the load's stresses are no cycle's "
+            f"{measure}. Check the load."
+        )
+    return {name: np.where(working, values, 0.0) for name, values in cycle.items()}
+
+
+def _unlike_the_tests(
+    load: Columns, cycles: Floats, info: StressInfo, tests: StressInfo
+) -> str | None:
+    """A warning, if cycles have another mean stress than a test of their size would have."""
+    if tests.held is None or not cycles.any():
+        return None
+    name, value = tests.held
+    if "stress" in load:
+        if info.held is None or (info.held[0] == name and np.isclose(info.held[1], value, 0.05)):
+            return None
+        found = f"the load has {series_label(*info.held)}"
+    else:
+        size = term(load, "stress_amplitude")
+        tested = term(extremes({name: value, "stress_amplitude": size}), "stress_mean")
+        turn = np.arctan2(term(load, "stress_mean"), size) - np.arctan2(tested, size)
+        if not (off := (np.abs(turn) > _SAME_MEAN) & (cycles > 0)).any():
+            return None
+        largest = np.where(off, size, 0).argmax()
+        found = (
+            f"{100 * cycles[off].sum() / cycles.sum():.3g}% of the load's cycles do not, the "
+            f"largest with {series_label(name, term(load, name)[largest])}"
+        )
+    return (
+        f"The tests had {series_label(name, value)}, and {found}. This fit cannot weigh the mean "
+        "stress, so the result may be far off, to either side. Test at the load's ratio, or fit "
+        "a σmin/σmax model to several."
+    )
 
 
 def _convert(

@@ -197,6 +197,12 @@ class Specimens:
         labels = {"extra": dict(self.extra), "rows": self.rows, "source": self.source}
         return {**columns, **self.info._arguments, **labels, "notes": self.notes}
 
+    @property
+    def _conditions(self) -> dict[str, Any]:
+        """What results hold for, beyond the stress: the largest size, and the held term."""
+        size = {"size": float(self.load["size"].max())} if "size" in self.load else {}
+        return size | ({"held": dict([self.info.held])} if self.info.held else {})
+
     def _replace(self, **changes: Any) -> "Specimens":
         return Specimens(**self._arguments() | changes)
 

@@ -73,6 +73,20 @@ class Field(ABC):
         return xr.DataArray(0.0)
 
     @property
+    def size(self) -> float:
+        """Of the parts described: in the unit of the tests' sizes, and 1 without those."""
+        return float(self.parameters.get("size", 1.0))
+
+    def of_tests(self, load: Load) -> Self:
+        """The field, told the size of the tests that it was fitted to.
+
+        The largest is the reference, so a prediction that forgets to name a size is safe.
+        """
+        if "size" not in load or "size" in self.parameters:
+            return self
+        return replace(self, parameters={**self.parameters, "size": float(load["size"].max())})
+
+    @property
     def is_posterior(self) -> bool:
         return self.template.ndim > 0
 

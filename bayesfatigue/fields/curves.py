@@ -102,4 +102,4 @@ class CurveSN(IndexField):
         return -self.ops.where(finite, median, 0.0) / p["sigma"], finite / p["sigma"]
 
     def reported(self) -> dict[str, Value]:
-        return dict(self.parameters)
+        return {name: value for name, value in self.parameters.items() if name != "size"}

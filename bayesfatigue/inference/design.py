@@ -31,6 +31,7 @@ def single_stress(data: Specimens, model: str) -> Specimens:
             "range, amplitude or maximum with measure= (--measure)."
         )
     arguments = {key: value for key, value in data._arguments().items() if key not in data.load}
+    arguments[found[0].name] = found[0].value
     return Specimens(stress=term(data.load, data.info.term), **arguments)
 
 

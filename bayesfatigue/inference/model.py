@@ -160,7 +160,7 @@ class Model(Specification, ABC):
         about = {
             "model": {"name": self.name, "title": self._title, "statement": self._statement},
             "priors": {"name": problem.priors.name, "values": problem.priors.as_dict()},
-            "details": problem.details,
+            "details": problem.details | problem.space.data._conditions,
             "warnings": problem.warnings + misfit,
         }
         fit = Fit(build_tree(problem.space, run, about))

@@ -45,9 +45,7 @@ class WeibullField(Model):
 
     def _problem(self, data: Specimens) -> Problem:
         data, priors, notes = sn_design(data, self.name, self._priors)
-        # The largest size is the reference, so a prediction that forgets to name one is safe.
-        details = {"size": float(data.load["size"].max())} if "size" in data.load else {}
-        return Problem(WeibullSpace(data, priors), priors, notes, details)
+        return Problem(WeibullSpace(data, priors), priors, notes)
 
     def _estimate(self, data: Specimens, method: str) -> Estimate:
         return classical.estimate(single_stress(data, self.name), method)

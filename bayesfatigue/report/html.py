@@ -73,7 +73,7 @@ def _verdict(design: "sections.Design", damage: Damage | None, checks: Checks) -
             f"(90% interval {end['lower']} to {end['upper']})."
         )
         if damage.extrapolated:
-            cautions.append("Part of the service load is outside the tested stresses.")
+            cautions.append("Part of the service load is outside the tested stresses or means.")
     lives = design.lives()
     loads = [load_text({k: v[i] for k, v in design.loads.items()}) for i in range(lives.size)]
     ends = dict.fromkeys((0, lives.size - 1))

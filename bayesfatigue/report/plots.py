@@ -46,7 +46,7 @@ def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: A
         if fitted.is_posterior:
             ax.fill_betweenx(stress, band["lower"], band["upper"], color=colour, alpha=0.2, lw=0)
     style.band_legend(ax, fitted.is_posterior)
-    _draw_by_size(ax, data, float(fitted.parameters.get("size", 1.0)))
+    _draw_by_size(ax, data, fitted.size)
     ax.axhspan(stress[0], tested[0], color=style.SHADE, zorder=0, label="not tested")
     ax.axhspan(tested[1], stress[-1], color=style.SHADE, zorder=0)
     ax.set(xscale="log", xlim=limits, xlabel="Cycles", ylabel=style.literal(data.info.label))
