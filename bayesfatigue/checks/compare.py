@@ -12,11 +12,11 @@ from bayesfatigue.checks.loo import leave_one_out
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.series import series
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.data.table import Source
 from bayesfatigue.errors import FatigueWarning, InputError, check_choice, check_count, warn
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.inference.model import Model
 from bayesfatigue.inference.models import MODELS
+from bayesfatigue.tables.table import Source
 
 ONE_STRESS = ("weibull", "weibull-ii", "basquin", "basquin-weibull", "random-fatigue-limit")
 TWO_STRESSES = ("exponential", "mean-stress-weibull", "mean-stress-gumbel")

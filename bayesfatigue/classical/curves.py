@@ -11,7 +11,6 @@ from bayesfatigue.classical.estimate import Estimate
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.series import count_levels
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.data.table import Source
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import EstimationError
 from bayesfatigue.fields.curves import CURVES, CurveSN, log_median
@@ -21,6 +20,7 @@ from bayesfatigue.inference.design import (
     check_one_size,
     single_stress,
 )
+from bayesfatigue.tables.table import Source
 
 _STARTS, _POLISHED = 2000, 3
 

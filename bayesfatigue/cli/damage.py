@@ -8,14 +8,14 @@ from bayesfatigue.cli import options
 from bayesfatigue.cli.output import Output, probability_summary, status_of, table, value_summary
 from bayesfatigue.damage.assessment import RULES
 from bayesfatigue.damage.result import Damage
-from bayesfatigue.data import files
-from bayesfatigue.data.table import read_table
 from bayesfatigue.errors import InputError
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.inference.loading import load_as
 from bayesfatigue.loads.blocks import Blocks
 from bayesfatigue.loads.history import History
 from bayesfatigue.loads.reading import blocks_of, history_of, is_history
+from bayesfatigue.tables import files
+from bayesfatigue.tables.table import read_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

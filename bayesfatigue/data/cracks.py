@@ -7,11 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayesfatigue.data import columns, files
-from bayesfatigue.data.columns import Column
 from bayesfatigue.data.lives import read_cycles
-from bayesfatigue.data.names import simplified
-from bayesfatigue.data.table import Source, Table, read_table
 from bayesfatigue.data.validation import (
     Numbered,
     as_column,
@@ -21,6 +17,10 @@ from bayesfatigue.data.validation import (
     require_positive,
 )
 from bayesfatigue.errors import InputError
+from bayesfatigue.tables import columns, files
+from bayesfatigue.tables.columns import Column
+from bayesfatigue.tables.names import simplified
+from bayesfatigue.tables.table import Source, Table, read_table
 
 _SPECIMEN = "(specimen|unit|sample|path|probe|test)(id|no|nr|number)?|id"
 _LENGTH = "crack(length|size|depth)?|length|a|riss(lange|laenge|tiefe)?"

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.columns import option
-from bayesfatigue.data.layout import RUNOUT_MARK
-from bayesfatigue.data.table import Table
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_choice
+from bayesfatigue.tables.columns import option
+from bayesfatigue.tables.layout import RUNOUT_MARK
+from bayesfatigue.tables.table import Table
 
 CYCLES_UNITS: dict[str, Callable[[Floats], Floats]] = {
     "cycles": lambda x: x,

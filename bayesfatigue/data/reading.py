@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.data import columns, files
-from bayesfatigue.data.columns import Column
 from bayesfatigue.data.lives import read_cycles
 from bayesfatigue.data.runouts import Choice, read_runouts
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.stresses import read_stresses
-from bayesfatigue.data.table import Source, Table, read_table
 from bayesfatigue.data.validation import Floats, require
 from bayesfatigue.errors import InputError
+from bayesfatigue.tables import columns, files
+from bayesfatigue.tables.columns import Column
+from bayesfatigue.tables.table import Source, Table, read_table
 
 
 def read_specimens(

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data import columns
-from bayesfatigue.data.columns import Column, option
-from bayesfatigue.data.names import simplified
-from bayesfatigue.data.numbers import parse
-from bayesfatigue.data.table import Table
 from bayesfatigue.data.validation import Floats, list_rows, require
 from bayesfatigue.errors import InputError, is_number
+from bayesfatigue.tables import columns
+from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.names import simplified
+from bayesfatigue.tables.numbers import parse
+from bayesfatigue.tables.table import Table
 
 type Flags = NDArray[np.bool_]
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesfatigue.data import columns
-from bayesfatigue.data.columns import Column, option
 from bayesfatigue.data.cycle import MEASURE_TERMS, NAMES, extremes, term
 from bayesfatigue.data.specimens import MEASURES, StressInfo, same_unit
-from bayesfatigue.data.table import Table
 from bayesfatigue.data.validation import Floats, list_rows
 from bayesfatigue.errors import InputError, check_choice
+from bayesfatigue.tables import columns
+from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.table import Table
 
 _MEASURES = {name: measure for measure, name in MEASURE_TERMS.items()}
 

@@ -5,27 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bayesfatigue.data.cycle import HELD, NAMES, extremes
 from bayesfatigue.errors import InputError, check_choice
-
-type Floats = NDArray[np.float64]
-
-_ROWS_SHOWN = 5
-
-
-def list_rows(rows: Sequence[str], values: Any, bad: NDArray[np.bool_]) -> str:
-    """Such as "line 3 (-2), line 9 (0) and 4 more"."""
-    where = np.flatnonzero(bad)
-    shown = ", ".join(f"{rows[i]} ({_show(values[i])})" for i in where[:_ROWS_SHOWN])
-    return shown + (f" and {len(where) - _ROWS_SHOWN} more" if len(where) > _ROWS_SHOWN else "")
-
-
-def _show(value: Any) -> str:
-    if isinstance(value, str):
-        return repr(value[:40]) if value else "empty"
-    return "missing" if np.isnan(value) else f"{value:g}"
+from bayesfatigue.tables.rows import Floats, require
+from bayesfatigue.tables.rows import list_rows as list_rows
 
 
 @dataclass(frozen=True)
@@ -61,11 +45,6 @@ def check_lengths(columns: dict[str, Any]) -> int:
         found = ", ".join(f"{name} has {length}" for name, length in lengths.items())
         raise InputError(f"The columns differ in length: {found}. Give one value per row.")
     return next(iter(lengths.values()))
-
-
-def require(good: NDArray[np.bool_], rule: str, values: Any, rows: Sequence[str]) -> None:
-    if not good.all():
-        raise InputError(f"{rule}: see {list_rows(rows, values, ~good)}. Correct or remove them.")
 
 
 def require_positive(name: str, values: Floats, rows: Sequence[str]) -> None:

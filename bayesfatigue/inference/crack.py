@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from bayesfatigue.data.cracks import CrackPaths, read_crack_paths
-from bayesfatigue.data.table import Source
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.inference.crack_fit import CrackFit
@@ -16,6 +15,7 @@ from bayesfatigue.inference.priors import PriorChoice
 from bayesfatigue.inference.record import build_crack_tree
 from bayesfatigue.inference.sampling import Run, Settings, sample
 from bayesfatigue.inference.spaces.crack import CrackSpace
+from bayesfatigue.tables.table import Source
 
 if TYPE_CHECKING:
     import pymc as pm

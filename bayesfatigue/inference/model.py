@@ -13,7 +13,6 @@ from bayesfatigue.checks.result import PriorChecks
 from bayesfatigue.classical.estimate import Estimate
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.data.table import Source
 from bayesfatigue.errors import InputError, check_choice, check_count
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.inference import priors as prior_sets
@@ -23,6 +22,7 @@ from bayesfatigue.inference.priors import PriorChoice, Priors
 from bayesfatigue.inference.record import build_tree
 from bayesfatigue.inference.sampling import Settings, sample
 from bayesfatigue.inference.spaces.base import Space
+from bayesfatigue.tables.table import Source
 
 if TYPE_CHECKING:
     import pymc as pm

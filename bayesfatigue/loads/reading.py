@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from bayesfatigue.data import columns, files
-from bayesfatigue.data.columns import Column
 from bayesfatigue.data.lives import read_cycles
-from bayesfatigue.data.names import simplified
 from bayesfatigue.data.stresses import read_stresses
-from bayesfatigue.data.table import Source, Table, read_table
 from bayesfatigue.data.validation import require
 from bayesfatigue.errors import InputError
 from bayesfatigue.loads.blocks import Blocks
 from bayesfatigue.loads.history import History
+from bayesfatigue.tables import columns, files
+from bayesfatigue.tables.columns import Column
+from bayesfatigue.tables.names import simplified
+from bayesfatigue.tables.table import Source, Table, read_table
 
 
 def read_blocks(

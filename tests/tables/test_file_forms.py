@@ -244,7 +244,7 @@ def test_a_long_history_takes_the_quick_path_to_the_same_result(write, monkeypat
     text = "Rig 3\ntime;load\n" + "".join(
         f"{i};{x}\n".replace(".", ",") for i, x in enumerate(load)
     )
-    monkeypatch.setattr("bayesfatigue.data.table._LARGE", 60_000)
+    monkeypatch.setattr("bayesfatigue.tables.table._LARGE", 60_000)
     assert np.array_equal(bf.read_history(write(text)).load, load)
     with pytest.raises(bf.InputError, match=r"line 9003 \('oops'\)"):
         bf.read_history(write(text + "9000;oops\n"))

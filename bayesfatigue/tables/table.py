@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 
 from bayesfatigue._files import PathLike, existing_file
-from bayesfatigue.data import files, layout, numbers
-from bayesfatigue.data.files import Limits
-from bayesfatigue.data.names import Heading, heading
-from bayesfatigue.data.numbers import Cell
-from bayesfatigue.data.validation import Floats, require
 from bayesfatigue.errors import InputError, check_choice
+from bayesfatigue.tables import files, layout, numbers
+from bayesfatigue.tables.files import Limits
+from bayesfatigue.tables.names import Heading, heading
+from bayesfatigue.tables.numbers import Cell
+from bayesfatigue.tables.rows import Floats, require
 
 type Source = PathLike | pd.DataFrame
 

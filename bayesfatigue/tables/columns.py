@@ -1,8 +1,8 @@
 """Finding a table's columns by meaning, name or position."""
 
-from bayesfatigue.data.names import simplified
-from bayesfatigue.data.table import Table
 from bayesfatigue.errors import InputError
+from bayesfatigue.tables.names import simplified
+from bayesfatigue.tables.table import Table
 
 type Column = str | int
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bayesfatigue.data.names import heading
-from bayesfatigue.data.numbers import Cell, is_number
 from bayesfatigue.errors import InputError, unknown
+from bayesfatigue.tables.names import heading
+from bayesfatigue.tables.numbers import Cell, is_number
 
 type Row = tuple[int, list[Cell]]
 """A line's or a sheet row's number, and its cells."""

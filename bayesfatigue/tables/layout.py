@@ -6,10 +6,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from bayesfatigue.data.files import Row
-from bayesfatigue.data.names import heading, is_unit
-from bayesfatigue.data.numbers import Cell, is_number
 from bayesfatigue.errors import InputError
+from bayesfatigue.tables.files import Row
+from bayesfatigue.tables.names import heading, is_unit
+from bayesfatigue.tables.numbers import Cell, is_number
 
 DELIMITERS = {
     "\t": "tabs",

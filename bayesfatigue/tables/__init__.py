@@ -1,0 +1,1 @@
+"""From a file as saved to named columns of numbers. Nothing here knows a fatigue model."""

@@ -1,0 +1,31 @@
+"""Errors that name the rows at fault."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfatigue.errors import InputError
+
+type Floats = NDArray[np.float64]
+
+_ROWS_SHOWN = 5
+
+
+def list_rows(rows: Sequence[str], values: Any, bad: NDArray[np.bool_]) -> str:
+    """Such as "line 3 (-2), line 9 (0) and 4 more"."""
+    where = np.flatnonzero(bad)
+    shown = ", ".join(f"{rows[i]} ({_show(values[i])})" for i in where[:_ROWS_SHOWN])
+    return shown + (f" and {len(where) - _ROWS_SHOWN} more" if len(where) > _ROWS_SHOWN else "")
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, str):
+        return repr(value[:40]) if value else "empty"
+    return "missing" if np.isnan(value) else f"{value:g}"
+
+
+def require(good: NDArray[np.bool_], rule: str, values: Any, rows: Sequence[str]) -> None:
+    if not good.all():
+        raise InputError(f"{rule}: see {list_rows(rows, values, ~good)}. Correct or remove them.")
