@@ -13,7 +13,8 @@ from bayesfatigue.damage.component import Component
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.damage.strain_life.dispersion import Dispersion, strain_life_damage
 from bayesfatigue.damage.strain_life.material import Material
-from bayesfatigue.data.cracks import CrackPaths, read_crack_paths
+from bayesfatigue.data.crack_reading import read_crack_paths
+from bayesfatigue.data.cracks import CrackPaths
 from bayesfatigue.data.reading import read_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import (
@@ -36,7 +37,7 @@ from bayesfatigue.loads.blocks import Blocks, Histogram
 from bayesfatigue.loads.gaussian import GaussianLoad
 from bayesfatigue.loads.history import History
 from bayesfatigue.loads.random import RandomBlocks, RandomCycles
-from bayesfatigue.loads.reading import read_blocks, read_history
+from bayesfatigue.loads.reading import read_blocks, read_history, read_psd
 from bayesfatigue.prediction import Predictor
 from bayesfatigue.pylife import from_pylife
 
@@ -86,6 +87,7 @@ __all__ = [
     "read_blocks",
     "read_crack_paths",
     "read_history",
+    "read_psd",
     "read_specimens",
     "strain_life_damage",
 ]

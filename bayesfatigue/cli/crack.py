@@ -8,7 +8,7 @@ from bayesfatigue._format import exact
 from bayesfatigue.cli import fit as fitting
 from bayesfatigue.cli import options
 from bayesfatigue.cli.output import Output, interval_summary, value_summary
-from bayesfatigue.data.cracks import read_crack_paths
+from bayesfatigue.data.crack_reading import read_crack_paths
 from bayesfatigue.errors import InputError
 from bayesfatigue.inference.crack import FORMS, CrackGrowth
 from bayesfatigue.inference.crack_fit import CrackFit
@@ -57,7 +57,8 @@ def run(args: argparse.Namespace) -> Output:
     fit = _fit(args)
     head = fitting.posterior(fit, [])
     lines = [*fit.data.notes, head.text]
-    values: dict[str, Any] = {"n": len(fit.data), **head.values, "crack_model": fit.details}
+    values: dict[str, Any] = {"n": len(fit.data), "notes": fit.data.notes, **head.values}
+    values["crack_model"] = fit.details
     if args.cycles is not None:
         values["crack_length"], words = value_summary(fit.crack_length(args.cycles))
         lines.append(f"Median crack length at {exact(args.cycles)} cycles: {words}")

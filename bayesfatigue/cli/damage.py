@@ -1,26 +1,25 @@
 """Give the failure probability under a service load, from a saved fit."""
 
 import argparse
+import secrets
 from typing import Any
 
+import xarray as xr
+
 from bayesfatigue._format import damage_table
-from bayesfatigue.cli import options
+from bayesfatigue.cli import load_file, options
+from bayesfatigue.cli.inspect import noted
 from bayesfatigue.cli.output import Output, probability_summary, status_of, table, value_summary
 from bayesfatigue.damage.assessment import RULES
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.errors import InputError
 from bayesfatigue.inference.fit import Fit
 from bayesfatigue.inference.loading import load_as
-from bayesfatigue.loads.blocks import Blocks
-from bayesfatigue.loads.history import History
-from bayesfatigue.loads.reading import blocks_of, history_of, is_history
-from bayesfatigue.tables import files
-from bayesfatigue.tables.table import read_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
-    parser.add_argument("load", metavar="LOAD", help="blocks (stress, cycles) or a history (load)")
+    parser.add_argument("load", metavar="LOAD", help="blocks, a rainflow table, a history or a PSD")
     parser.add_argument("--rule", choices=RULES, default="recursion", help="(default: recursion)")
     parser.add_argument("--repeat", metavar="K", type=float, default=1, help="apply it K times")
     parser.add_argument(
@@ -30,8 +29,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--target", metavar="P", type=float, help="also give the repeats to P")
     options.add_size(parser)
     parser.add_argument("--export", metavar="F", help="write the table as .csv or .xlsx")
-    options.add_reading(parser, (*options.BLOCKS, "load_column", *options.FILE))
+    options.add_reading(parser, (*options.BLOCKS, "load_column", *options.PSD, *options.FILE))
     parser.add_argument("--report", metavar="F.html", help="write a report with this load")
+    psd = parser.add_argument_group("a PSD")
+    psd.add_argument("--duration", metavar="T", type=float, help="of one repeat, in seconds")
+    psd.add_argument("--mean", metavar="S", type=float, help="the mean stress (default: 0)")
+    psd.add_argument("--seed", metavar="N", type=int, help="makes the result repeatable")
     used = parser.add_argument_group("a used part")
     used.add_argument("--earlier-load", metavar="LOAD", help="what it has borne already")
     used.add_argument(
@@ -63,13 +66,6 @@ def described(damage: Damage, used: bool = False) -> Output:
     return Output("\n".join(lines), values)
 
 
-def _read(path: str, args: argparse.Namespace) -> Blocks | History:
-    cells = read_table(path, files.LOADS, **options.values(args, options.FILE))
-    if args.load_column or (not args.cycles_column and is_history(cells)):
-        return history_of(cells, args.load_column)
-    return blocks_of(cells, **options.values(args, options.BLOCKS))
-
-
 def run(args: argparse.Namespace) -> Output:
     options.check_outputs(
         [args.fit, args.load, args.earlier_load or args.load], [args.report, args.export]
@@ -78,20 +74,27 @@ def run(args: argparse.Namespace) -> Output:
     if args.size is not None and args.report:
         raise InputError("A report is for the fit's own size. Drop --size, or drop --report.")
     part = options.sized(fit, args)
-    service = _read(args.load, args)
+    service = load_file.service_load(args)
+    notes, heads = list(service.notes), [noted(f"{args.load}:", service.notes)]
+    seed = secrets.randbits(31) if args.seed is None else args.seed
     past: dict[str, Any] = {"initial_probability": args.initial_probability}
     if args.earlier_load:
-        past["earlier_load"] = _read(args.earlier_load, args)
+        past["earlier_load"] = earlier = load_file.earlier_load(args)
+        notes += [f"Earlier load: {note}" for note in earlier.notes]
+        heads.append(noted(f"{args.earlier_load}, the earlier load:", earlier.notes))
     if args.target is not None and args.rule != "recursion":
         raise InputError("--target follows the recursion. Drop it, or drop --rule.")
     chosen = {name: getattr(args, name) for name in ("rule", "repeat", "critical", "exact")}
-    damage = part.damage(service, **chosen, **past)
+    damage = part.damage(service, **chosen, **past, seed=seed)
     output = described(damage, used=bool(args.earlier_load or args.initial_probability))
-    text, values = output.text, output.values
+    text, values = "\n".join([*heads, "", output.text]), {**output.values, "notes": notes}
+    if args.duration is not None:
+        values["seed"] = seed
+        text += f"\nSimulated with seed {seed}"
     if args.target is not None:
-        values["repeats"], words = value_summary(
-            part.repeats_to_failure(service, args.target, **past)
-        )
+        repeats = part.repeats_to_failure(service, args.target, **past, seed=seed)
+        # The realizations of a random load are pooled with the draws.
+        values["repeats"], words = value_summary(xr.DataArray(repeats.values.ravel(), dims="draw"))
         text += f"\nRepeats to a failure probability of {args.target:g}: {words}"
     if args.export:
         damage.export(args.export)

@@ -1,6 +1,7 @@
 """Show how a table of tests is understood."""
 
 import argparse
+from collections.abc import Iterable
 
 from bayesfatigue._format import exact
 from bayesfatigue.cli import options
@@ -12,13 +13,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_specimens(parser)
 
 
+def noted(title: str, notes: Iterable[str]) -> str:
+    """How a file was read, under a line that names it."""
+    return "\n  ".join([title, *notes])
+
+
 def described(data: Specimens) -> Output:
     runouts = int(data.runout.sum())
     spans = {data.info.label_of(name): values for name, values in data.load.items()}
     spans["Cycles"] = data.cycles
     lines = [
-        f"{data.source}: {len(data)} tests, {runouts} run-outs",
-        *(f"  {note}" for note in data.notes),
+        noted(f"{data.source}: {len(data)} tests, {runouts} run-outs", data.notes),
         *(f"{name}: {exact(v.min())} to {exact(v.max())}" for name, v in spans.items()),
     ]
     return Output("\n".join(lines), {"n": len(data), "runouts": runouts, "notes": data.notes})

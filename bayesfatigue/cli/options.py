@@ -33,11 +33,14 @@ _READING: dict[str, dict] = {
     "specimen_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
     "length_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
     "load_column": {"metavar": "COLUMN", "help": "of a history: name, or position from 1"},
+    "frequency_column": {"metavar": "COLUMN", "help": "of a PSD: name, or position from 1"},
+    "psd_column": {"metavar": "COLUMN", "help": "of a PSD: name, or position from 1"},
 }
 FILE = ("sheet", "decimal", "encoding")
 BLOCKS = ("stress_column", "cycles_column", "cycles_unit", "measure")
+PSD = ("frequency_column", "psd_column")
 PATHS = ("specimen_column", "length_column", "cycles_column", "cycles_unit", *FILE)
-_SPECIMENS = tuple(name for name in _READING if name not in ("load_column", *PATHS[:2]))
+_SPECIMENS = tuple(name for name in _READING if name not in ("load_column", *PSD, *PATHS[:2]))
 
 
 def add_reading(parser: argparse.ArgumentParser, names: tuple[str, ...]) -> None:

@@ -1,13 +1,11 @@
 """Crack lengths read along the tests of several specimens, at one constant load."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayesfatigue.data.lives import read_cycles
 from bayesfatigue.data.validation import (
     Numbered,
     as_column,
@@ -16,14 +14,6 @@ from bayesfatigue.data.validation import (
     require_not_negative,
     require_positive,
 )
-from bayesfatigue.errors import InputError
-from bayesfatigue.tables import columns, files
-from bayesfatigue.tables.columns import Column
-from bayesfatigue.tables.names import simplified
-from bayesfatigue.tables.table import Source, Table, read_table
-
-_SPECIMEN = "(specimen|unit|sample|path|probe|test)(id|no|nr|number)?|id"
-_LENGTH = "crack(length|size|depth)?|length|a|riss(lange|laenge|tiefe)?"
 
 
 class CrackPaths:
@@ -77,47 +67,12 @@ class CrackPaths:
         return frame[frame["cycles"] > 0].sort_values(["specimen", "cycles"], kind="stable")
 
 
-def _named(table: Table, pattern: str) -> list[int]:
-    names = (simplified(table.heading(i).name) for i in range(len(table.header)))
-    return [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]
-
-
-def read_crack_paths(
-    source: Source,
-    *,
-    specimen_column: Column | None = None,
-    cycles_column: Column | None = None,
-    length_column: Column | None = None,
-    cycles_unit: str | None = None,
-    sheet: str | int | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> CrackPaths:
-    """Read a file or DataFrame with one row per reading. The options are as in `read_specimens`."""
-    table = read_table(source, files.TESTS, sheet=sheet, decimal=decimal, encoding=encoding)
-    name = columns.required(table, "specimen", _named(table, _SPECIMEN), specimen_column)
-    life = columns.required(table, "cycles", columns.every(table, "cycles"), cycles_column)
-    length = columns.required(table, "length", _named(table, _LENGTH), length_column)
-    if len({name, life, length}) < 3:
-        raise InputError("Specimen, cycles and crack length need a column each. Choose again.")
-    for i, heading in enumerate(table.header):
-        loading = (table.heading(i).role or "").startswith(("stress", "ratio"))
-        if loading and i not in (name, life, length) and len(set(table.text(i))) > 1:
-            raise InputError(
-                f"Column {heading!r} varies, but the paths must share one load. Fit each load's "
-                "specimens on their own."
-            )
-    cycles, marked = read_cycles(table, life, cycles_unit)
-    require(~marked, "A reading needs its exact cycles", table.columns[life], table.rows)
-    table.notes.append(
-        f"Specimens: column {table.header[name]!r}. Crack lengths: column {table.header[length]!r}."
-    )
-    return CrackPaths(
-        specimen=table.text(name),
-        cycles=cycles,
-        crack_length=table.numbers(length),
-        unit=table.heading(length).unit,
-        rows=table.rows,
-        source=table.source,
-        notes=table.notes,
-    )
+def doubts_of_unit(paths: CrackPaths) -> list[str]:
+    """A warning if the cycles seem to be in thousands or millions."""
+    cycles = paths.cycles[paths.cycles > 0]
+    if not len(cycles) or cycles.max() >= 1000 or np.array_equal(cycles, cycles.round()):
+        return []
+    return [
+        f"The readings are at {cycles.min():g} to {cycles.max():g} cycles, some at a fraction of "
+        "one. If they are in thousands or millions, say so with cycles_unit= (--cycles-unit)."
+    ]

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_choice
-from bayesfatigue.tables.columns import option
-from bayesfatigue.tables.layout import RUNOUT_MARK
+from bayesfatigue.tables import columns, trends
+from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.header import RUNOUT_MARK
 from bayesfatigue.tables.table import Table
 
 CYCLES_UNITS: dict[str, Callable[[Floats], Floats]] = {
@@ -20,6 +21,13 @@ CYCLES_UNITS: dict[str, Callable[[Floats], Floats]] = {
     "log10": lambda x: 10**x,
     "ln": np.exp,
 }
+
+
+def life_column(table: Table, matches: list[int], column: Column | None) -> int:
+    """The chosen column of cycles, or the one of `matches` that does more than number the rows."""
+    if column is None and len(matches) > 1:
+        matches = [i for i in matches if not trends.numbers_rows(table.roughly(i))] or matches
+    return columns.required(table, "cycles", matches, column)
 
 
 def read_cycles(table: Table, column: int, unit: str | None) -> tuple[Floats, NDArray[np.bool_]]:

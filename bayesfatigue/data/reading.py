@@ -1,18 +1,20 @@
 """Reading a table of tests."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.data.lives import read_cycles
+from bayesfatigue.data.counts import read_counts
+from bayesfatigue.data.lives import life_column, read_cycles
 from bayesfatigue.data.runouts import Choice, read_runouts
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.data.stresses import read_stresses
-from bayesfatigue.data.validation import Floats, require
+from bayesfatigue.data.stresses import Stresses, as_one_stress, read_stresses
 from bayesfatigue.errors import InputError
-from bayesfatigue.tables import columns, files
-from bayesfatigue.tables.columns import Column
+from bayesfatigue.tables import columns, files, trends
+from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.table import Source, Table, read_table
 
 
@@ -64,32 +66,38 @@ def read_specimens(
     if isinstance(source, pd.DataFrame) and {"load", "cycles", "fracture"} <= set(table.header):
         measure = measure or "amplitude"  # pyLife's fatigue data
     stresses = read_stresses(table, stress_column, measure, unit)
-    life = columns.required(table, "cycles", columns.every(table, "cycles"), cycles_column)
+    life = life_column(table, columns.every(table, "cycles"), cycles_column)
     if life in stresses.used:
         raise InputError(
             f"Column {table.header[life]!r} cannot be both the stress and the life. Choose two."
         )
     cycles, marked = read_cycles(table, life, cycles_unit)
+    if cycles_column is None and cycles[0] == 1 and trends.numbers_rows(cycles):
+        raise InputError(
+            f"Column {table.header[life]!r} runs 1, 2, 3, so it may only number the rows. Name the "
+            f"lives with {option('cycles_column')}."
+        )
     others = [i for i in range(len(table.header)) if i not in (*stresses.used, life)]
-    load = dict(stresses.load)
-    if size_column is not None or ("size" in table.header and "stress" in load):
-        size = columns.chosen(table, "size" if size_column is None else size_column)
-        load["size"], others = table.numbers(size), [i for i in others if i != size]
-        table.notes.append(f"Sizes: column {table.header[size]!r}.")
-    counts, others = _counts(table, others)
+    stresses, sizes = _with_sizes(table, stresses, others, size_column)
+    counts, counting = read_counts(table, [i for i in others if i not in sizes])
+    others = [i for i in others if i not in (*sizes, *counting)]
     runout, flags = read_runouts(table, cycles, marked, counts, others, choice)
+    columns.note_unused(table, [*stresses.used, life, *sizes, *counting, *flags], "Kept as text")
+    if "stress" in stresses.load:  # The column of a held term stays among the further ones.
+        others = sorted({*others, *stresses.used[1:]})
 
     rows = np.repeat(np.arange(len(counts)), counts.astype(int))
     extra: dict[str, list[str]] = {}
-    for i in (i for i in others if i not in flags and any(table.text(i))):
+    for i in (i for i in others if i not in (*flags, *table.aside) and any(table.text(i))):
         name, cells = table.header[i], table.text(i)
         extra[name if name and name not in extra else f"{name} (column {i + 1})".strip()] = [
             cells[j] for j in rows
         ]
-    described: dict[str, Any] = {name: values[rows] for name, values in load.items()}
+    described: dict[str, Any] = {name: values[rows] for name, values in stresses.load.items()}
     return Specimens(
         **described,
-        **stresses.info._arguments,
+        **stresses.labels,
+        quantity=stresses.info.quantity,
         cycles=cycles[rows],
         runout=runout[rows],
         extra=extra,
@@ -99,23 +107,27 @@ def read_specimens(
     )
 
 
-def _counts(table: Table, others: list[int]) -> tuple[Floats, list[int]]:
-    """How many specimens each row stands for, and the columns still unclaimed."""
-    column = columns.one_of(
-        table, [i for i in columns.every(table, "count") if i in others], "Keep one."
-    )
-    if column is None:
-        return np.ones(len(table.rows)), others
-    counts, name = table.numbers(column, whole=True), table.header[column]
-    whole = np.isfinite(counts) & (counts >= 1) & (counts == np.round(counts))
-    require(whole, f"Column {name!r} must count specimens: 1 or more", counts, table.rows)
-    if len(counts) > 3 and np.array_equal(counts, np.arange(1, len(counts) + 1)):
-        raise InputError(
-            f"Column {name!r} runs 1, 2, 3, so it may only number the rows. Rename it."
-        )
-    files.TESTS.check_rows(table.source, counts.sum())
-    table.notes.append(f"Specimens per row: column {name!r}.")
-    return counts, [i for i in others if i != column]
+def _with_sizes(
+    table: Table, stresses: Stresses, others: list[int], column: Column | None
+) -> tuple[Stresses, list[int]]:
+    """The load with the specimens' sizes, if the table gives them, and their column."""
+    named = [i for i in others if simplified(table.heading(i).name) == "size"]
+    # Under any but the plain name, a size may be a label such as M12.
+    named = [i for i in named if table.header[i] == "size" or (table.roughly(i) > 0).all()]
+    if column is None and not named:
+        return stresses, []
+    size = columns.required(table, "size", named, column)
+    name, stresses = table.header[size], as_one_stress(table, stresses)
+    if column is None and "stress" not in stresses.load:
+        if len(set(table.text(size))) > 1:
+            raise InputError(
+                f"Column {name!r} varies, and sizes go with one stress per test. Read one size at "
+                f"a time; or one series of mean stress, with its {option('measure')}."
+            )
+        table.notes.append(f"The size in column {name!r} is not used beside σmin and σmax.")
+        return stresses, []
+    table.notes.append(f"Sizes, as stressed lengths, areas or volumes: column {name!r}.")
+    return replace(stresses, load={**stresses.load, "size": table.numbers(size)}), [size]
 
 
 def as_specimens(data: Specimens | Source) -> Specimens:

@@ -1,7 +1,8 @@
 """Deciding which specimens survived. A guess here would give a wrong life, so none is made."""
 
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,7 @@ _FAILED = "fail(ed|ure)?|fractured?|broken?|ruptured?|bruch|gebrochen|ausfall|un
 _SHORT = {"ro": True, "dl": True, "right": True, "s": True, "c": True, "f": False, "exact": False}
 _TRUTH = dict.fromkeys(("true", "yes", "y", "ja", "j", "wahr", "x"), True)
 _TRUTH |= dict.fromkeys(("false", "no", "n", "nein", "falsch"), False)
+_CROSSES = {"x", "×", "✓", "✔", "✗", "✘", "*", "+", "•"}
 _HINT = re.compile(
     "runout|censor|surviv|suspen|durchl|fail|fractur|broke|bruch|status|event|outcome"
 )
@@ -69,10 +71,22 @@ def _truth(text: str) -> bool | None:
     return bool(number) if number in (0, 1) else _TRUTH.get(text.casefold())
 
 
+def _cells(table: Table, column: int) -> list[str]:
+    return ["" if cell == "nan" else cell for cell in table.text(column)]
+
+
 def _flags(table: Table, column: int, sense: bool | None) -> Flags:
     """`sense` is what a 1 means: True for survived, None if the heading does not say."""
-    name, cells = table.header[column], ["" if c == "nan" else c for c in table.text(column)]
+    name, cells = table.header[column], _cells(table, column)
     written = {cell for cell in cells if cell}
+    signs = {cell.casefold() for cell in written} - {"-", "–"}
+    if sense is not None and len(signs) == 1 and "" in {cell.strip("-–") for cell in cells}:
+        (sign,) = signs
+        # Among failures marked 1, an empty cell may be a missing value.
+        if sign in _CROSSES or (sense and _truth(sign)):
+            what = "run-out" if sense else "failure"
+            table.notes.append(f"Run-outs: column {name!r}, where {sign} marks each {what}.")
+            return np.array([(cell.casefold() == sign) == sense for cell in cells], dtype=bool)
     if sense is None and written and all(_truth(cell) is not None for cell in written):
         raise InputError(
             f"Column {name!r} may mark run-outs, but its name does not say how. {_CHOOSE}"
@@ -109,9 +123,14 @@ def _flag_columns(table: Table, others: list[int], choice: Choice) -> dict[int, 
     for column, sense in ((choice.runout_column, True), (choice.failure_column, False)):
         if column is not None:
             return {columns.chosen(table, column): sense}
+    return _found_columns(table, others, choice.runout_at is not None or choice.no_runouts)
+
+
+def _found_columns(table: Table, others: list[int], stated: bool) -> dict[int, bool | None]:
+    """The columns of outcomes. Vague ones count only if nothing else is `stated`."""
     clear: dict[int, bool | None] = {}
     vague: dict[int, bool | None] = {}
-    for i in others:
+    for i in (i for i in others if i not in table.aside and not table.is_empty(i)):
         role, cells = table.heading(i).role, set(table.text(i))
         worded = cells != {""} and all(
             not cell or _word(cell, role == "status") is not None for cell in cells
@@ -120,7 +139,6 @@ def _flag_columns(table: Table, others: list[int], choice: Choice) -> dict[int, 
             clear[i] = role == "runout"
         elif worded or role == "status":
             (clear if worded and "" not in cells else vague)[i] = None
-    stated = choice.runout_at is not None or choice.no_runouts
     return clear or ({} if stated else vague)
 
 
@@ -149,18 +167,67 @@ def read_runouts(
                 f"In {table.source}, {first} contradicts {name} at "
                 f"{list_rows(table.rows, cycles, other != flags)}. Correct or drop one of them."
             )
+    if len(sources) == len(used) == 1:
+        _refuse_lone_marks(table, next(iter(used)), cycles, flags)
+    if (choice.runout_column, choice.failure_column) != (None, None):
+        _note_overruled(table, others, flags)
+    table.notes += filter(None, [doubt_of_sense(cycles, flags)])
     return flags, list(used)
+
+
+def _refuse_lone_marks(table: Table, column: int, cycles: Floats, flags: Flags) -> None:
+    """Saved as text, a merged "run-out" cell marks only the first of its rows."""
+    empty = np.array([not cell for cell in _cells(table, column)])
+    below = np.append(False, flags[:-1] & ~flags[1:] & empty[1:] & (cycles[1:] == cycles[:-1]))
+    if below.any():
+        raise InputError(
+            f"Column {table.header[column]!r} is empty at {list_rows(table.rows, cycles, below)}, "
+            "right below a run-out of the same life. Give every row its outcome."
+        )
+
+
+def _note_overruled(table: Table, others: list[int], flags: Flags) -> None:
+    """Say where an option goes against what the table says by itself."""
+    for i, sense in _found_columns(table, others, True).items():
+        with suppress(InputError):
+            differ = int((_flags(replace(table, notes=[]), i, sense) != flags).sum())
+            note = f"The option overrules column {table.header[i]!r} in {differ} rows. Check it."
+            table.notes += [note] * bool(differ)
+
+
+def doubt_of_sense(cycles: Floats, runout: Flags) -> str | None:
+    """A warning if the run-outs are the short lives, as they are when a flag is read backwards."""
+    survived, failed = cycles[runout], np.sort(cycles[~runout])
+    if not (len(survived) and len(failed)):
+        return None
+    outlasting = 1 - np.searchsorted(failed, survived, side="right").mean() / len(failed)
+    # Tests are stopped at one count, which failures hardly ever share.
+    stopped = (failed == failed[-1]).sum() > max(1, len(failed) / 3) and failed[-1] > survived.max()
+    if not (stopped or (outlasting > 0.8 and runout.mean() >= 0.3)):
+        return None
+    return (
+        f"The run-outs are the short lives: their median is {np.median(survived):,.0f} cycles, and "
+        f"that of the failures {np.median(failed):,.0f}. If the flag is the wrong way round, the "
+        f"lives come out far too long. In {option('runout_column')} 1 means survived, and in "
+        f"{option('failure_column')} failed."
+    )
 
 
 def _refuse_hidden_runouts(table: Table, cycles: Floats, counts: Floats, others: list[int]) -> None:
     for column in others:
         cells = set(table.text(column)) - {""}
         binary = {_truth(cell) for cell in cells} == {True, False}
+        crossed = {cell.casefold() for cell in table.text(column)} == {"x", ""}
         named = _HINT.search(simplified(table.header[column]))
-        if binary or named or any(re.search(_SURVIVED, simplified(cell)) for cell in cells):
+        if (
+            binary
+            or crossed
+            or named
+            or any(re.search(_SURVIVED, simplified(cell)) for cell in cells)
+        ):
             raise InputError(
-                f"Column {table.header[column]!r} may mark run-outs, but does not say how. "
-                f"{_CHOOSE} {_ALL_FAILED}"
+                f"Column {table.header[column] or column + 1!r} may mark run-outs, but does not "
+                f"say how. {_CHOOSE} {_ALL_FAILED}"
             )
     longest = int(counts[cycles == cycles.max(initial=0)].sum())
     if longest > 1:

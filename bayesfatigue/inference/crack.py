@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from bayesfatigue.data.cracks import CrackPaths, read_crack_paths
+from bayesfatigue.data.crack_reading import read_crack_paths
+from bayesfatigue.data.cracks import CrackPaths, doubts_of_unit
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.inference.crack_fit import CrackFit
@@ -89,11 +90,12 @@ class CrackGrowth(Specification):
             f"has a {self._form.capitalize()} law for maxima. A reading of ln a has normal noise."
         )
         title = f"Crack growth Model {self._model}, {self._form.capitalize()} form"
+        misfit = _misfit(space, run) if run.diagnostics.ok else []
         about = {
             "model": {"name": self.name, "title": title, "statement": statement},
             "priors": {"name": self._priors.name, "values": self.priors},
             "details": {"model": self._model, "form": self._form},
-            "warnings": _misfit(space, run) if run.diagnostics.ok else [],
+            "warnings": doubts_of_unit(space.data) + misfit,
         }
         fit = CrackFit(build_crack_tree(space, run, about))
         fit._warn()

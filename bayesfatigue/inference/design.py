@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfatigue.data.cycle import term
+from bayesfatigue.data.runouts import doubt_of_sense
 from bayesfatigue.data.series import count_levels, series
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import list_rows
@@ -62,6 +63,8 @@ def check_failures(data: Specimens) -> list[str]:
             f"{list_rows(data.rows, data.cycles, data.cycles < 0.25)}. If they are in thousands "
             "or millions, say so with cycles_unit= (--cycles-unit)."
         )
+    if doubt := doubt_of_sense(data.cycles, data.runout):
+        notes.append(doubt)
     return notes
 
 

@@ -37,6 +37,8 @@ class LoadTable(ServiceLoad):
         Checked against the tests' unit, if both are known.
     rows
         The name of each row in error messages.
+    notes
+        How the load's file was understood.
     **cycle
         In place of `stress`, two terms of each row's cycle; or beside it, one that all rows
         share. Both as for `Specimens`.
@@ -50,12 +52,14 @@ class LoadTable(ServiceLoad):
         measure: str | None = None,
         unit: str | None = None,
         rows: Sequence[str] | None = None,
+        notes: Sequence[str] = (),
         **cycle: ArrayLike,
     ) -> None:
         cycle, held = split_held(stress, cycle)
         self._load = load_columns(stress, cycle)
         self._cycles = as_column("cycles", cycles)
         self._info = StressInfo(measure=measure, unit=unit, held=held)
+        self._notes = tuple(notes)
         count = check_lengths({**self._load, "cycles": self._cycles})
         if count == 0:
             raise InputError("The load has no blocks. Give at least one stress and its cycles.")
@@ -74,6 +78,10 @@ class LoadTable(ServiceLoad):
     @property
     def cycles(self) -> Floats:
         return self._cycles
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
 
     def __len__(self) -> int:
         return len(self._cycles)

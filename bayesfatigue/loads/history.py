@@ -1,5 +1,6 @@
 """A measured load history."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -24,12 +25,20 @@ class History(ServiceLoad):
         Their times, in any unit. Results then also carry a time.
     unit
         Checked against the tests' unit, if both are known.
+    notes
+        How the history's file was understood.
     """
 
     def __init__(
-        self, load: ArrayLike, time: ArrayLike | None = None, *, unit: str | None = None
+        self,
+        load: ArrayLike,
+        time: ArrayLike | None = None,
+        *,
+        unit: str | None = None,
+        notes: Sequence[str] = (),
     ) -> None:
         self._load, self._info = as_column("load", load), StressInfo(unit=unit)
+        self._notes = tuple(notes)
         points = Numbered("point", len(self._load))
         require(np.isfinite(self._load), "load must be a finite number", self._load, points)
         if time is not None:
@@ -42,6 +51,10 @@ class History(ServiceLoad):
     @property
     def load(self) -> Floats:
         return self._load
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
 
     def __len__(self) -> int:
         return len(self._load)

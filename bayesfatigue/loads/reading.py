@@ -1,17 +1,24 @@
 """Reading service loads. The file options are those of `read_specimens`."""
 
-from typing import Any
-
-from bayesfatigue.data.lives import read_cycles
-from bayesfatigue.data.stresses import read_stresses
-from bayesfatigue.data.validation import require
 from bayesfatigue.errors import InputError
-from bayesfatigue.loads.blocks import Blocks
+from bayesfatigue.loads.block_tables import (
+    blocks_of,
+    counting_columns,
+    is_counter,
+    is_rainflow,
+    stress_columns,
+)
+from bayesfatigue.loads.blocks import Blocks, Histogram
 from bayesfatigue.loads.history import History
-from bayesfatigue.tables import columns, files
-from bayesfatigue.tables.columns import Column
+from bayesfatigue.loads.history_tables import history_of, load_columns, other_numbers, time_columns
+from bayesfatigue.loads.psd_tables import TabulatedLoad, is_psd, psd_of
+from bayesfatigue.tables import classes, columns, files, trends
+from bayesfatigue.tables.columns import Column, option
 from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.table import Source, Table, read_table
+
+# Tables of blocks are short.
+_MOST_BLOCKS = 50
 
 
 def read_blocks(
@@ -24,37 +31,15 @@ def read_blocks(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-) -> Blocks:
-    """Read blocks from a file or a DataFrame: `stress` or two terms of a cycle, and `cycles`."""
+) -> Blocks | Histogram:
+    """Read counted cycles from a file or a DataFrame. The result's `notes` say how.
+
+    `stress` or two terms of a cycle, with `cycles`, give Blocks in the order of the rows. Tables
+    that have no order give a Histogram: `from`, `to` and `cycles`; classes such as 300-400; and a
+    matrix whose top left cell names its rows and columns, such as "range / mean" or "from / to".
+    """
     table = read_table(source, files.LOADS, sheet=sheet, decimal=decimal, encoding=encoding)
     return blocks_of(table, stress_column, cycles_column, cycles_unit, measure)
-
-
-def _counting(table: Table) -> list[int]:
-    return columns.every(table, "cycles") + columns.every(table, "count")
-
-
-def blocks_of(
-    table: Table,
-    stress_column: Column | None,
-    cycles_column: Column | None,
-    cycles_unit: str | None,
-    measure: str | None,
-) -> Blocks:
-    stresses = read_stresses(table, stress_column, measure, None)
-    column = columns.required(table, "cycles", _counting(table), cycles_column)
-    if column in stresses.used:
-        raise InputError(
-            f"Column {table.header[column]!r} cannot be both the stress and the cycles."
-        )
-    cycles, marked = read_cycles(table, column, cycles_unit)
-    require(~marked, "A block needs an exact number of cycles", table.columns[column], table.rows)
-    load: dict[str, Any] = {
-        **stresses.load,
-        "measure": stresses.info.measure,
-        "unit": stresses.info.unit,
-    }
-    return Blocks(**load, cycles=cycles, rows=table.rows)
 
 
 def read_history(
@@ -65,34 +50,76 @@ def read_history(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> History:
-    """Read a history from a file or a DataFrame: `load`, and perhaps `time`."""
+    """Read a history from a file or a DataFrame: `load`, and perhaps `time`.
+
+    Dates and clock times become seconds. The result's `notes` say how the table was understood.
+    """
     table = read_table(source, files.LOADS, sheet=sheet, decimal=decimal, encoding=encoding)
+    if load_column is None and not time_columns(table) and (found := block_lengths(table)):
+        raise InputError(
+            f"Column {table.header[found[0]]!r} of {table.source} holds numbers of cycles, so the "
+            f"table is counted already. If it is a history, name its {option('load_column')}."
+        )
     return history_of(table, load_column)
 
 
-def history_of(table: Table, column: Column | None) -> History:
-    alone = [0] if len(table.header) == 1 and table.heading(0).role is None else []
-    load = columns.required(table, "load", columns.every(table, "stress") or alone, column)
-    time = columns.one_of(
-        table, [i for i in columns.every(table, "time") if i != load], "Keep one."
-    )
-    times = None if time is None else table.numbers(time)
-    return History(table.numbers(load), times, unit=table.heading(load).unit)
+def read_psd(
+    source: Source,
+    *,
+    duration: float,
+    mean: float = 0.0,
+    frequency_column: Column | None = None,
+    psd_column: Column | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> TabulatedLoad:
+    """Read a `GaussianLoad` from a file or a DataFrame: `frequency` in Hz, and a one-sided `psd`.
+
+    `duration` is that of one history in seconds, and `mean` the mean stress. The result's `notes`
+    say how the table was understood.
+    """
+    table = read_table(source, files.LOADS, sheet=sheet, decimal=decimal, encoding=encoding)
+    return psd_of(table, duration, mean, frequency_column, psd_column)
 
 
-def is_history(table: Table) -> bool:
-    """For a table that may hold either blocks or a history."""
-    if _counting(table):
-        return False
-    named = any(
-        simplified(table.heading(i).name) in ("load", "last")
-        for i in columns.every(table, "stress")
-    )
-    # A lone `stress` beside other columns may have counts under an unknown name.
-    if named or columns.every(table, "time") or len(table.header) == 1:
-        return True
+def block_lengths(table: Table) -> list[int]:
+    """The columns that give each row a number of cycles of its own."""
+    found = [i for i in counting_columns(table) if (table.roughly(i) >= 0).all()]
+    return [i for i in found if table.rows and not is_counter(table, i)]
+
+
+def kind_of_load(table: Table) -> str:
+    """Whether the table holds "blocks", a "history" or a "psd". Where it is unclear, ask."""
+    counting = counting_columns(table)
+    if is_psd(table) and not counting:
+        return "psd"
+    if classes.axis_columns(table) or is_rainflow(table):
+        return "blocks"
+    loads, timed = load_columns(table), time_columns(table)
+    if counting:
+        logged = timed and loads and all(trends.turns(table.roughly(i)) > 1 for i in loads)
+        return "history" if logged and all(is_counter(table, i) for i in counting) else "blocks"
+    if loads and (timed or not _may_count(table, loads)):
+        return "history"
+    if timed and not stress_columns(table):
+        return "history"  # whose reader asks for the load
     raise InputError(
-        f"{table.source} is neither a block file, with stress and cycles, nor a history, "
-        "with load. "
-        f"Name its {columns.option('cycles_column')} or its {columns.option('load_column')}."
+        f"{table.source} is neither a block file, with stress and cycles, nor a history, with "
+        f"load. Its columns are {columns.listing(table)}. Name its {option('cycles_column')} or "
+        f"its {option('load_column')}."
+    )
+
+
+def _may_count(table: Table, loads: list[int]) -> bool:
+    """Whether a column beside the load may hold cycles under a name that is not known."""
+    others = [i for i in range(len(table.header)) if i not in loads and not table.is_empty(i)]
+    if not any(simplified(table.heading(i).name) in ("load", "last") for i in loads):
+        others = [i for i in others if i not in table.aside]
+        return any(not trends.numbers_rows(table.roughly(i)) for i in others)
+    numbers = [table.roughly(i) for i in other_numbers(table, loads)]
+    alternating = all(trends.turns(table.roughly(i)) >= len(table.rows) - 2 > 1 for i in loads)
+    return (len(table.rows) <= _MOST_BLOCKS and not alternating) and any(
+        (values >= 0).all() and not trends.numbers_rows(values) and (values == values.round()).all()
+        for values in numbers
     )

@@ -1,5 +1,7 @@
 """Finding a table's columns by meaning, name or position."""
 
+from collections.abc import Collection
+
 from bayesfatigue.errors import InputError
 from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.table import Table
@@ -40,8 +42,13 @@ def every(table: Table, role: str) -> list[int]:
     return [i for i in range(len(table.header)) if table.heading(i).role == role]
 
 
+def surest(table: Table, matches: list[int]) -> list[int]:
+    return [i for i in matches if table.heading(i).sure] or matches
+
+
 def one_of(table: Table, matches: list[int], remedy: str) -> int | None:
     """A heading in words outranks a bare letter, which may mean anything."""
+    matches = surest(table, matches)
     if len(matches) > 1:
         matches = [i for i in matches if len(simplified(table.heading(i).name)) > 1] or matches
     if len(matches) > 1:
@@ -58,3 +65,15 @@ def required(table: Table, name: str, matches: list[int], column: Column | None)
     if found is None:
         raise InputError(f"{table.source} has no {name} column among {listing(table)}. {remedy}")
     return found
+
+
+def note_unused(table: Table, used: Collection[int | None], what: str = "Not used") -> None:
+    """Name the columns that hold something and have no part in the result."""
+    names = [
+        repr(name[:40]) if name else str(i + 1)
+        for i, name in enumerate(table.header)
+        if i not in used and i not in table.aside and not table.is_empty(i)
+    ]
+    if names:
+        more = " and more" * (len(names) > 10)
+        table.notes.append(f"{what}: column{'s' * (len(names) > 1)} {', '.join(names[:10])}{more}.")

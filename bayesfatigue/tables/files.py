@@ -1,15 +1,12 @@
-"""From a file's bytes to lines of text or to a sheet's cells."""
+"""From a file's bytes to text, within limits of size."""
 
 import codecs
-import warnings
-import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bayesfatigue.errors import InputError, unknown
-from bayesfatigue.tables.names import heading
-from bayesfatigue.tables.numbers import Cell, is_number
+from bayesfatigue.errors import InputError
+from bayesfatigue.tables.numbers import Cell
 
 type Row = tuple[int, list[Cell]]
 """A line's or a sheet row's number, and its cells."""
@@ -21,7 +18,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_MOST_COLUMNS = 1000
 
 
 @dataclass(frozen=True)
@@ -80,58 +76,3 @@ def as_cell(value: Any) -> Cell:
     ):
         return "" if value is None else str(value).strip()
     return float(value) if value == value else ""
-
-
-def read_sheet(path: Path, sheet: str | int | None, limits: Limits) -> tuple[list[Row], str]:
-    """The rows of the chosen sheet, or of the only one with numbers, and its name."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            limits.check_size(path, sum(entry.file_size for entry in archive.infolist()))
-        with path.open("rb") as stream, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions that do not matter here
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            pages = {page.title: page for page in book.worksheets}
-            if sheet is not None:
-                name = str(sheet)
-                if not (isinstance(sheet, str) and name in pages) and name.isdecimal():
-                    name = dict(enumerate(pages, 1)).get(int(name), name)
-                if name not in pages:
-                    raise unknown("sheet", sheet, pages)
-                return _rows(path, pages[name], limits), name
-            sheets = {name: _rows(path, page, limits) for name, page in pages.items()}
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl raises many types for a damaged file.
-        raise InputError(
-            f"Cannot read {path} as an xlsx workbook ({error}). Save it again."
-        ) from error
-    filled = [
-        name
-        for name, rows in sheets.items()
-        if any(any(map(is_number, cells)) for _, cells in rows)
-    ]
-    # A sheet of notes may hold numbers too, but no known heading.
-    filled = [name for name in filled if _has_heading(sheets[name])] or filled
-    if len(filled) > 1:
-        raise InputError(
-            f"{path} has several sheets with numbers: {', '.join(map(repr, filled))}. Choose one "
-            "with sheet= (--sheet)."
-        )
-    return (sheets[filled[0]], filled[0]) if filled else ([], "")
-
-
-def _has_heading(rows: list[Row]) -> bool:
-    cells = (cell for _, cells in rows[:100] for cell in cells)
-    return any(isinstance(cell, str) and heading(cell).role for cell in cells)
-
-
-def _rows(path: Path, page: Any, limits: Limits) -> list[Row]:
-    page.reset_dimensions()  # Some programs store a wrong size, which would cut the sheet short.
-    rows = []
-    for number, values in enumerate(page.iter_rows(values_only=True), 1):
-        if any(value is not None for value in values):
-            rows.append((number, [as_cell(value) for value in values[:_MOST_COLUMNS]]))
-            limits.check_rows(path, len(rows) - 100)
-    return rows

@@ -1,230 +1,202 @@
-"""Finding the table in a file: its delimiter, its header, and what is only a title or a comment."""
+"""Finding the table among a file's rows: what is its body, and what only stands around it."""
 
-import csv
-import io
 import re
-from collections import Counter
 from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 
 from bayesfatigue.errors import InputError
 from bayesfatigue.tables.files import Row
-from bayesfatigue.tables.names import heading, is_unit
-from bayesfatigue.tables.numbers import Cell, is_number
+from bayesfatigue.tables.header import (
+    SAMPLE,
+    filled,
+    header_row,
+    is_comment,
+    known,
+    numeric,
+    uncommented,
+    with_units,
+)
+from bayesfatigue.tables.names import heading
+from bayesfatigue.tables.numbers import Cell, parse
 
-DELIMITERS = {
-    "\t": "tabs",
-    ";": "semicolons",
-    "|": "bars",
-    ",": "commas",
-    "  ": "spaces",
-    " ": "spaces",
-}
-RUNOUT_MARK = re.compile(r"^(>=?|≥)\s*|\s*\+$")
-_COMMENT = re.compile(r"(#+|//|%|!)\s*")
 _RULE = re.compile(r"[-=:+_` ]*")
 _TOTAL = re.compile(r"(total|sum|mean|average|summe|gesamt|mittelwert):?", re.IGNORECASE)
-_SAMPLE = 200
+_ERRORS = ("#N/A", "#DIV", "#VALUE", "#REF")
+# Columns that may be mostly empty and still belong to the table.
+_SPARSE = ("runout", "failure", "status", "ratio")
 
 
 @dataclass
 class Layout:
-    header: list[str] | None
-    body: list[Row]
-    width: int
-    skipped: list[int] = field(default_factory=list)
+    source: str
+    noun: str
+    header: list[str] | None = None
+    width: int = 0
+    body: list[Row] = field(default_factory=list)
+    skipped: list[Row] = field(default_factory=list)
+    aside: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, what: str, rows: list[Row]) -> None:
+        if rows:
+            shown = ", ".join(str(number) for number, _ in rows[:10])
+            self.notes.append(f"{what}: {self.noun} {shown}{' and more' * (len(rows) > 10)}.")
+
+    def refuse(self, number: int, problem: str) -> InputError:
+        return InputError(f"{self.noun.capitalize()} {number} of {self.source} {problem}")
 
 
-def split(text: str, delimiter: str) -> list[Row]:
-    if delimiter.strip(" "):
-        # A comment may hold a stray quote, which must not swallow the lines after it.
-        lines = (
-            line.replace('"', "'") if _COMMENT.match(line) and line.count('"') % 2 else line
-            for line in io.StringIO(text, newline=None)
-        )
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        rows: list[Row] = []
-        for cells in reader:
-            if sum(cell.count("\n") for cell in cells) and any(
-                _swallowed(cell, delimiter) for cell in cells
-            ):
-                raise csv.Error(f"a quote before line {reader.line_num} is not closed")
-            rows.append((reader.line_num, [cell.strip().lstrip("\ufeff") for cell in cells]))
-        return rows
-    word = (
-        r'"[^"]*"|\S+(?: \S+)*'
-        if delimiter == "  "
-        else r'"[^"]*"|(?:[#%>]\s*)?\S+(?:\s+[\[(][^\])]*[\])])?'
-    )
-    numbered = enumerate(io.StringIO(text, newline=None), 1)
-    return [(n, [cell.strip('"') for cell in re.findall(word, line)]) for n, line in numbered]
-
-
-def _swallowed(cell: str, delimiter: str) -> bool:
-    """Whether a cell of several lines holds what looks like further rows."""
-    return any(
-        sum(is_number(part) for part in line.split(delimiter)) > 1 for line in cell.split("\n")[1:]
-    )
-
-
-def _numeric(cell: Cell) -> bool:
-    return is_number(RUNOUT_MARK.sub("", cell) if isinstance(cell, str) else cell)
-
-
-def _filled(cells: list[Cell]) -> int:
-    return max((i + 1 for i, cell in enumerate(cells) if cell != ""), default=0)
-
-
-def _is_comment(cells: list[Cell]) -> bool:
-    return isinstance(cells[0], str) and bool(_COMMENT.match(cells[0]))
-
-
-def _uncommented(cells: list[Cell]) -> list[str]:
-    first = str(cells[0])
-    mark = _COMMENT.match(first)
-    return [first[mark.end() :] if mark and first != mark[0] else first, *map(str, cells[1:])]
-
-
-def _header_row(rows: list[Row]) -> int | None:
-    """The row that names the most known columns; else the text above the first numbers, if any."""
-    known = []
-    for _, cells in rows[:_SAMPLE]:
-        names = _uncommented(cells)
-        count = len({heading(name).role for name in names} - {None})
-        # A header may name a column by a number, but a line such as "R, 0.1" is no header.
-        known.append(count if count > 2 * sum(map(_numeric, cells)) - 1 else 0)
-    data = [
-        i
-        for i, (_, cells) in enumerate(rows[:_SAMPLE])
-        if not known[i] and not _is_comment(cells) and any(map(_numeric, cells))
-    ]
-    if max(known, default=0) > (0 if not data or known.index(max(known)) < data[0] else 1):
-        best = [i for i, count in enumerate(known) if count == max(known)]
-        plain = [i for i in best if not _is_comment(rows[i][1])]
-        return (plain or best)[0]
-    above = [
-        i for i in range(data[0] if data else 1) if i < len(rows) and not _is_comment(rows[i][1])
-    ]
-    while len(above) > 1 and all(is_unit(str(cell)) for cell in rows[above[-1]][1]):
-        above.pop()
-    if above and (not data or 2 * _filled(rows[above[-1]][1]) > _filled(rows[data[0]][1])):
-        return above[-1]
-    return None
-
-
-def find_layout(rows: list[Row], source: str) -> Layout:
+def find_layout(rows: list[Row], source: str, delimiter: str | None) -> Layout:
+    """A workbook has no `delimiter`."""
     rows = [
         row
         for row in rows
         if not all(isinstance(c, str) and _RULE.fullmatch(c) and c != "-" for c in row[1])
     ]
-    at = _header_row(rows)
+    layout, at = Layout(source, "line" if delimiter else "row"), header_row(rows)
     if at is None:
         first = next(
-            (i for i, (_, c) in enumerate(rows) if not _is_comment(c) and any(map(_numeric, c))),
+            (i for i, (_, c) in enumerate(rows) if not is_comment(c) and any(map(numeric, c))),
             len(rows),
         )
-        layout, rest = Layout(None, [], 0, [n for n, _ in rows[:first]]), rows[first:]
+        layout.skipped, rest = rows[:first], rows[first:]
+        layout.width = max((filled(cells) for _, cells in rest if not is_comment(cells)), default=0)
+        layout.notes.append("It has no header.")
     else:
-        header = _uncommented(rows[at][1])
-        layout, rest = (
-            Layout(header, [], _filled(list(header)), [n for n, _ in rows[:at]]),
-            rows[at + 1 :],
-        )
+        spaced = delimiter is not None and not delimiter.strip(" ")
+        header, units = with_units(uncommented(rows[at][1]), rows[at + 1 : at + 3], source, spaced)
+        layout.header, layout.width, layout.skipped = header, filled(list(header)), rows[:at]
+        layout.note("Taken as the header's units or symbols", rows[at + 1 : at + 1 + units])
         for number, cells in rows[:at]:
-            if not _is_comment(cells) and sum(map(_numeric, cells)) >= max(layout.width - 1, 2):
-                raise InputError(
-                    f"Line {number} of {source} holds data above the header. Move it below."
-                )
-        units = [str(cell) for cell in rest[0][1]] if rest else ["?"]
-        if all(map(is_unit, units)) and not all(_numeric(u) or not u for u in units):
-            pairs = zip(header, [*units, *[""] * len(header)], strict=False)
-            layout.header = [f"{n} [{u.strip('[](){}')}]" if u else n for n, u in pairs]
-            rest = rest[1:]
-    _take_body(layout, rest, rows[at][1] if at is not None else None, source)
+            if not is_comment(cells) and sum(map(numeric, cells)) >= max(layout.width - 1, 2):
+                raise layout.refuse(number, "holds data above the header. Move it below.")
+        rest = _without_repeats(layout, rows[at + 1 + units :], rows[at : at + 1 + units])
+        rest = _without_side_cells(layout, header, rest, delimiter is None)
+    _take_body(layout, rest)
+    _drop_unfilled_rows(layout)
+    layout.skipped.sort(key=lambda row: row[0])
+    layout.note("Skipped as titles, comments or repeated headers", layout.skipped)
     return layout
 
 
-def _take_body(layout: Layout, rows: list[Row], header: list[Cell] | None, source: str) -> None:
-    counted = [cells for _, cells in rows[:_SAMPLE] if any(map(_numeric, cells))]
-    plain = [cells for cells in counted if not _is_comment(cells)]
-    labelled = bool(counted) and not any(_numeric(cells[0]) for cells in plain)  # such as "#12"
-    layout.width = layout.width or max(
-        (_filled(cells) for _, cells in rows if not _is_comment(cells)), default=0
-    )
-    last = max(
-        (
-            i
-            for i, (_, cells) in enumerate(rows[-_SAMPLE:], max(len(rows) - _SAMPLE, 0))
-            if any(map(_numeric, cells))
-        ),
-        default=-1,
-    )
+def _without_repeats(layout: Layout, rows: list[Row], head: list[Row]) -> list[Row]:
+    """Drop each further copy of the header, with its units and the titles above it."""
+    names, *units = (cells[: filled(cells)] for _, cells in head)
+    kept: list[Row] = []
+    repeats: list[Row] = []
+    for row in rows:
+        cells = row[1]
+        if cells[: len(names)] == names:
+            while kept and _is_title(kept[-1][1], layout.width):
+                layout.skipped.append(kept.pop())
+            repeats.append(row)
+        elif repeats and cells[: filled(cells)] in units:
+            layout.skipped.append(row)
+        else:
+            kept.append(row)
+    layout.skipped += repeats
+    layout.note(f"{len(repeats) + 1} series are read as one. The header comes again on", repeats)
+    return kept
+
+
+def _is_title(cells: list[Cell], width: int) -> bool:
+    """Words alone, or a setting such as "R, 0.1"."""
+    texts = [cell for cell in cells if cell != ""]
+    if not any(map(numeric, texts)):
+        return len(texts) < max(width, 2)
+    return len(texts) == 2 < width and heading(str(texts[0])).role == "ratio"
+
+
+def _without_side_cells(
+    layout: Layout, header: list[str], rows: list[Row], workbook: bool
+) -> list[Row]:
+    """Set apart what an empty column parts from the table, unless it is a column like the rest."""
+    plain = [cells for _, cells in rows if not is_comment(cells)]
+    width = max([layout.width, *(filled(cells) for cells in plain if len(cells) > layout.width)])
+    header += [""] * (width - len(header))
+
+    def used(i: int) -> bool:
+        return bool(header[i]) or any(i < len(cells) and cells[i] != "" for cells in plain)
+
+    parts = [list(part) for taken, part in groupby(range(width), used) if taken]
+    main = max(parts, key=lambda part: known([header[i] for i in part]), default=[])
+    # In a text, a row that runs on from the last heading has a delimiter too many.
+    if not main or (not workbook and any(p[0] <= layout.width <= p[-1] for p in parts)):
+        return rows
+    layout.width = width
+    inside = [cells for cells in plain if any(c != "" for c in cells[main[0] : main[-1] + 1])]
+    for i in (i for part in parts if part is not main for i in part):
+        role = heading(header[i]).role
+        full = 2 * sum(i < len(cells) and cells[i] != "" for cells in inside) > len(inside)
+        if not header[i] or numeric(header[i]) or (role and role not in _SPARSE and not full):
+            layout.aside.append(i)
+            header[i] = ""
+    if layout.aside:
+        shown = ", ".join(str(i + 1) for i in layout.aside[:10])
+        layout.notes.append(f"Left out as notes beside the table: column {shown}.")
+    if len(parts) == 1:
+        return rows
+    own = [i for i in range(width) if i in main or heading(header[i]).role]
+    beside = [row for row in rows if all(i >= len(row[1]) or row[1][i] == "" for i in own)]
+    if not known([header[i] for i in main]):
+        return rows
+    layout.note("Left out as notes beside the table", beside)
+    numbers = {number for number, _ in beside}
+    return [row for row in rows if row[0] not in numbers]
+
+
+def _take_body(layout: Layout, rows: list[Row]) -> None:
+    counted = [cells for _, cells in rows[:SAMPLE] if any(map(numeric, cells))]
+    plain = [cells for cells in counted if not is_comment(cells)]
+    labelled = bool(counted) and not any(numeric(cells[0]) for cells in plain)  # such as "#12"
+    ending = enumerate(rows[-SAMPLE:], max(len(rows) - SAMPLE, 0))
+    last = max((i for i, (_, cells) in ending if any(map(numeric, cells))), default=-1)
     for i, (number, cells) in enumerate(rows):
-        comment = _is_comment(cells) and not str(cells[0]).startswith(
-            ("#N/A", "#DIV", "#VALUE", "#REF")
-        )
-        if comment and labelled and sum(map(_numeric, cells)) > 1:
+        comment = is_comment(cells) and not str(cells[0]).startswith(_ERRORS)
+        if comment and labelled and sum(map(numeric, cells)) > 1:
             if plain:
-                raise InputError(
-                    f"Line {number} of {source} starts with {cells[0]!r}, which may be a label or "
-                    "a comment. Remove the line or the mark."
+                raise layout.refuse(
+                    number,
+                    f"starts with {cells[0]!r}, which may be a label or a comment. Remove the line "
+                    "or the mark.",
                 )
             comment = False
         footnote = (
-            i > last >= 0 and layout.width > 1 and _filled(cells) == 1 and " " in str(cells[0])
+            i > last >= 0 and layout.width > 1 and filled(cells) == 1 and " " in str(cells[0])
         )
-        if comment or footnote or cells == header:
-            layout.skipped.append(number)
-        elif _filled(cells) > layout.width:
-            raise InputError(
-                f"Line {number} of {source} has {_filled(cells)} cells but the header has "
-                f"{layout.width}. Name every column, and quote numbers that hold the delimiter."
+        if comment or footnote:
+            layout.skipped.append((number, cells))
+        elif filled(cells) > layout.width:
+            raise layout.refuse(
+                number,
+                f"has {filled(cells)} cells but the header has {layout.width}. Name every column, "
+                "and quote numbers that hold the delimiter.",
             )
-        elif i >= last and any(isinstance(c, str) and _TOTAL.fullmatch(c) for c in cells):
-            raise InputError(f"Line {number} of {source} looks like a total, not a row. Remove it.")
+        elif i >= last and any(
+            _TOTAL.fullmatch(str(cell)) for j, cell in enumerate(cells) if j not in layout.aside
+        ):
+            raise layout.refuse(number, "looks like a total, not a row. Remove it.")
         else:
             layout.body.append((number, cells))
 
 
-def find_delimiter(text: str) -> str:
-    """The one under which the start of the file looks most like a table."""
-    sample = "".join(
-        line
-        for _, line in zip(
-            range(_SAMPLE), io.StringIO(text[:1_000_000], newline=None), strict=False
-        )
-    )
+def _drop_unfilled_rows(layout: Layout) -> None:
+    """A form's last rows may hold only what was printed on it: a running number or a label."""
+    body = layout.body
+    if not layout.header or not body:
+        return
+    first = next(i for i, cell in enumerate(body[0][1]) if cell != "")
 
-    def score(delimiter: str) -> tuple[float, ...]:
-        try:
-            rows = [row for row in split(sample, delimiter) if _filled(row[1])]
-        except csv.Error:
-            rows = [
-                (0, list(line.split(delimiter))) for line in sample.splitlines() if line.strip()
-            ]
-        at = _header_row(rows)
-        body = [cells for _, cells in rows[0 if at is None else at + 1 :]]
-        plain = [cells for cells in body if not _is_comment(cells)]
-        if any(any(map(_numeric, cells)) for cells in plain):  # Otherwise the marks may be labels.
-            body = plain
-        data = [cells for cells in body if any(map(_numeric, cells))]
-        names = [] if at is None else _uncommented(rows[at][1])
-        known = len({heading(name).role for name in names} - {None})
-        if not data:
-            return known * (not body), 0
-        widths = Counter(map(len, data))
-        width, regular = widths.most_common(1)[0]
-        fits = (
-            bool(names)
-            and _filled(list(names)) >= min(map(_filled, data))
-            and len(names) <= 2 * width
-        )
-        if not delimiter.strip(" "):  # Spaces also part words, so here the widths must agree.
-            fits = len(names) == width
-        numeric = sum(_numeric(cell) for cells in data for cell in cells) / sum(map(_filled, data))
-        present = delimiter in sample or delimiter == "  "
-        return known * fits + 0.5 * fits, present * (width > 1 or known > 0) * regular / len(
-            body
-        ) * numeric
+    def bare(cells: list[Cell]) -> bool:
+        return all(c == "" for i, c in enumerate(cells) if i != first and i not in layout.aside)
 
-    return max(DELIMITERS, key=score)
+    end = len(body)
+    while end and bare(body[end - 1][1]):
+        end -= 1
+    if end in (0, len(body)) or heading(layout.header[first]).role:
+        return
+    values = [parse(cells[first], ".") if first < len(cells) else None for _, cells in body]
+    running = all(a is not None and b == a + 1 for a, b in pairwise(values[end - 1 :]))
+    if running or all(value is None for value in values):
+        layout.note("Left out, with only a number or a label", body[end:])
+        del body[end:]

@@ -7,6 +7,17 @@ from collections.abc import Iterable
 type Cell = str | float
 """Text as typed, or a number that a spreadsheet or a DataFrame already holds as one."""
 
+
+class Percent(float):
+    """A fraction that its cell shows in percent: 0.01 for 1.00%."""
+
+
+_BOUND = r"[-+−]?\d*[.,]?\d+(?:[.,]\d+)?"
+_CLASS = re.compile(
+    rf"({_BOUND})\s*(?:[-–—~…]|\.\.\.?|to|bis|à)\s*({_BOUND})"
+    rf"|[\[(\]]\s*({_BOUND})\s*(?:;|, )\s*({_BOUND})\s*[\[)\]]"
+    r"|[\[(]([-+]?[\d.]+),([-+]?[\d.]+)[)\]]"
+)
 _POWER = re.compile(r"(?:(.+?)\s*[x×*·]\s*)?10\s*(?:\^|\*\*)\s*([+-]?\d+)")
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’_]\d{3})+([.,]\d*)?")
@@ -35,6 +46,9 @@ def parse(cell: Cell, mark: str) -> float | None:
     """The cell's value with the given decimal mark, or None if it is no number that way."""
     if not isinstance(cell, str):
         return cell
+    if cell.endswith("%"):
+        value = parse(cell[:-1].rstrip(), mark) if "%" not in cell[:-1] else None
+        return None if value is None else Percent(f"{value / 100:.15g}")
     pattern, group = _STYLES[mark]
     text = cell if pattern.fullmatch(cell) else _tidy(cell)
     if not pattern.fullmatch(text):
@@ -44,6 +58,12 @@ def parse(cell: Cell, mark: str) -> float | None:
 
 def is_number(cell: Cell) -> bool:
     return parse(cell, ".") is not None or parse(cell, ",") is not None
+
+
+def class_bounds(cell: Cell) -> list[str] | None:
+    """The two bounds of a class such as 300-400 or (300, 400]."""
+    found = _CLASS.fullmatch(cell) if isinstance(cell, str) else None
+    return [bound for bound in found.groups() if bound] if found else None
 
 
 def evidence(cells: Iterable[Cell]) -> dict[str, str]:

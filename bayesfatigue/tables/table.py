@@ -4,8 +4,8 @@ import csv
 import io
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,12 @@ import pandas as pd
 
 from bayesfatigue._files import PathLike, existing_file
 from bayesfatigue.errors import InputError, check_choice
-from bayesfatigue.tables import files, layout, numbers
+from bayesfatigue.tables import files, layout, numbers, splitting, workbook
 from bayesfatigue.tables.files import Limits
 from bayesfatigue.tables.names import Heading, heading
-from bayesfatigue.tables.numbers import Cell
+from bayesfatigue.tables.numbers import Cell, Percent
 from bayesfatigue.tables.rows import Floats, require
+from bayesfatigue.tables.units import is_percent
 
 type Source = PathLike | pd.DataFrame
 
@@ -53,6 +54,12 @@ class Table:
     decimal: str | None = None
     commas: bool = False
     """Whether commas part the cells, which makes the point the usual decimal mark."""
+    titles: Sequence[str] = ()
+    """The text of the skipped lines."""
+    aside: Collection[int] = ()
+    """The columns that stand beside the table and are no part of it."""
+    merged: Collection[int] = ()
+    """The columns in which a merged cell was repeated on each of its rows."""
 
     def heading(self, column: int) -> Heading:
         return heading(self.header[column])
@@ -60,8 +67,38 @@ class Table:
     def text(self, column: int) -> list[str]:
         return [c if isinstance(c, str) else f"{c:.15g}" for c in self.columns[column]]
 
+    def is_empty(self, column: int) -> bool:
+        cells = self.columns[column]
+        return bool(np.isnan(cells).all()) if isinstance(cells, np.ndarray) else set(cells) <= {""}
+
+    def roughly(self, column: int) -> Floats:
+        """The numbers, to judge how a column runs: NaN for text, and never an error."""
+        cells = self.columns[column]
+        if isinstance(cells, np.ndarray):
+            return cells
+        mark = self.decimal or ("," if self.marks == {","} else ".")
+        return np.array([numbers.parse(cell, mark) for cell in cells], dtype=float)
+
+    def where(self, keep: Sequence[bool]) -> "Table":
+        """Some of the rows, with the same notes."""
+        kept = [i for i, taken in enumerate(keep) if taken]
+        columns = [
+            c[kept] if isinstance(c, np.ndarray) else [c[i] for i in kept] for c in self.columns
+        ]
+        decimal = self.decimal or (next(iter(self.marks)) if len(self.marks) == 1 else None)
+        return replace(self, columns=columns, rows=[self.rows[i] for i in kept], decimal=decimal)
+
+    def state_unit(self, column: int, unit: str) -> None:
+        """Take a column as if its heading gave this unit."""
+        if is_percent(unit):
+            self._percent.add(column)
+
     @cached_property
-    def _marks(self) -> set[str]:
+    def _percent(self) -> set[int]:
+        return {i for i, name in enumerate(self.header) if is_percent(name)}
+
+    @cached_property
+    def marks(self) -> set[str]:
         """The decimal marks that the columns of numbers prove."""
         typed = (cells for cells in self.columns if not isinstance(cells, np.ndarray))
         numeric = [
@@ -80,7 +117,7 @@ class Table:
                 f"Column {name!r} mixes number styles, as in {found['.']!r} and {found[',']!r}. "
                 "Write them all with one decimal mark."
             )
-        proven = set(found) - {"?"} or self._marks
+        proven = set(found) - {"?"} or self.marks
         if len(proven) == 1:
             return next(iter(proven))
         if self.commas and "." in found["?"] and not whole:
@@ -99,7 +136,20 @@ class Table:
         mark = self._mark(column, cells, whole)
         if mark == "," and (note := "Decimal mark: comma.") not in self.notes:
             self.notes.append(note)
-        return np.array([numbers.parse(cell, mark) for cell in cells], dtype=float)
+        values = [numbers.parse(cell, mark) for cell in cells]
+        if any(isinstance(value, Percent) for value in values):
+            values = self._from_percent(column, cells, values)
+        return np.array(values, dtype=float)
+
+    def _from_percent(self, column: int, cells: Sequence[Cell], values: list[Any]) -> list[Any]:
+        """1.00% is 1 in a column of percent, and 0.01 in any other."""
+        name, stated = self.header[column], column in self._percent
+        typed = {type(v) for c, v in zip(cells, values, strict=True) if isinstance(c, str)}
+        if not stated and typed >= {float, Percent}:
+            raise InputError(f"Column {name!r} has a % on some numbers only. Write them all alike.")
+        note = f"In column {name!r}, a cell shown as 1% is {'1 percent' if stated else 0.01}."
+        self.notes += [note] * (note not in self.notes)
+        return [float(f"{v * 100:.15g}") if stated and type(v) is Percent else v for v in values]
 
     def numbers(self, column: int, cells: Any = None, whole: bool = False) -> Floats:
         values = self.numbers_or_nan(column, cells, whole)
@@ -135,6 +185,10 @@ def read_table(
 
 
 def _from_frame(frame: pd.DataFrame) -> Table:
+    axes = (frame.index.name, frame.columns.name)
+    if all(axes) and all(numbers.is_number(str(c)) or numbers.class_bounds(str(c)) for c in frame):
+        frame = frame.set_axis(list(map(str, frame.columns)), axis=1)  # a pivot table
+        frame.insert(0, "{} \\ {}".format(*axes), frame.index)
     columns = [
         column.to_numpy(dtype=float, na_value=np.nan)
         if column.dtype.kind in "fiu"
@@ -155,8 +209,11 @@ def _from_file(
         content = stream.read(limits.megabytes * 10**6 + 1 if not path.is_file() else -1)
     limits.check_size(path, len(content))
     if content.startswith(b"PK\x03\x04"):
-        rows, name = files.read_sheet(path, sheet, limits)
-        return _from_rows(rows, path, "row", f"Read sheet {name!r} of the workbook.", True)
+        page = workbook.read_sheet(path, sheet, limits)
+        table = _from_rows(page.rows, path, f"Read sheet {page.name!r} of the workbook.", None)
+        table.merged = page.merged
+        table.notes += ["A merged cell holds for each of its rows."] * bool(page.merged)
+        return table
     if sheet is not None:
         raise InputError(f"{path} is not a workbook, so it has no sheets. Drop sheet= (--sheet).")
     text, name = files.decode(path, content, encoding)
@@ -165,40 +222,45 @@ def _from_file(
     if declared := re.match(r'"?sep=([\t;|,])"?(?=[\r\n])', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = layout.find_delimiter(text)
-    note = f"Read as {name.removesuffix('-sig')} text, separated by {layout.DELIMITERS[delimiter]}."
+        delimiter = splitting.find_delimiter(text)
+    name = name.removesuffix("-sig")
+    note = f"Read as {name} text, separated by {splitting.DELIMITERS[delimiter]}."
     try:
-        if len(text) > _LARGE and (table := _quickly(text, delimiter, path, note, decimal)):
-            return table
-        table = _from_rows(layout.split(text, delimiter), path, "line", note, delimiter == ",")
+        if len(text) > _LARGE and (long := _quickly(text, delimiter, path, note, decimal)):
+            return long
+        table = _from_rows(splitting.split(text, delimiter), path, note, delimiter)
     except csv.Error as error:
         raise InputError(f"Cannot split {path} into cells: {error}. Check its quotes.") from error
     return table
 
 
-def _from_rows(rows: list[files.Row], path: Path, noun: str, note: str, commas: bool) -> Table:
-    found = layout.find_layout(
-        [row for row in rows if any(cell != "" for cell in row[1])], path.name
-    )
+def _from_rows(rows: list[files.Row], path: Path, note: str, delimiter: str | None) -> Table:
+    """A workbook has no `delimiter`."""
+    filled = [row for row in rows if any(cell != "" for cell in row[1])]
+    found = layout.find_layout(filled, path.name, delimiter)
     if not found.width:
         raise InputError(f"{path} holds no data. It needs a header line and at least one row.")
     header = found.header or [f"column {i + 1}" for i in range(found.width)]
     columns = [
         [cells[i] if i < len(cells) else "" for _, cells in found.body] for i in range(found.width)
     ]
-    notes = [note] if found.header else [note, "It has no header."]
-    if found.skipped:
-        lines = ", ".join(map(str, found.skipped[:10])) + " and more" * (len(found.skipped) > 10)
-        notes.append(f"Skipped as titles, comments or repeated headers: {noun} {lines}.")
-    names = _Names(noun + " {0}", [number for number, _ in found.body])
-    return Table(header[: found.width], columns, names, path.name, notes, commas=commas)
+    return Table(
+        [*header, *[""] * found.width][: found.width],
+        columns,
+        _Names(found.noun + " {0}", [number for number, _ in found.body]),
+        path.name,
+        [note, *found.notes],
+        commas=delimiter in (",", None),
+        titles=[" ".join(str(c) for c in cells if c != "") for _, cells in found.skipped],
+        aside=found.aside,
+    )
 
 
 def _quickly(text: str, delimiter: str, path: Path, note: str, decimal: str | None) -> Table | None:
     """A long table of plain numbers, without a Python object per cell. None if it is not one."""
     start = text[: text.rfind("\n", 0, 50_000) + 1]
-    head = _from_rows(layout.split(start, delimiter), path, "line", note, delimiter == ",")
-    marks = {decimal} if decimal else head._marks
+    head = _from_rows(splitting.split(start, delimiter), path, note, delimiter)
+    marks = {decimal} if decimal else head.marks
     if len(marks) > 1 or not head.rows or (not marks and any(map(numbers.evidence, head.columns))):
         return None
     first = int(head.rows[0].split()[-1])
@@ -223,4 +285,5 @@ def _quickly(text: str, delimiter: str, path: Path, note: str, decimal: str | No
         _Names("line {0}", range(first, first + len(frame))),
         path.name,
         head.notes,
+        titles=head.titles,
     )

@@ -1,0 +1,123 @@
+"""A table as a load history: which column is the load, and which the time."""
+
+import re
+
+import numpy as np
+
+from bayesfatigue.errors import InputError
+from bayesfatigue.loads.history import History
+from bayesfatigue.tables import columns, times, trends
+from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.names import simplified
+from bayesfatigue.tables.rows import Floats, require
+from bayesfatigue.tables.table import Table
+from bayesfatigue.tables.units import kind_of
+
+_PEAKS = ("stress_max", "stress_min")
+
+
+def history_of(table: Table, column: Column | None) -> History:
+    load = columns.required(table, "load", load_columns(table) if column is None else [], column)
+    values, name, unit = table.numbers(load), table.header[load], table.heading(load).unit
+    require(np.isfinite(values), f"Column {name!r} must be finite", values, table.rows)
+    table.notes.append(f"A history of {len(values):,} points. Load: column {name!r}.")
+    used, time = _time(table, load)
+    if len(values) > 2 and not trends.turns(values):
+        for i in other_numbers(table, [load, *used]) if column is None else []:
+            if trends.turns(table.roughly(i)):
+                raise InputError(
+                    f"Column {name!r} of {table.source} never turns, as a load does, but "
+                    f"{table.header[i]!r} does. Choose the load with {option('load_column')}."
+                )
+        table.notes.append("The load never turns, so it is half a cycle at most.")
+    columns.note_unused(table, [load, *used])
+    unit = "MPa" if str(unit).casefold() == "mpa" else unit
+    return History(values, time, unit=unit, notes=table.notes)
+
+
+def load_columns(table: Table) -> list[int]:
+    """The columns that may be the load, by their names or else by their units."""
+    every = [i for i in range(len(table.header)) if i not in table.aside]
+    every = [i for i in every if table.header[i] or not table.is_empty(i)]
+    roles = {i: table.heading(i).role for i in every}
+    if named := [i for i in every if roles[i] == "stress"]:
+        return named
+    if any(role in ("cycles", "count", "psd", "ratio") for role in roles.values()) and not any(
+        role == "time" for role in roles.values()
+    ):
+        return []
+    terms = [i for i in every if (roles[i] or "").startswith("stress")]
+    alone = len(every) == 1 + sum(role == "time" for role in roles.values())
+    if terms:
+        # Ranges or amplitudes are a list of cycles, unless their signs show them to be a signal.
+        signal = roles[terms[0]] in _PEAKS or (table.roughly(terms[0]) < 0).any()
+        return terms if alone and signal else []
+    unnamed = [i for i in every if roles[i] is None]
+    loads = [i for i in unnamed if kind_of(table.heading(i).unit) in ("stress", "force")]
+    plain = [i for i in unnamed if re.fullmatch("signal|values?|wert", simplified(table.header[i]))]
+    return loads or (unnamed if len(every) == 1 else plain if alone else [])
+
+
+def other_numbers(table: Table, used: list[int]) -> list[int]:
+    others = (i for i in range(len(table.header)) if i not in used and i not in table.aside)
+    return [i for i in others if len(table.rows) and np.isfinite(table.roughly(i)).all()]
+
+
+def time_columns(table: Table) -> list[int]:
+    """By their names, or else by their units or their cells."""
+    unnamed = [i for i in range(len(table.header)) if not table.heading(i).role]
+    return columns.every(table, "time") or [
+        i
+        for i in unnamed
+        if _is_clock(table, i)
+        or (kind_of(table.heading(i).unit) == "time" and trends.rises(table.roughly(i)))
+    ]
+
+
+def _is_clock(table: Table, column: int) -> bool:
+    return bool(table.rows) and times.looks_like_time(table.columns[column][0])
+
+
+def _time(table: Table, load: int) -> tuple[list[int], Floats | None]:
+    """The columns that give the time, and its values."""
+    found = [i for i in time_columns(table) if i != load]
+    clocks = [i for i in found if _is_clock(table, i)]
+    # Only a column that is called the time in a word must hold one: T may be a temperature.
+    needed = [i for i in found if table.heading(i).sure and table.heading(i).role]
+    needed = [i for i in needed if len(simplified(table.heading(i).name)) > 1]
+    plain = [i for i in found if i not in clocks and trends.rises(table.roughly(i))]
+    if numeric := [i for i in needed if i not in clocks] or plain[:1]:
+        columns.one_of(table, numeric, "Keep one.")
+        used = numeric[:1]
+        readings = [table.numbers(used[0])]
+    elif clocks:
+        used, cells = _stamps(table, clocks)
+        readings = times.readings(cells)
+    else:
+        return [], None
+    names = " and ".join(repr(table.header[i]) for i in used)
+    sound = [
+        np.isfinite(one) & np.append(True, one[1:] >= one[:-1])[: len(one)] for one in readings
+    ]
+    good = [one for one, fine in zip(readings, sound, strict=True) if fine.all()]
+    if not good and set(used) & set(needed):
+        rule = f"Column {names} must hold times that do not go back"
+        require(max(sound, key=np.sum), rule, table.columns[used[-1]], table.rows)
+    if len({float(np.ptp(one)) if len(one) else 0 for one in good}) != 1:
+        table.notes.append(f"Column {names} gives no clear time. Write dates like 2024-03-31.")
+        return used, None
+    table.notes.append(f"Time: column {names}{', in seconds' * (used[0] in clocks)}.")
+    return used, good[0]
+
+
+def _stamps(table: Table, clocks: list[int]) -> tuple[list[int], list[str]]:
+    """A column of dates is joined to one of clock times."""
+    cells = {i: table.text(i) for i in clocks}
+    days = {i: [cell.removesuffix(" 00:00:00") for cell in cells[i]] for i in clocks}
+    dates = [i for i in clocks if not any(":" in cell for cell in days[i])]
+    hours = [i for i in clocks if re.match(r"\d+:", cells[i][0])]
+    if dates and hours:
+        pairs = zip(days[dates[0]], cells[hours[0]], strict=True)
+        return [dates[0], hours[0]], [f"{day} {hour}" for day, hour in pairs]
+    column = next((i for i in clocks if i not in dates), clocks[0])
+    return [column], cells[column]

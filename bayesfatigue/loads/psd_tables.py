@@ -1,0 +1,84 @@
+"""A table as a power spectral density."""
+
+import re
+
+import numpy as np
+
+from bayesfatigue.data.specimens import StressInfo
+from bayesfatigue.errors import InputError
+from bayesfatigue.loads.gaussian import GaussianLoad
+from bayesfatigue.tables import columns, trends
+from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.names import simplified
+from bayesfatigue.tables.rows import require
+from bayesfatigue.tables.table import Table
+from bayesfatigue.tables.units import kind_of
+
+_SQUARED = re.compile(r"\(?(.+?)\)?\s*(?:(?:\^|\*\*)?2|²)\s*(?:/\s*hz|[ *·]?s)", re.IGNORECASE)
+
+
+class TabulatedLoad(GaussianLoad):
+    """A `GaussianLoad` from a file, whose `notes` say how that was understood."""
+
+    def __init__(self, table: Table, used: list[int], duration: float, mean: float) -> None:
+        super().__init__(*(table.numbers(i) for i in used), duration=duration, mean=mean)
+        self._info = StressInfo(unit=_stress_unit(table, used[1]))
+        self.notes = tuple(table.notes)
+
+
+def frequency_columns(table: Table) -> list[int]:
+    lettered = [i for i, name in enumerate(table.header) if simplified(name) == "f"]
+    return columns.every(table, "frequency") or lettered
+
+
+def is_psd(table: Table) -> bool:
+    """By a density's name, or by a frequency that rises where a test's would be constant."""
+    found = columns.every(table, "frequency")
+    return bool(columns.every(table, "psd")) or (
+        len(table.header) == 2 and any(trends.rises(table.roughly(i)) for i in found)
+    )
+
+
+def psd_of(
+    table: Table,
+    duration: float,
+    mean: float,
+    frequency_column: Column | None,
+    psd_column: Column | None,
+) -> TabulatedLoad:
+    frequency = columns.required(table, "frequency", frequency_columns(table), frequency_column)
+    density = columns.required(table, "psd", columns.every(table, "psd"), psd_column)
+    name, unit = table.header[frequency], table.heading(frequency).unit
+    if frequency == density:
+        raise InputError(
+            f"Column {name!r} cannot be both the frequency and the density. Name them with "
+            f"{option('frequency_column')} and {option('psd_column')}."
+        )
+    if (unit or "hz").casefold() not in ("hz", "1/s"):
+        raise InputError(
+            f"Column {name!r} is not in Hz. Convert it, and the density to one per Hz."
+        )
+    hertz, power = table.numbers(frequency), table.numbers(density)
+    for i, values in ((frequency, hertz), (density, power)):
+        rule = f"Column {table.header[i]!r} must be 0 or more"
+        require(np.isfinite(values) & (values >= 0), rule, values, table.rows)
+    require(np.diff(hertz, prepend=-1) > 0, f"Column {name!r} must rise", hertz, table.rows)
+    table.notes.append(
+        f"A one-sided PSD, linear between its points, with an RMS of "
+        f"{np.sqrt(np.trapezoid(power, hertz)):.4g}. Frequency in Hz: column {name!r}. "
+        f"Density: column {table.header[density]!r}."
+    )
+    columns.note_unused(table, [frequency, density])
+    return TabulatedLoad(table, [frequency, density], duration, mean)
+
+
+def _stress_unit(table: Table, column: int) -> str | None:
+    """MPa from MPa²/Hz."""
+    unit = table.heading(column).unit
+    found = _SQUARED.fullmatch(unit or "")
+    if unit and not (found and kind_of(found[1]) in ("stress", "force", "strain")):
+        raise InputError(
+            f"Column {table.header[column]!r} is not a load squared per Hz, such as MPa²/Hz. Turn "
+            "it into the density of the stress."
+        )
+    return found[1] if found else None

@@ -1,0 +1,120 @@
+"""From an xlsx workbook to one sheet's cells, as the sheet shows them."""
+
+import bisect
+import re
+import warnings
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bayesfatigue.errors import InputError, unknown
+from bayesfatigue.tables.files import Limits, Row, as_cell
+from bayesfatigue.tables.names import heading
+from bayesfatigue.tables.numbers import Cell, Percent, is_number
+
+_MOST_COLUMNS = 1000
+_MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=[\"']([A-Z]+)(\d+):[A-Z]+(\d+)")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: list[Row]
+    merged: set[int]
+    """The columns in which a merged cell was repeated on each of its rows."""
+
+
+def read_sheet(path: Path, sheet: str | int | None, limits: Limits) -> Sheet:
+    """The chosen sheet, or the only one with numbers."""
+    from openpyxl.reader.excel import ExcelReader
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            limits.check_size(path, sum(entry.file_size for entry in archive.infolist()))
+        with path.open("rb") as stream, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions that do not matter here
+            reader = ExcelReader(stream, read_only=True, data_only=True)
+            reader.read()
+            pages = {page.title: page for page in reader.wb.worksheets}
+            names = list(pages) if sheet is None else [_named(sheet, list(pages))]
+            sheets = {name: _rows(path, pages[name], limits) for name in names}
+            name = _only(path, sheets) if sheet is None else names[0]
+            # A read-only sheet, which alone keeps memory low, does not list its merged cells.
+            parts = {found.name: link.target for found, link in reader.parser.find_sheets()}
+            merged = _unmerge(sheets[name], reader.archive.read(parts[name]))
+            return Sheet(name, sheets[name], merged)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises many types for a damaged file.
+        raise InputError(
+            f"Cannot read {path} as an xlsx workbook ({error}). Save it again."
+        ) from error
+
+
+def _named(sheet: str | int, names: list[str]) -> str:
+    name = str(sheet)
+    if not (isinstance(sheet, str) and name in names) and name.isdecimal():
+        name = dict(enumerate(names, 1)).get(int(name), name)
+    if name not in names:
+        raise unknown("sheet", sheet, names)
+    return name
+
+
+def _only(path: Path, sheets: dict[str, list[Row]]) -> str:
+    filled = [
+        name
+        for name, rows in sheets.items()
+        if any(any(map(is_number, cells)) for _, cells in rows)
+    ]
+    # A sheet of notes may hold numbers too, but no known heading.
+    filled = [name for name in filled if _has_heading(sheets[name])] or filled
+    if len(filled) > 1:
+        raise InputError(
+            f"{path} has several sheets with numbers: {', '.join(map(repr, filled))}. Choose one "
+            "with sheet= (--sheet)."
+        )
+    if not filled:
+        raise InputError(f"{path} holds no data. It needs a header line and at least one row.")
+    return filled[0]
+
+
+def _has_heading(rows: list[Row]) -> bool:
+    found = (heading(cell) for _, cells in rows[:100] for cell in cells if isinstance(cell, str))
+    return any(one.role and one.sure for one in found)
+
+
+def _rows(path: Path, page: Any, limits: Limits) -> list[Row]:
+    page.reset_dimensions()  # Some programs store a wrong size, which would cut the sheet short.
+    rows = []
+    for number, cells in enumerate(page.iter_rows(), 1):
+        if any(cell.value is not None for cell in cells):
+            rows.append((number, [_shown(cell) for cell in cells[:_MOST_COLUMNS]]))
+            limits.check_rows(path, len(rows) - 100)
+    return rows
+
+
+def _shown(cell: Any) -> Cell:
+    value = as_cell(cell.value)
+    if isinstance(value, float) and "%" in _LITERAL.sub("", cell.number_format or ""):
+        return Percent(value)
+    return value
+
+
+def _unmerge(rows: list[Row], xml: bytes) -> set[int]:
+    """Repeat each merged cell on the rows of numbers that it spans."""
+    from openpyxl.utils import column_index_from_string
+
+    numbers, merged = [number for number, _ in rows], set()
+    for letters, top, bottom in _MERGED.findall(xml):
+        column = column_index_from_string(letters.decode()) - 1
+        first, last = bisect.bisect_left(numbers, int(top)), bisect.bisect(numbers, int(bottom))
+        if first < last and numbers[first] == int(top) and column < len(rows[first][1]):
+            value = rows[first][1][column]
+            for _, cells in rows[first + 1 : last] if value != "" else []:
+                if any(map(is_number, cells)):
+                    cells.extend([""] * (column + 1 - len(cells)))
+                    cells[column] = value
+                    merged.add(column)
+    return merged
