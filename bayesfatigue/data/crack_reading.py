@@ -105,16 +105,24 @@ def _exact_cycles(table: Table, column: int, unit: str | None) -> Floats:
     return cycles
 
 
+def _is_word(table: Table, column: int) -> bool:
+    """A letter, such as A or N, may also name a specimen."""
+    return len(simplified(table.heading(column).name)) > 1
+
+
 def _axis(table: Table, lengths: bool, given: Column | None, other: Column | None) -> int | None:
     """The column that all specimens share: the cycles beside `lengths`, or else the lengths."""
     named = columns.every(table, "cycles"), _named(table, _LENGTH)
     own, rival = named if lengths else named[::-1]
-    found = own[:1] if given is None else [columns.chosen(table, given)]
-    if not found or other is not None or (given is None and rival and rival[0] < found[0]):
+    worded = [i for i in own if _is_word(table, i)]
+    found = (worded or own)[:1] if given is None else [columns.chosen(table, given)]
+    if not found or other is not None:
+        return None
+    if given is None and len(worded) != 1 and rival and rival[0] < found[0]:
         return None
     filled = [i for i in range(len(table.header)) if not np.isnan(table.roughly(i)).all()]
     # One column with the name of the other quantity is one path, whatever stands beside it.
-    lone = len(rival) == 1 and len(simplified(table.heading(rival[0]).name)) > 1
+    lone = len(rival) == 1 and _is_word(table, rival[0])
     values = table.roughly(found[0])
     steady = trends.rises(values) and len(set(values)) == len(values)
     return found[0] if steady and len(filled) > 2 and not lone else None
@@ -155,11 +163,16 @@ def _path_columns(table: Table, axis: int) -> list[int]:
         worded = head.role not in (None, "cycles") and len(simplified(head.name)) > 2
         if len(values) and not worded:
             found[i] = values
+    if len(found) < 2:
+        raise InputError(
+            f"{table.source} has no specimen column among {columns.listing(table)}, nor a column "
+            f"for each specimen. Choose it with {option('specimen_column')}."
+        )
     firsts = {i: next(iter(values[values > 0]), np.nan) for i, values in found.items()}
     usual = pd.Series(firsts, dtype=float).median()
     for i, values in found.items():
         grows = values[-1] >= values.max() * 0.9 and (values[-1] > values[0] or len(values) < 3)
-        if len(found) < 2 or not (grows and usual / _ALIKE <= firsts[i] <= usual * _ALIKE):
+        if not (grows and usual / _ALIKE <= firsts[i] <= usual * _ALIKE):
             raise InputError(
                 f"{table.source} has no specimen column, and column {table.header[i]!r} does not "
                 f"run like one of several paths. Remove it, or give {option('specimen_column')}."

@@ -10,7 +10,8 @@ from bayesfatigue.data.counts import read_counts
 from bayesfatigue.data.lives import life_column, read_cycles
 from bayesfatigue.data.runouts import Choice, read_runouts
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.data.stresses import Stresses, as_one_stress, read_stresses
+from bayesfatigue.data.stress_terms import Stresses, as_one_stress
+from bayesfatigue.data.stresses import read_stresses
 from bayesfatigue.errors import InputError
 from bayesfatigue.tables import columns, files, trends
 from bayesfatigue.tables.columns import Column, option

@@ -35,7 +35,8 @@ def stress_columns(table: Table) -> list[int]:
 def is_rainflow(table: Table) -> bool:
     """Whether each row is a cycle from one load to another."""
     ends = columns.every(table, "from") and columns.every(table, "to")
-    return bool(ends) and not any(table.heading(i).sure for i in stress_columns(table))
+    stated = [table.heading(i).role for i in stress_columns(table) if table.heading(i).sure]
+    return bool(ends) and stated in ([], ["stress_mean"], ["stress_min"])
 
 
 def is_counter(table: Table, column: int) -> bool:

@@ -55,7 +55,10 @@ def load_columns(table: Table) -> list[int]:
     unnamed = [i for i in every if roles[i] is None]
     loads = [i for i in unnamed if kind_of(table.heading(i).unit) in ("stress", "force")]
     plain = [i for i in unnamed if re.fullmatch("signal|values?|wert", simplified(table.header[i]))]
-    return loads or (unnamed if len(every) == 1 else plain if alone else [])
+    if len(every) == 1:  # "a,b" above "400,10" is two columns, and no decimal comma.
+        split = "," in table.header[every[0]] and "," in table.marks
+        return loads or ([] if split else unnamed)
+    return loads or (plain if alone else [])
 
 
 def other_numbers(table: Table, used: list[int]) -> list[int]:

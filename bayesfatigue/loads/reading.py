@@ -1,5 +1,7 @@
 """Reading service loads. The file options are those of `read_specimens`."""
 
+import re
+
 from bayesfatigue.errors import InputError
 from bayesfatigue.loads.block_tables import (
     blocks_of,
@@ -19,6 +21,7 @@ from bayesfatigue.tables.table import Source, Table, read_table
 
 # Tables of blocks are short.
 _MOST_BLOCKS = 50
+_BLOCK = re.compile("(block|level|class|stufe|klasse)(n[or]|number)?")
 
 
 def read_blocks(
@@ -85,6 +88,8 @@ def read_psd(
 
 def block_lengths(table: Table) -> list[int]:
     """The columns that give each row a number of cycles of its own."""
+    if any((table.roughly(i) < 0).any() for i in columns.every(table, "stress")):
+        return []
     found = [i for i in counting_columns(table) if (table.roughly(i) >= 0).all()]
     return [i for i in found if table.rows and not is_counter(table, i)]
 
@@ -114,12 +119,15 @@ def kind_of_load(table: Table) -> str:
 def _may_count(table: Table, loads: list[int]) -> bool:
     """Whether a column beside the load may hold cycles under a name that is not known."""
     others = [i for i in range(len(table.header)) if i not in loads and not table.is_empty(i)]
+    short = len(table.rows) <= _MOST_BLOCKS
+    if any(_BLOCK.fullmatch(simplified(table.header[i])) for i in others) and short:
+        return True
     if not any(simplified(table.heading(i).name) in ("load", "last") for i in loads):
         others = [i for i in others if i not in table.aside]
         return any(not trends.numbers_rows(table.roughly(i)) for i in others)
     numbers = [table.roughly(i) for i in other_numbers(table, loads)]
     alternating = all(trends.turns(table.roughly(i)) >= len(table.rows) - 2 > 1 for i in loads)
-    return (len(table.rows) <= _MOST_BLOCKS and not alternating) and any(
+    return (short and not alternating) and any(
         (values >= 0).all() and not trends.numbers_rows(values) and (values == values.round()).all()
         for values in numbers
     )

@@ -66,13 +66,17 @@ def _are_units(cells: list[Cell], strictly: bool = False) -> bool:
 def _is_units_row(rows: list[Row], i: int) -> bool:
     """Whether the row holds the units of the one above, though (s) and (N) also read as names."""
     above, cells = rows[i - 1][1], rows[i][1]
-    if i == 0 or not _are_units(cells, strictly=True) or any(map(numeric, above)):
+    units = [cell for cell in cells if isinstance(cell, str) and cell and is_unit(cell)]
+    if i == 0 or not _are_units(cells) or any(map(numeric, above)):
+        return False
+    if known(uncommented(cells)) > known(units):  # Other cells name columns.
         return False
     if filled(above) < filled(cells) or (is_comment(above) and not is_comment(cells)):
         return False
     # The usual symbols of a stress and a life, unless the row above says otherwise.
-    symbols = {str(cell) for cell in cells} >= {"S", "N"}
-    return not symbols or any(heading(name).role for name in uncommented(above))
+    texts = set(map(str, cells))
+    symbols = bool(texts & {"S", "n"}) or ("s" in texts and "cycles" in map(kind_of, texts))
+    return not symbols or any(one.role and one.sure for one in map(heading, uncommented(above)))
 
 
 def _position(cell: Cell) -> float | None:
@@ -120,7 +124,10 @@ def header_row(rows: list[Row]) -> int | None:
     above = [
         i for i in range(data[0] if data else 1) if i < len(rows) and not is_comment(rows[i][1])
     ]
-    while len(above) > 1 and _are_units(rows[above[-1]][1], strictly=True):
+    while len(above) > 1 and (
+        _are_units(rows[above[-1]][1], strictly=True)
+        or (_is_units_row(rows, above[-1]) and known(uncommented(rows[above[-1]][1])) > 1)
+    ):
         above.pop()
     if above and (not data or 2 * filled(rows[above[-1]][1]) > filled(rows[data[0]][1])):
         return above[-1]

@@ -116,7 +116,7 @@ def _without_side_cells(
     header += [""] * (width - len(header))
 
     def used(i: int) -> bool:
-        return bool(header[i]) or any(i < len(cells) and cells[i] != "" for cells in plain)
+        return bool(header[i]) or any(_cell(cells, i) != "" for cells in plain)
 
     parts = [list(part) for taken, part in groupby(range(width), used) if taken]
     main = max(parts, key=lambda part: known([header[i] for i in part]), default=[])
@@ -127,19 +127,17 @@ def _without_side_cells(
     inside = [cells for cells in plain if any(c != "" for c in cells[main[0] : main[-1] + 1])]
     for i in (i for part in parts if part is not main for i in part):
         role = heading(header[i]).role
-        full = 2 * sum(i < len(cells) and cells[i] != "" for cells in inside) > len(inside)
+        full = 2 * sum(_cell(cells, i) != "" for cells in inside) > len(inside)
         if not header[i] or numeric(header[i]) or (role and role not in _SPARSE and not full):
             layout.aside.append(i)
             header[i] = ""
     if layout.aside:
         shown = ", ".join(str(i + 1) for i in layout.aside[:10])
         layout.notes.append(f"Left out as notes beside the table: column {shown}.")
-    if len(parts) == 1:
+    if len(parts) == 1 or not known([header[i] for i in main]):
         return rows
     own = [i for i in range(width) if i in main or heading(header[i]).role]
-    beside = [row for row in rows if all(i >= len(row[1]) or row[1][i] == "" for i in own)]
-    if not known([header[i] for i in main]):
-        return rows
+    beside = [row for row in rows if all(_cell(row[1], i) == "" for i in own)]
     layout.note("Left out as notes beside the table", beside)
     numbers = {number for number, _ in beside}
     return [row for row in rows if row[0] not in numbers]
@@ -181,22 +179,29 @@ def _take_body(layout: Layout, rows: list[Row]) -> None:
 
 
 def _drop_unfilled_rows(layout: Layout) -> None:
-    """A form's last rows may hold only what was printed on it: a running number or a label."""
-    body = layout.body
-    if not layout.header or not body:
+    """A form's last rows may hold only what was printed on it: running numbers and labels."""
+    body, names = layout.body, layout.header or []
+    roles = [i for i, name in enumerate(names) if heading(name).role]
+    if not (body and names) or any(_cell(body[-1][1], i) != "" for i in roles):
         return
-    first = next(i for i, cell in enumerate(body[0][1]) if cell != "")
-
-    def bare(cells: list[Cell]) -> bool:
-        return all(c == "" for i, c in enumerate(cells) if i != first and i not in layout.aside)
-
+    data = [
+        i
+        for i in range(layout.width)
+        if i in roles or not (i in layout.aside or _is_printed([_cell(c, i) for _, c in body]))
+    ]
     end = len(body)
-    while end and bare(body[end - 1][1]):
+    while end and all(_cell(body[end - 1][1], i) == "" for i in data):
         end -= 1
-    if end in (0, len(body)) or heading(layout.header[first]).role:
-        return
-    values = [parse(cells[first], ".") if first < len(cells) else None for _, cells in body]
-    running = all(a is not None and b == a + 1 for a, b in pairwise(values[end - 1 :]))
-    if running or all(value is None for value in values):
+    if end:
         layout.note("Left out, with only a number or a label", body[end:])
         del body[end:]
+
+
+def _is_printed(cells: list[Cell]) -> bool:
+    values = [parse(cell, ".") for cell in cells]
+    running = all(a is not None and b == a + 1 for a, b in pairwise(values))
+    return running or len(set(cells)) == 1 or not any(map(numeric, cells))
+
+
+def _cell(cells: list[Cell], column: int) -> Cell:
+    return cells[column] if column < len(cells) else ""

@@ -200,6 +200,7 @@ def heading(text: str) -> Heading:
         stated = inner.unit if kind_of(inner.unit) or inner.role == "cycles" else None
         name, role, sure = inner.name, inner.role, inner.sure
         unit = " ".join(dict.fromkeys(filter(None, (stated, unit)))) or None
+    sure = sure and not (text[:1] in "[({" and kind_of(text))  # (s) and (N) are units first
     kind, letter = kind_of(unit), len(simplified(name)) == 1
     if kind == "density":
         role, sure = "psd", False

@@ -92,7 +92,7 @@ def find_delimiter(text: str) -> str:
             and len(names) <= 2 * width
         )
         if not delimiter.strip(" "):  # Spaces also part words, so here the widths must agree.
-            fits = len(names) == width
+            fits = len(names) == width and not re.search('"[,;|]"', sample)
         share = sum(numeric(cell) for cells in data for cell in cells) / sum(map(filled, data))
         present = delimiter in sample or delimiter == "  "
         return named * fits + 0.5 * fits, present * (width > 1 or named > 0) * regular / len(

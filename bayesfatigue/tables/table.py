@@ -60,6 +60,7 @@ class Table:
     """The columns that stand beside the table and are no part of it."""
     merged: Collection[int] = ()
     """The columns in which a merged cell was repeated on each of its rows."""
+    _rough: dict[int, Floats] = field(default_factory=dict, init=False)
 
     def heading(self, column: int) -> Heading:
         return heading(self.header[column])
@@ -76,8 +77,10 @@ class Table:
         cells = self.columns[column]
         if isinstance(cells, np.ndarray):
             return cells
-        mark = self.decimal or ("," if self.marks == {","} else ".")
-        return np.array([numbers.parse(cell, mark) for cell in cells], dtype=float)
+        if column not in self._rough:
+            mark = self.decimal or ("," if self.marks == {","} else ".")
+            self._rough[column] = np.array([numbers.parse(c, mark) for c in cells], dtype=float)
+        return self._rough[column]
 
     def where(self, keep: Sequence[bool]) -> "Table":
         """Some of the rows, with the same notes."""

@@ -9,11 +9,12 @@ from bayesfatigue.tables.rows import Floats
 
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?(?: ?([ap])m)?", re.I)
 _DATE = re.compile(r"(\d{1,4})[-./](\d{1,2})[-./](\d{1,4})(?:[ T,]+(.*))?")
+_SPELT = re.compile(r"(\d\d?[ -][a-z]{3,9}|[a-z]{3,9} \d\d?,?)[ -]\d{4}( .*)?", re.I)
 _DAY = 86_400.0
 
 
 def looks_like_time(cell: object) -> bool:
-    return isinstance(cell, str) and bool(_CLOCK.fullmatch(cell) or _DATE.fullmatch(cell))
+    return isinstance(cell, str) and any(form.fullmatch(cell) for form in (_CLOCK, _DATE, _SPELT))
 
 
 def _clock(text: str) -> float:
@@ -31,6 +32,8 @@ def _clock(text: str) -> float:
 
 def readings(cells: list[str]) -> list[Floats]:
     """Each way to read the cells as seconds, with NaN where it fails: 01/02 has two."""
+    if _SPELT.fullmatch(cells[0]):
+        return [_seconds(pd.Series([c if _SPELT.fullmatch(c) else "" for c in cells]), "mixed")]
     if not _DATE.fullmatch(cells[0]):
         seconds = np.array([_clock(cell) for cell in cells])
         midnights = np.diff(seconds, prepend=0) < -0.75 * _DAY

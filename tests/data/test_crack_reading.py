@@ -1,8 +1,11 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import bayesfatigue as bf
+from bayesfatigue.cli import main
 from bayesfatigue.data.cracks import doubts_of_unit
 
 READINGS = [("A", 100, 1), ("A", 250, 1.5), ("A", 300, 2), ("B", 100, 1.1), ("B", 250, 2)]
@@ -52,7 +55,12 @@ def test_a_column_that_is_no_path(write, text, message):
         bf.read_crack_paths(write(text))
 
 
-def test_cycles_in_millions_are_doubted():
-    frame = pd.DataFrame({"specimen": "A", "cycles": np.arange(6) / 100, "a": np.arange(1, 7)})
-    assert "--cycles-unit" in doubts_of_unit(bf.read_crack_paths(frame))[0]
-    assert doubts_of_unit(bf.read_crack_paths(frame, cycles_unit="millions")) == []
+def test_cycles_in_millions_are_doubted(write, capfd):
+    rng, cycles = np.random.default_rng(0), np.arange(1, 7) / 100
+    paths = {f"P{i}": np.exp((2.5 + i / 2) * cycles + rng.normal(0, 2e-3, 6)) for i in range(4)}
+    path = write(pd.DataFrame({"cycles": cycles, **paths}).to_csv(index=False))
+    assert doubts_of_unit(bf.read_crack_paths(path, cycles_unit="millions")) == []
+    main(["crack", str(path), "--seed", "1", "--draws", "100", "--json"])
+    values = json.loads(capfd.readouterr().out)
+    assert "--cycles-unit" in " ".join(values["warnings"])
+    assert "One column of lengths per specimen" in " ".join(values["notes"])

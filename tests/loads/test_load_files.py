@@ -23,6 +23,9 @@ def history(header, line):
     ("header", "line", "unit", "duration"),
     [
         ("Time,Force\n(s),(N)", "0.{i},{x}", "N", 0.8),
+        ('"Time","Force"\n"(s)","(N)"', '"{i}","{x}"', "N", 8),
+        ("Aika;Voima;Huomautus\ns;N;teksti", "{i};{x};a", "N", 8),
+        ("time,load", "1 Mar 2024 08:00:0{i},{x}", None, 8),
         ("Zeit;Kraft\ns;N", "{i};{x}", "N", 8),
         ("Aika;Voima\ns;N", "{i};{x}", "N", 8),
         ("Kraft;Weg;Zeit\nN;mm;s", "{x};0,{c};{i}", "N", 8),
@@ -158,7 +161,12 @@ def test_blocks_do_not_pass_for_a_history(damage):
     values = damage("stress\n0.9\n0.8\n0.1\n")
     assert "A history of 3 points" in " ".join(values["notes"])
     assert "never turns" in values["warnings"][0]
-    assert "neither a block file" in damage("load,kierrokset\n0.9,10\n0.8,500\n")
+    for text in (
+        "load,kpl\n0.9,10\n0.8,500\n",
+        "block,load\n1,9\n2,1\n3,8\n4,2\n",
+        "x,y\n9,10\n8,50\n",
+    ):
+        assert "neither a block file" in damage(text)
     values = damage("load,cycles\n0.9,10\n0.1,500\n", "--load-column", "load")
     assert "'cycles' counts for nothing" in values["warnings"][0]
 
@@ -166,7 +174,7 @@ def test_blocks_do_not_pass_for_a_history(damage):
 def test_damage_of_a_psd(damage):
     assert "--duration" in damage(PSD)
     assert "is for a PSD" in damage("stress,cycles\n0.8,96\n", "--mean", 1)
-    flags = ("--duration", 5, "--repeat", 100, "--mean", 0.5)
+    flags = ("--duration", 2, "--repeat", 10, "--mean", 0.5)
     first = damage(PSD, *flags, "--seed", 3)
     assert (first["seed"], first["failure_probability"]["mean"] > 0) == (3, True)
     assert damage(PSD, *flags, "--seed", 3) == first

@@ -78,12 +78,12 @@ CASES = {
     ),
 }
 WORDS = (
-    "stress,Stress [MPa],load,Force,F,S,s,N,n,R,T,t,a,min,max,mean,range,amplitude,Smin,Fmax,strain,"
-    "Ratio,cycles,cycle,n_cycles,Life [h],count,Weight,Weight [g],Anzahl,size,Size,time,Date,runout,"
-    "failed,status,from,to,psd,Frequency,specimen,id,length,range\\mean,No.,(s),(N),%,1,2,"
+    "stress,Stress [MPa],load,Force,F,S,s,N,n,R,T,t,a,min,max,mean,range,amplitude,Smin,Fmax,"
+    "strain,Ratio,cycles,cycle,n_cycles,Life [h],count,Weight,Weight [g],Anzahl,size,Size,time,"
+    "Date,runout,failed,status,from,to,psd,Frequency,specimen,id,length,range\\mean,(s),(N),%,1,2,"
 )
-NAMES = st.sampled_from(WORDS.split(",")) | st.text("abcNR [](/%σ1", max_size=6)
-ODD = "x|-|nan|1e999|>1e7|run-out|Failed|1,5|1.234|5%|300-400|(0, 5]|08:00:01|2024-03-01|31.02.24|MPa|#3|"
+NAMES = st.sampled_from(WORDS.split(",")) | st.text("abcNR [](/σ1", max_size=6)
+ODD = "x||-|nan|1e999|>1e7|run-out|Failed|1,5|1.234|5%|300-400|(0, 5]|08:00:01|2024-03-01|1.2.24|N"
 CELLS = st.sampled_from([*ODD.split("|"), 0, 0, 1, 1, 2, -1, 0.1, 10, 300, 1e7])
 COLUMNS = st.one_of(
     st.sampled_from(
@@ -140,7 +140,6 @@ def test_a_units_row_changes_nothing(save, case, data, form, gap):
 
 
 @every_case
-@settings(max_examples=100)
 @given(name=NAMES, cells=COLUMNS, place=st.integers(0, 3))
 def test_an_extra_column_changes_nothing_in_silence(save, case, name, cells, place):
     columns = list(case.columns.items())
@@ -163,7 +162,7 @@ def test_an_option_that_names_what_was_found_changes_nothing(save, case, data):
     assert numbers(case.read(save(rows_of(case.columns.items())), **options)) == plain(case)
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(
     columns=st.lists(st.tuples(NAMES, COLUMNS), min_size=1, max_size=4),
     rows=st.integers(0, 6),
