@@ -87,7 +87,9 @@ def blocks_of(
     else:
         table, ordered = _without_classes(table, stress_column)
     labels: dict[str, Any]
-    if stress_column is None and is_rainflow(table):
+    chosen = None if stress_column is None else table.heading(columns.chosen(table, stress_column))
+    # One end of a cycle needs the other.
+    if is_rainflow(table) and (chosen is None or chosen.role in ("from", "to")):
         (labels, used), ordered = _from_to(table), False
     else:
         stresses = read_stresses(table, stress_column, measure, None)

@@ -50,7 +50,7 @@ CASES = {
         bf.read_blocks,
         {"from": STRESS, "to": SIGNAL, "cycles": LIVES},
         [["MPa"], ["MPa"], NONE],
-        {"cycles_column": "cycles"},
+        {"stress_column": "to", "cycles_column": "cycles"},
     ),
     "history": Case(
         bf.read_history,
