@@ -1,25 +1,33 @@
 """Finding the load in a table: one stress column, or two that give σmin and σmax."""
 
-from dataclasses import dataclass
+import re
+from itertools import product
 
 import numpy as np
 
-from bayesfatigue.data import columns
-from bayesfatigue.data.columns import Column, option
-from bayesfatigue.data.cycle import MEASURE_TERMS, NAMES, extremes, term
-from bayesfatigue.data.specimens import MEASURES, StressInfo, same_unit
-from bayesfatigue.data.table import Table
-from bayesfatigue.data.validation import Floats, list_rows
+from bayesfatigue.data.cycle import EXTREMES, HELD, MEASURE_TERMS, NAMES, TERMS
+from bayesfatigue.data.specimens import MEASURES, same_unit
+from bayesfatigue.data.stress_terms import (
+    MEASURE_OF,
+    Stresses,
+    alike,
+    from_column,
+    from_pair,
+    holding,
+    is_shared,
+    noted,
+    one_series,
+)
 from bayesfatigue.errors import InputError, check_choice
+from bayesfatigue.tables import columns
+from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.names import simplified
+from bayesfatigue.tables.table import Table
 
-_MEASURES = {name: measure for measure, name in MEASURE_TERMS.items()}
-
-
-@dataclass(frozen=True)
-class Stresses:
-    load: dict[str, Floats]
-    info: StressInfo
-    used: list[int]
+_BARE = ("min", "minimum", "max", "maximum", "mean", "amplitude", "range")
+_OTHER_SERIES = 0.2  # in arctan R
+_CHOOSE = f"Choose the stress column with {option('stress_column')}."
+_STATED_RATIO = re.compile(r"\bR(?:\s*[=:]\s*|\s+(?=\S+$))([-−]?\d+(?:[.,]\d+)?)")
 
 
 def read_stresses(
@@ -27,109 +35,138 @@ def read_stresses(
 ) -> Stresses:
     if measure is not None:
         check_choice("measure", measure, MEASURES)
-    remedy = f"Choose the stress column with {option('stress_column')}."
-    if column is not None:
-        return _single(table, columns.chosen(table, column), measure, unit)
+    if column is None:
+        found = _by_headings(table, measure, unit)
+    else:
+        found = _with_partners(table, columns.chosen(table, column), measure, unit)
+    if "stress" in found.load and not found.info.held and found.info.quantity == "stress":
+        _refuse_hidden_ratios(table)
+    return noted(table, found)
+
+
+def _refuse_hidden_ratios(table: Table) -> None:
+    """The titles, or the forces beside a stress, may show that the rows are several series."""
+    stated = {found[1] for title in table.titles if (found := _STATED_RATIO.search(title))}
+    where = "The titles" if len(stated) > 1 else None
+    for low, high in product(*(columns.every(table, name) for name in EXTREMES)):
+        first, second = table.heading(low), table.heading(high)
+        if (first.unit, first.sure, False) == (second.unit, second.sure, first.is_strain):
+            angles = np.arctan2(table.roughly(low), table.roughly(high))
+            if len(angles) and np.ptp(angles) > _OTHER_SERIES:
+                where = f"Columns {table.header[low]!r} and {table.header[high]!r}"
+    if where:
+        raise InputError(
+            f"{where} in {table.source} show several stress ratios. Give each row's in a column R, "
+            "or read one series alone."
+        )
+
+
+def _by_headings(table: Table, measure: str | None, unit: str | None) -> Stresses:
     roles = {name: columns.every(table, name) for name in ("stress", *NAMES)}
+    sure = {name: [i for i in found if table.heading(i).sure] for name, found in roles.items()}
+    if any(sure[name] for name in ("stress", *MEASURE_OF)) or sum(map(bool, sure.values())) > 1:
+        roles = sure
     # A plain strain is the test's control, and a stress beside it only the response.
     plain_strain = [i for i in roles["stress"] if table.heading(i).is_strain]
     stress = {
         name: [i for i in found if not table.heading(i).is_strain] for name, found in roles.items()
     }
     if plain_strain and not stress["stress"]:
-        return _single(table, columns.required(table, "stress", plain_strain, None), measure, unit)
-    strains = [i for name in _MEASURES for i in roles[name] if table.heading(i).is_strain]
-    if any(stress[name] for name in ("stress", *_MEASURES)):
+        column = columns.required(table, "stress", plain_strain, None)
+        return _with_partners(table, column, measure, unit)
+    strains = [i for name in MEASURE_OF for i in roles[name] if table.heading(i).is_strain]
+    if any(stress[name] for name in ("stress", *MEASURE_OF)):
         if both := plain_strain + strains:
             raise InputError(
-                f"{table.source} has both a stress and {table.header[both[0]]!r}. {remedy}"
+                f"{table.source} has both a stress and {table.header[both[0]]!r}. {_CHOOSE}"
             )
         roles = stress
-    found = {name: columns.one_of(table, matches, remedy) for name, matches in roles.items()}
+    found = {name: columns.one_of(table, matches, _CHOOSE) for name, matches in roles.items()}
     plain = found.pop("stress")
-    terms = {name: index for name, index in found.items() if index is not None}
-    if plain is not None and any(name in _MEASURES for name in terms):
+    terms = {name: i for name, i in found.items() if i is not None}
+    terms = {name: i for name, i in terms.items() if not table.is_empty(i)} or terms
+    sizes = [name for name in terms if name in MEASURE_OF]
+    if plain is not None and sizes:
         raise InputError(
-            f"{table.source} has several stress columns among {columns.listing(table)}. {remedy}"
+            f"{table.source} has several stress columns among {columns.listing(table)}. {_CHOOSE}"
         )
     if plain is not None:
         varying = [name for name in ("ratio", "stress_mean") if _varies(table, terms.get(name))]
-        if not varying:
-            return _single(table, plain, measure, unit)
-        if measure is None:
-            raise InputError(
-                f"Column {table.header[terms[varying[0]]]!r} of {table.source} varies, so the "
-                f"tests differ in mean stress. Say with {option('measure')} whether "
-                f"{table.header[plain]!r} is a range, an amplitude or a maximum."
-            )
-        terms = {MEASURE_TERMS[measure]: plain, varying[0]: terms[varying[0]]}
-    sizes = [name for name in terms if name in _MEASURES]
-    if len(sizes) == len(terms) == 1:
-        return _single(table, terms[sizes[0]], measure, unit)
+        if varying and measure is not None:
+            pair = {MEASURE_TERMS[measure]: plain, varying[0]: terms[varying[0]]}
+            return from_pair(table, pair, measure, unit)
+        return _with_partners(table, plain, measure, unit)
+    if sizes and set(terms) <= {sizes[0], *alike(sizes[0])}:
+        return _with_partners(table, terms[sizes[0]], measure, unit)
     if len(terms) < 2:
         raise InputError(
-            f"{table.source} has no stress column among {columns.listing(table)}. {remedy}"
+            f"{table.source} has no stress column among {columns.listing(table)}. {_CHOOSE}"
         )
-    return _paired(table, terms, measure, unit)
+    return from_pair(table, terms, measure, unit)
 
 
 def _varies(table: Table, column: int | None) -> bool:
-    return column is not None and len(set(table.columns[column])) > 1
+    return column is not None and len(set(table.text(column)) - {"", "nan"}) > 1
 
 
-def _info(table: Table, used: list[int], measure: str | None, unit: str | None) -> StressInfo:
-    headings = [table.heading(i) for i in used if table.heading(i).role != "ratio"]
-    units = [text for text in (unit, *(one.unit for one in headings)) if text]
-    if not same_unit(*units):
+def _partners(table: Table, column: int, own: str | None) -> dict[str, int]:
+    """The columns that give further terms of the cycle whose size is in `column`."""
+    main = table.heading(column)
+
+    def belongs(i: int) -> bool:
+        other = table.heading(i)
+        if i == column or table.is_empty(i):
+            return False
+        if other.role == "ratio":
+            return True
+        if main.unit and other.unit:
+            return other.is_strain == main.is_strain and same_unit(main.unit, other.unit)
+        # Without units, only the names tell a force from a stress.
+        akin = not main.role or main.sure == other.sure or simplified(other.name) in _BARE
+        return other.is_strain == main.is_strain and akin
+
+    found = {
+        name: columns.one_of(table, list(filter(belongs, columns.every(table, name))), "Keep one.")
+        for name in NAMES
+        if name not in alike(own)
+    }
+    return {name: i for name, i in found.items() if i is not None}
+
+
+def _with_partners(table: Table, column: int, measure: str | None, unit: str | None) -> Stresses:
+    """One stress column, with what the other columns say of its cycles."""
+    name, role = table.header[column], table.heading(column).role
+    if measure and role in MEASURE_OF and measure != MEASURE_OF[role]:
         raise InputError(
-            f"The stresses of {table.source} are in unlike units: {', '.join(units)}. Keep one."
+            f"Column {name!r} is a {MEASURE_OF[role]}, but the measure was given as {measure!r}. "
+            "Drop the option or rename the column."
         )
-    found = units[0] if units else None
-    found = {"mpa": "MPa", "percent": "%", "pct": "%"}.get(str(found).casefold(), found)
-    info = StressInfo("strain" if headings[0].is_strain else "stress", measure, found)
-    names = " and ".join(repr(table.header[i]) for i in used)
-    what = info.label if len(used) == 1 else "σmin and σmax"
-    table.notes.append(f"{what}: column{'s' * (len(used) > 1)} {names}.")
-    return info
-
-
-def _single(table: Table, column: int, measure: str | None, unit: str | None) -> Stresses:
-    named = _MEASURES.get(str(table.heading(column).role))
-    if measure and named and measure != named:
-        raise InputError(
-            f"Column {table.header[column]!r} is a {named}, but the measure was given as "
-            f"{measure!r}. Drop the option or rename the column."
+    measure = measure or MEASURE_OF.get(str(role))
+    own = role if role in TERMS else MEASURE_TERMS.get(str(measure))
+    partners = _partners(table, column, own)
+    single = from_column(table, column, measure, unit)
+    stress = single.load["stress"]
+    for held in (held for held in HELD if held in partners):
+        values = table.numbers_or_nan(partners[held])
+        if np.isnan(values).all() and not _varies(table, partners[held]):
+            del partners[held]
+        elif not _varies(table, partners[held]) or is_shared(held, values, stress):
+            value = float(np.nanmedian(values))
+            return holding(table, single, held, value, [partners[held]])
+    if not partners:
+        return single
+    if own is not None:
+        found = from_pair(table, {own: column, **partners}, measure, unit)
+        return one_series(table, found, single) or found
+    with np.errstate(all="ignore"):
+        shares = {key: table.numbers_or_nan(i) / stress for key, i in partners.items()}
+    if "ratio" not in shares and all(is_shared("ratio", v, stress) for v in shares.values()):
+        table.notes.append(
+            f"All rows share one stress ratio. To keep it, give {option('measure')}."
         )
-    info = _info(table, [column], measure or named, unit)
-    return Stresses({"stress": table.numbers(column)}, info, [column])
-
-
-def _paired(table: Table, terms: dict[str, int], measure: str | None, unit: str | None) -> Stresses:
-    """The first two terms give the cycle, and any others must agree with them."""
-    first, second, *others = terms
-    if {first, second} == {"stress_amplitude", "stress_range"}:
-        if not others:  # the same thing twice
-            return _single(table, terms[first], measure, unit)
-        second, others = others[0], [second]
-    load = extremes({name: table.numbers(terms[name]) for name in (first, second)})
-    for name in others:
-        _check_agreement(table, terms[name], name, load)
-    if measure is None and "ratio" in (first, second):
-        measure = _MEASURES.get(first)
-    if measure is None and first == "stress_mean":
-        measure = _MEASURES.get(second)
-    used = [terms[first], terms[second]]
-    return Stresses(load, _info(table, used, measure, unit), used)
-
-
-def _check_agreement(table: Table, column: int, name: str, load: dict[str, Floats]) -> None:
-    stated, size = table.numbers_or_nan(column), term(load, "stress_range")
-    if name == "ratio":  # as angles, so that R near infinity is judged like R near 0
-        off = np.abs(np.sin(np.arctan(stated) - np.arctan(term(load, name)))) > 0.05
-    else:
-        off = np.abs(stated - term(load, name)) > 0.05 * np.abs(size)
-    if off.any():
-        raise InputError(
-            f"Column {table.header[column]!r} contradicts the other stress columns at "
-            f"{list_rows(table.rows, stated, off)}. The ratio is σmin / σmax. Correct or remove it."
-        )
+        return single
+    raise InputError(
+        f"Column {table.header[partners.get('ratio', min(partners.values()))]!r} of {table.source} "
+        f"varies, so the rows differ in mean stress. Say with {option('measure')} whether "
+        f"{name!r} is a range, an amplitude or a maximum."
+    )
