@@ -61,6 +61,9 @@ def damage_table(summary: pd.DataFrame, most: int = 20) -> pd.DataFrame:
         )
         for name, column in table.items()
     }
+    if "monte_carlo_error" in text:
+        text["Monte Carlo error"] = table["monte_carlo_error"].map(lambda v: number(v, 2))
+        del text["monte_carlo_error"]
     return pd.DataFrame(text).rename(
         columns={"cycles": "cycles so far", "lower": "5%", "upper": "95%"}
     )

@@ -162,7 +162,7 @@ class Predictor:
         earlier_load: ServiceLoad | None = None,
         initial_probability: float | None = None,
         initial_index: float | None = None,
-        realizations: int = 20,
+        realizations: int | None = None,
         seed: int | None = None,
         exact: bool = False,
         progress: bool | None = None,
@@ -185,7 +185,8 @@ class Predictor:
         initial_index
             For a used part and a point estimate: the damage index V.
         realizations, seed
-            How many times a random load is simulated, and from which seed.
+            How many times a random load is simulated, and from which seed. By default, until the
+            standard error is at most 2% of the probability. A warning tells if it stays larger.
         exact
             Apply every cycle of a long load, instead of condensing it with controlled error.
         progress
@@ -202,22 +203,26 @@ class Predictor:
         *,
         earlier_load: ServiceLoad | None = None,
         initial_probability: float | None = None,
-        realizations: int = 20,
+        realizations: int | None = None,
         seed: int | None = None,
         progress: bool | None = None,
     ) -> xr.DataArray:
         """The repeats of a load by which the share `probability` of parts fails, per draw.
 
         It follows the recursion. A used part is taken to be intact, so this is its remaining life.
-        A random load adds the dimension `realization`. The other arguments are those of `damage`.
+        The other arguments are those of `damage`.
+
+        A random load adds the dimension `realization`: equally likely loads, each shared by all
+        parts. The coordinate `monte_carlo_error` is the standard error of their mean in the
+        median draw, and by default there are enough to keep it within 2%.
         """
         level = check_fraction("probability", probability)
         start = starting_state(self._scope, "recursion", earlier_load, initial_probability)
         job = Assessment(self._scope, load, start, "recursion", None, realizations, seed)
-        with _progress.bar("Repeats", job.realizations, progress) as advance:
-            repeats = repeats_to(job, level, advance)
+        with _progress.bar("Repeats", 1, progress) as advance:
+            repeats, error = repeats_to(job, level, advance)
         template = self._field.template
-        coords = {**template.coords, "extrapolated": job.extrapolated}
+        coords = {**template.coords, "extrapolated": job.extrapolated, "monte_carlo_error": error}
         values = xr.DataArray(
             repeats.reshape(*template.shape, -1), coords, (*template.dims, "realization")
         )
@@ -260,9 +265,9 @@ class Predictor:
         load, repeat
             Blocks whose stresses are the factors on the elements' stresses.
         draws
-            Use about this many draws instead of all.
+            Use about this many draws instead of all. A warning tells if that costs over 10%.
         cluster
-            A Dask client, a scheduler's address, or "local" to start a cluster.
+            A Dask client, a scheduler's address, or "local" for this machine's processors.
         """
         return assess_component(self._scope, elements, load, repeat, draws, cluster, progress)
 

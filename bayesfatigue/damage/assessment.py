@@ -2,13 +2,16 @@
 
 import secrets
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from bayesfatigue.damage import miner
+from bayesfatigue.damage.classes import MOST_DISTINCT
 from bayesfatigue.damage.conversion import realize
+from bayesfatigue.damage.pool import Pool
 from bayesfatigue.damage.recursion import Advance, accumulate
 from bayesfatigue.damage.state import Start
 from bayesfatigue.data.validation import Floats
@@ -16,9 +19,12 @@ from bayesfatigue.errors import FatigueWarning, InputError, check_choice, check_
 from bayesfatigue.fields import FatigueLimitSN
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.schedule import Schedule, ServiceLoad
+from bayesfatigue.loads.urn import Drawn
 from bayesfatigue.scope import Scope
 
 RULES = ("recursion", "miner", "taylor")
+FEWEST = 20
+"""The realizations of a random load that are taken at least, unless the user fixes the number."""
 # The first-order coefficient of variation of D above which its expansion is not to be trusted. For
 # lognormal lives it is then 6% too small, and the error grows quickly.
 _LARGEST_VARIATION = 0.5
@@ -40,7 +46,7 @@ class Assessment:
         start: Start,
         rule: str,
         critical: Any,
-        realizations: int,
+        realizations: int | None,
         seed: int | None,
         exact: bool = False,
     ) -> None:
@@ -50,28 +56,58 @@ class Assessment:
         self.scope, self.load, self.start, self.rule, self.exact = scope, load, start, rule, exact
         self.critical = miner.Critical.of(1 if critical is None else critical)
         self.random = getattr(load, "_random", False)
-        self.realizations = check_count("realizations", realizations, 2) if self.random else 1
+        self.adaptive = self.random and realizations is None
+        wanted = FEWEST if realizations is None else realizations
+        self.realizations = check_count("realizations", wanted, 2) if self.random else 1
         self.seed = secrets.randbits(31) if seed is None else check_count("seed", seed, 0)
         self.field: Any = scope.field.flattened()
         self.draws = scope.field.template.size
         self.extrapolated = start.extrapolated
         self._announced = self._warned_of_scatter = False
+        self.pool: Pool | None = None
+        if self.random:
+            first, _ = realize(load, 1, np.random.default_rng(0), scope, True)
+            if isinstance(first, Drawn):
+                self.pool = Pool(first.urn, scope)
+
+    def schedule(self, number: int, repeats: float) -> Schedule:
+        """One of the equally likely realizations. It is the same whenever it is asked for."""
+        rng = np.random.default_rng([self.seed, number])
+        if self.pool:
+            return self.pool.urn.draw(repeats, rng)
+        schedule, outside = realize(self.load, repeats, rng, self.scope, self._announced)
+        self._announced |= outside or number == self.realizations - 1
+        self.extrapolated |= outside
+        return schedule
 
     def schedules(self, repeats: float) -> Iterator[Schedule]:
-        """The realizations, which are the same whenever they are asked for."""
-        for number in range(self.realizations):
-            rng = np.random.default_rng([self.seed, number])
-            schedule, outside = realize(self.load, repeats, rng, self.scope, self._announced)
-            self._announced |= outside or number == self.realizations - 1
-            self.extrapolated |= outside
-            yield schedule
+        return (self.schedule(number, repeats) for number in range(self.realizations))
+
+    def announce(self, repeats: float, risky: Any = False) -> None:
+        """Give the warnings for an urn's rows: those likely to be drawn, and the `risky` ones."""
+        if self.pool and not self._announced:
+            self._announced = True
+            self.extrapolated |= self.pool.judge(repeats, risky)
+
+    def of_draws(self, which: slice) -> Self:
+        """The same calculation for some of the draws."""
+        job = copy(self)
+        job.start = replace(self.start, index=self.start.index[which])
+        job.field, job.draws = self.field.part(which), len(job.start.index)
+        return job
+
+    def index(self, schedule: Schedule, times: Floats, advance: Advance) -> Floats:
+        # The rows of an urn are classes already, and its Monte Carlo error outweighs the steps'.
+        coarse = self.pool is not None and len(self.pool.severity) <= MOST_DISTINCT
+        start = self.start.index
+        return accumulate(self.field, start, schedule, times, self.exact, advance, coarse)
 
     def spectrum(self, schedule: Schedule, times: Floats) -> miner.Spectrum:
         return miner.Spectrum.of(schedule, times, self.start.earlier)
 
     def path(self, schedule: Schedule, times: Floats, advance: Advance = lambda _: None) -> Path:
         if self.rule == "recursion":
-            index = accumulate(self.field, self.start.index, schedule, times, self.exact, advance)
+            index = self.index(schedule, times, advance)
             return Path(self.field.scatter.log_hazard(index.T).T, index)
         spectrum = self.spectrum(schedule, times)
         if isinstance(self.field, FatigueLimitSN):

@@ -8,7 +8,7 @@ import numpy as np
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.loads.schedule import Columns, Indices, Run
 
-_MOST_DISTINCT = 1000
+MOST_DISTINCT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +24,8 @@ class Classes:
         working = run.work > 0
         columns = [values[working] for values in run.load.values()]
         keys = columns[0] if len(columns) == 1 else columns[0] + 1j * columns[1]
-        distinct = np.unique(keys[: 100 * _MOST_DISTINCT])
-        if len(distinct) > _MOST_DISTINCT or len(np.unique(keys)) > _MOST_DISTINCT:
+        distinct = np.unique(keys[: 100 * MOST_DISTINCT])
+        if len(distinct) > MOST_DISTINCT or len(np.unique(keys)) > MOST_DISTINCT:
             span = max(np.abs(column).max() for column in columns)
             keys = np.round(keys / (span * coarseness / (50 if len(columns) == 1 else 10)))
         found, work = np.unique(keys, return_inverse=True)[1], run.work[working]

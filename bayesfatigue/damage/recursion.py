@@ -179,8 +179,14 @@ def accumulate(
     times: Floats,
     exact: bool = False,
     advance: Advance = lambda _: None,
+    coarse: bool = False,
 ) -> Floats:
-    """The index as (draw, time), from a flattened field. `advance` gets shares of 1."""
+    """The index as (draw, time), from a flattened field. `advance` gets shares of 1.
+
+    `coarse` condenses with the first steps, unhalved, which miss the life by about 0.1%.
+    """
     if schedule.size <= EXACT_UP_TO or (exact and not schedule.mixed):
         return _follow(field, start, _Plan(schedule, times, 0), advance)
+    if coarse:
+        return _follow(field, start, _Plan(schedule, times, _COARSEST), advance)
     return _follow(field, start, _condensed(field, start, schedule, times), advance)

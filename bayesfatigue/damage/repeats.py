@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from bayesfatigue.damage import miner
+from bayesfatigue.damage import cautions, miner
 from bayesfatigue.damage.assessment import Assessment
-from bayesfatigue.damage.recursion import Advance, accumulate, governing_rate
+from bayesfatigue.damage.effort import BUDGET, effort, settled
+from bayesfatigue.damage.pool import Pool
+from bayesfatigue.damage.recursion import Advance, governing_rate
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of
@@ -15,40 +17,108 @@ _MOST_CYCLES = 1e15
 _SPACING, _MOST_POINTS, _MOST_BLOCK_ENDS = 0.01, 600, 400
 
 
-def repeats_to(job: Assessment, probability: float, advance: Advance) -> Floats:
+def repeats_to(job: Assessment, probability: float, advance: Advance) -> tuple[Floats, float]:
     """As (draw, realization), by the recursion, for a part that is intact at the start.
+
+    With it comes the standard error of the median draw's mean over the realizations.
+    """
+    hazard = np.logaddexp(job.starting_hazard(), log_hazard_of(probability))
+    target = np.broadcast_to(job.field.scatter.index(hazard), job.draws)
+    if not job.random:
+        return _realization(job, 0, target, None, advance)[0][:, None], 0.0
+    times = _urn_times(job, job.pool, target) if job.pool else None
+    found: list[Floats] = []
+    size, spent = job.realizations, 0.0
+    while len(found) < size:
+        repeats, cost = _realization(job, len(found), target, times, lambda _: None)
+        found.append(repeats)
+        spent += cost
+        advance(cost / BUDGET if job.adaptive else 1 / size)
+        if len(found) == size:
+            draw, mean, error = _median_draw(np.array(found))
+            if job.adaptive and 0 < error < np.inf and not settled(error / mean, spent):
+                size = int(size * min(1.5, BUDGET / spent))
+    cautions.of_repeats(job, probability, draw, np.array(found)[:, draw], error)
+    return np.column_stack(found), error
+
+
+def _median_draw(found: Floats) -> tuple[int, float, float]:
+    """Among the draws that can fail: its number, its mean, and the mean's standard error."""
+    mortal = np.flatnonzero(np.isfinite(found).any(axis=0))
+    if not len(mortal):
+        return 0, np.inf, 0.0
+    means = found.mean(axis=0)
+    draw = mortal[np.argsort(means[mortal])[(len(mortal) - 1) // 2]]
+    if np.isinf(means[draw]):
+        return draw, np.inf, np.inf
+    relative = found[:, draw] / (means[draw] or 1)  # whose square cannot overflow
+    return draw, means[draw], float(means[draw] * relative.std(ddof=1) / np.sqrt(len(found)))
+
+
+def _realization(
+    job: Assessment, number: int, target: Floats, times: Floats | None, advance: Advance
+) -> tuple[Floats, float]:
+    """Each draw's repeats, and the effort that they took.
 
     Miner's sum brackets the answer, the recursion runs over a fine grid in that bracket, and the
     crossing is found between two points as if one block lay there.
     """
-    field, before = job.field, job.start.index
-    target = field.scatter.index(np.logaddexp(job.starting_hazard(), log_hazard_of(probability)))
-    samples = list(job.schedules(2))
-    per_repeat = np.mean([schedule.elapsed(np.array(2.0)) for schedule in samples]) / 2
-    with limits_allowed():
-        rough = 1 / np.mean([_sum_per_repeat(job, s, target, before) for s in samples], axis=0)
-    if not np.isfinite(rough).any():
-        return np.full((job.draws, job.realizations), np.inf)
-    longest = 5 * min(rough[np.isfinite(rough)].max(), _MOST_CYCLES / per_repeat)
-    times = _grid(min(rough.min(), longest) / 5, max(longest, 2.0), job.load._blocks_per_repeat)
+    if times is None:
+        times = _periodic_times(job, job.schedule(number, 2), target)
+    if not len(times):
+        return np.full(job.draws, np.inf), BUDGET / 1000
+    schedule = job.schedule(number, times[-1])
+    index = np.column_stack([job.start.index, job.index(schedule, times, advance)])
+    times = np.append(0, times)
+    if job.pool:  # A repeat is so many blocks or cycles drawn, however long they turn out.
+        clock, typical = times, job.pool.urn.average(1)
+    else:
+        cycles, typical = schedule.elapsed(times), schedule
+        clock = cycles / cycles[-1] * times[-1]
+    found = _crossing(job, typical, times, clock, index, target)
+    return found, effort(job, schedule, len(times)) if job.random else 0.0
 
-    found = []
-    for schedule in job.schedules(times[-1]):
-        index = np.column_stack(
-            [before, accumulate(field, before, schedule, times, job.exact, advance)]
-        )
-        cycles = _crossing(job, schedule, np.append(0, times), index, target)
-        found.append(
-            cycles / (per_repeat if job.random else schedule.elapsed(times[-1]) / times[-1])
-        )
-    return np.column_stack(found)
+
+def _periodic_times(job: Assessment, twice: Schedule, target: Floats) -> Floats:
+    with limits_allowed():
+        rough = 1 / _sum_per_repeat(job, twice, target, job.start.index)
+    if not np.isfinite(rough).any():
+        return np.empty(0)
+    per_repeat = float(twice.elapsed(np.array(2.0))) / 2
+    longest = 5 * min(rough[np.isfinite(rough)].max(), _MOST_CYCLES / per_repeat)
+    return _grid(min(rough.min(), longest) / 5, max(longest, 2.0), job.load._blocks_per_repeat)
+
+
+def _urn_times(job: Assessment, pool: Pool, target: Floats) -> Floats:
+    """A wider bracket, since one rare row may end the life at any time."""
+    urn, rows = pool.urn, np.flatnonzero(pool.working)
+    left = _left(job, urn.average(1), target, job.start.index)
+    whole, capped = np.zeros((2, job.draws))
+    for part in np.split(rows, range(200, len(rows), 200)):
+        load = {name: values[part, None] for name, values in urn.load.items()}
+        lives = job.field.log_life_at_index(load, target)
+        damage = urn.cycles[part, None] * np.exp(-lives.clip(-300)) / left
+        whole += urn.per_repeat * urn.shares[part] @ damage
+        capped += urn.per_repeat * urn.shares[part] @ np.minimum(damage, 1)  # A part fails once.
+    if not capped.any():
+        return np.empty(0)
+    most = _MOST_CYCLES / (urn.per_repeat * urn.shares @ urn.cycles)
+    soonest, latest = 1 / np.maximum([capped.max(), capped[capped > 0].min()], 1 / most)
+    times = _grid(soonest / 20, max(20 * latest, 2.0), urn.per_repeat)
+    return np.union1d(times, np.geomspace(min(1 / whole.max(), soonest) / 100, soonest / 20, 100))
+
+
+def _left(job: Assessment, schedule: Schedule, target: Floats, before: Floats) -> Floats:
+    """The share of the cycles to `target` that a part at `before` has still to bear."""
+    rate = governing_rate(job.field, schedule, target)
+    with limits_allowed():
+        return -np.expm1(np.fmin((before - target) / rate, -1e-12))
 
 
 def _sum_per_repeat(job: Assessment, schedule: Schedule, target: Floats, before: Floats) -> Floats:
     """The share of the way from `before` to `target` that Miner's rule gives one repeat."""
     spectrum = miner.Spectrum.of(schedule, np.array([2.0]))
-    rate = governing_rate(job.field, schedule, np.broadcast_to(target, job.draws))
-    left = -np.expm1(np.minimum((before - target) / rate, -1e-12))
+    left = _left(job, schedule, target, before)
     return miner.sums_at(job.field, job.draws, spectrum, target)[:, 0] / 2 / left
 
 
@@ -63,12 +133,12 @@ def _grid(shortest: float, longest: float, blocks: int | None) -> Floats:
 
 
 def _crossing(
-    job: Assessment, schedule: Schedule, times: Floats, index: Floats, target: Floats
+    job: Assessment, schedule: Schedule, times: Floats, clock: Floats, index: Floats, target: Floats
 ) -> Floats:
-    """The cycles at which each draw's index reaches its target."""
-    draws, target = np.arange(job.draws), np.broadcast_to(target, job.draws)
+    """The repeats, which `clock` gives at each time, at which each draw reaches its target."""
+    draws = np.arange(job.draws)
     after = (index < target[:, None]).sum(axis=1).clip(1, len(times) - 1)
-    low, high, cycles = index[draws, after - 1], index[draws, after], schedule.elapsed(times)
+    low, high = index[draws, after - 1], index[draws, after]
     rate = governing_rate(job.field, schedule, target)
     if job.load._blocks_per_repeat:  # Within one block, that block's rate is exact.
         (run,) = schedule.runs
@@ -81,8 +151,8 @@ def _crossing(
     with np.errstate(all="ignore"):
         floor = np.exp((low - high) / rate)
         share = (np.exp((target - high) / rate) - floor) / (1 - floor)
-        inside = cycles[after - 1] + share * (cycles[after] - cycles[after - 1])
-        beyond = cycles[-1] * np.exp((target - high) / rate)
+        inside = clock[after - 1] + share * (clock[after] - clock[after - 1])
+        beyond = clock[-1] * np.exp((target - high) / rate)
     growing = high > index[draws, 0]
     return np.where(
         high >= target, np.nan_to_num(inside, nan=0.0), np.where(growing, beyond, np.inf)

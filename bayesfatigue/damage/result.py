@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 from bayesfatigue import _progress
 from bayesfatigue._draws import INTERVAL, summarise_probability
 from bayesfatigue._files import PathLike
-from bayesfatigue.damage import miner
+from bayesfatigue.damage import cautions, miner
 from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.average import log_difference
+from bayesfatigue.damage.simulation import Simulation
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_count
 from bayesfatigue.fields.ops import limits_allowed
@@ -33,7 +35,9 @@ class Damage:
     Its arrays run over (chain, draw, block). For Blocks, `block` counts the blocks applied so far;
     of more than 200, all are applied and 200 recorded. For other loads it numbers 50 even steps.
     The coordinates `cycles`, `repeats` and, if the load has one, `time` say how far each is.
-    Probabilities are averaged over a random load's realizations.
+
+    For a random load, probabilities and `cycles` are averages over the realizations. `index`,
+    `damage_sum` and `remaining_life` list equally likely ones: `realizations` of them, or 20.
     """
 
     def __init__(self, assessment: Assessment, repeat: int, progress: bool | None) -> None:
@@ -50,29 +54,29 @@ class Damage:
             self._numbers = np.arange(1.0, _RECORDS + 1)
             self._times = self._numbers * self._repeat / _RECORDS
         quick = per_repeat and per_repeat * self._repeat < 10_000
-        paths, cycles = [], []
-        with _progress.bar(
-            "Damage", assessment.realizations, False if quick else progress
-        ) as advance:
-            for schedule in assessment.schedules(self._repeat):
-                paths.append(assessment.path(schedule, self._times, advance))
-                cycles.append(schedule.elapsed(self._times))
-        self._cycles = np.mean(cycles, axis=0)
-        self._log_hazard = self._labelled([path.log_hazard for path in paths])
-        self._index = None if self.rule != "recursion" else self._labelled([p.index for p in paths])
+        with _progress.bar("Damage", 1, False if quick else progress) as advance:
+            self._simulation = Simulation(assessment, self._repeat, self._times, advance)
+        self._average = average = self._simulation.average
+        if assessment.pool:
+            self._cycles = assessment.pool.urn.average(self._repeat).elapsed(self._times)
+        else:
+            self._cycles = average.cycles / average.weight
+        if assessment.random:
+            cautions.of_damage(assessment, self._simulation, self._repeat)
 
-    def _labelled(self, realizations: list[Any]) -> xr.DataArray:
+    def _labelled(self, values: Floats) -> xr.DataArray:
+        """From (draw, time) or (draw, time, realization)."""
         template, load = self._field.template, self._assessment.load
-        repeats = (
-            self._cycles / self._cycles[-1] * self._repeat if self._cycles[-1] else self._times
-        )
+        repeats = self._times
+        if self._cycles[-1] and not self._assessment.random:
+            repeats = self._cycles / self._cycles[-1] * self._repeat
         along = {"cycles": self._cycles, "repeats": repeats}
         if load._duration is not None:
             along["time"] = repeats * load._duration
         numbers = self._numbers.astype(np.int64) if self._numbers[-1] < 2**62 else self._numbers
         return xr.DataArray(
-            np.stack(realizations, axis=-1).reshape(*template.shape, -1, len(realizations)),
-            dims=(*template.dims, "block", "realization"),
+            values.reshape(*template.shape, *values.shape[1:]),
+            dims=(*template.dims, *("block", "realization")[: values.ndim - 1]),
             coords={
                 **template.coords,
                 "block": numbers,
@@ -80,8 +84,12 @@ class Damage:
             },
         )
 
-    def _per_realization(self, values: xr.DataArray, name: str) -> xr.DataArray:
-        return result(values if self._assessment.random else values.isel(realization=0), name)
+    def _listed(self, realizations: list[Any]) -> xr.DataArray:
+        random = self._assessment.random
+        return self._labelled(np.stack(realizations, axis=-1) if random else realizations[0])
+
+    def _averaged(self, total: Floats, name: str) -> xr.DataArray:
+        return result(self._labelled(np.minimum(total / self._average.weight, 1)), name)
 
     def _per_draw(self, values: Floats) -> xr.DataArray:
         template = self._field.template
@@ -89,9 +97,11 @@ class Damage:
 
     def __repr__(self) -> str:
         end = summarise_probability(self.final_probability)
+        error = f", Monte Carlo error {self.monte_carlo_error:.2g}" * self._assessment.random
         return (
             f"<Damage by {self.rule}: failure probability {float(end['mean']):.3g} "
-            f"({INTERVAL:.0%} interval {float(end['lower']):.3g} to {float(end['upper']):.3g})>"
+            f"({INTERVAL:.0%} interval {float(end['lower']):.3g} to {float(end['upper']):.3g})"
+            f"{error}>"
         )
 
     @property
@@ -106,7 +116,7 @@ class Damage:
     @property
     def failure_probability(self) -> xr.DataArray:
         """The probability of failure by the end of each block, the part's past included."""
-        return result(probability_of(self._log_hazard).mean("realization"), "failure_probability")
+        return self._averaged(self._average.probability, "failure_probability")
 
     @property
     def final_probability(self) -> xr.DataArray:
@@ -114,22 +124,30 @@ class Damage:
         return self.failure_probability.isel(block=-1, drop=True)
 
     @property
+    def monte_carlo_error(self) -> float:
+        """The standard error of `final_probability`'s mean from simulating the load; 0 if fixed."""
+        return self._simulation.error
+
+    @property
     def conditional_probability(self) -> xr.DataArray:
         """As `failure_probability`, for a used part known to be intact when the load starts."""
-        added = _log_difference(
-            self._log_hazard, self._per_draw(self._assessment.starting_hazard())
-        )
-        return result(probability_of(added).mean("realization"), "conditional_probability")
+        return self._averaged(self._average.conditional, "conditional_probability")
 
     @property
     def index(self) -> xr.DataArray:
         """The recursion's damage index (V in the Weibull field). It compares only within a draw."""
-        return self._per_realization(self._field.to_reported_index(self._state("index")), "index")
+        return result(self._field.to_reported_index(self._state("index")), "index")
 
     def _state(self, wanted: str) -> xr.DataArray:
-        if self._index is None:
+        if self.rule != "recursion":
             raise InputError(f"The rule {self.rule} has no {wanted}. Use the rule recursion.")
         return self._index
+
+    @cached_property
+    def _index(self) -> xr.DataArray:
+        job, kept = self._assessment, self._simulation.path
+        paths = [kept] if kept else (job.path(s, self._times) for s in job.schedules(self._repeat))
+        return self._listed([path.index for path in paths])
 
     @cached_property
     def damage_sum(self) -> xr.DataArray:
@@ -137,16 +155,24 @@ class Damage:
         job = self._assessment
         spectra = (job.spectrum(schedule, self._times) for schedule in job.schedules(self._repeat))
         sums = [miner.median_sums(job.field, job.draws, spectrum) for spectrum in spectra]
-        return self._per_realization(self._labelled(sums), "damage_sum")
+        return result(self._listed(sums), "damage_sum")
 
     @property
     def _final_sum(self) -> xr.DataArray:
         """Per draw, averaged over the realizations."""
-        sums = self.damage_sum.isel(block=-1, drop=True)
-        return sums.mean("realization") if self._assessment.random else sums
+        job = self._assessment
+        if job.pool:  # The sum is linear in the counts, so its average is exact.
+            spectrum = job.spectrum(job.pool.urn.average(self._repeat), self._times[-1:])
+            return self._per_draw(miner.median_sums(job.field, job.draws, spectrum)[:, 0])
+        if job.random:
+            return self._per_draw(self._average.damage_sum / self._average.weight)
+        return self.damage_sum.isel(block=-1, drop=True)
 
     def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
-        """Per block: its load, how far the load has come, and the probability's distribution."""
+        """Per block: its load, how far the load has come, and the probability's distribution.
+
+        A random load adds the `monte_carlo_error` of each mean.
+        """
         table = summarise_probability(self.failure_probability, interval).to_dataframe()
         load: Any = self._assessment.load
         stresses = {}
@@ -154,7 +180,10 @@ class Damage:
             rows = ((self._numbers - 1) % len(load)).astype(int)
             stresses = {name: values[rows] for name, values in load.load.items()}
         along = [name for name in ("cycles", "time") if name in table]
-        return table.assign(**stresses)[[*stresses, *along, "mean", "median", "lower", "upper"]]
+        table = table.assign(**stresses)[[*stresses, *along, "mean", "median", "lower", "upper"]]
+        if self._assessment.random:
+            table["monte_carlo_error"] = self._simulation.errors
+        return table
 
     def export(self, path: PathLike) -> None:
         """Write `summary` as CSV or xlsx."""
@@ -167,12 +196,12 @@ class Damage:
         The outcome's variance, p (1 - p), splits into the specimen's `scatter`, the randomness of
         the `load`, and the limited `data`. Only the last shrinks with more tests.
         """
-        each = probability_of(self._log_hazard.isel(block=-1)).values
-        each = each.reshape(-1, each.shape[-1])
+        mean = self.final_probability.values.ravel()
+        square = self._average.square / self._average.weight
         parts = {
-            "scatter": (each * (1 - each)).mean(),
-            "load": each.var(axis=1).mean(),
-            "data": each.mean(axis=1).var(),
+            "scatter": max((mean - square).mean(), 0),
+            "load": max((square - mean**2).mean(), 0),
+            "data": mean.var(),
         }
         total = sum(parts.values())
         return {name: float(part / total) if total else 0.0 for name, part in parts.items()}
@@ -190,8 +219,8 @@ class Damage:
         target = np.logaddexp(field.scatter.log_hazard(now), log_hazard_of(given["probability"]))
         with limits_allowed():
             end, used = field.log_life(given, target), field.log_life_at_index(given, now)
-            cycles = xr.where(np.isfinite(end), np.exp(_log_difference(end, used)), np.inf)
-        return self._scope.flag(self._per_realization(cycles, "remaining_life"), given)
+            cycles = xr.where(np.isfinite(end), np.exp(log_difference(end, used)), np.inf)
+        return self._scope.flag(result(cycles, "remaining_life"), given)
 
     def _by_rule(self, rule: str) -> "Damage":
         """The same load and realizations under another rule."""
@@ -228,9 +257,3 @@ class Damage:
         from bayesfatigue.report import plots
 
         return plots.damage(self, ax)
-
-
-def _log_difference(larger: xr.DataArray, smaller: xr.DataArray) -> xr.DataArray:
-    """ln(e^larger - e^smaller), and -∞ where the two are equal."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return (larger + np.log(-np.expm1(smaller - larger))).where(larger > smaller, -np.inf)

@@ -23,6 +23,7 @@ from bayesfatigue._format import (
 )
 from bayesfatigue.checks.result import Checks
 from bayesfatigue.damage.assessment import RULES
+from bayesfatigue.damage.effort import NEGLIGIBLE, TOLERANCE
 from bayesfatigue.damage.result import Damage
 from bayesfatigue.data.series import default_series, series_label
 from bayesfatigue.errors import FatigueWarning
@@ -101,7 +102,13 @@ def service_load(damage: Damage) -> Section:
         "pooled; 5% and 95% show how well the tests determine it."
     )
     if job.random:
-        text += f" It is averaged over {job.realizations} realizations from seed {job.seed}."
+        error = damage.monte_carlo_error
+        text += (
+            f" The load is random, and was simulated from seed {job.seed}. The final mean has a "
+            f"Monte Carlo standard error of {number(error, 2)}."
+        )
+        if error > max(TOLERANCE * summary["mean"].iloc[-1], NEGLIGIBLE):
+            text += f" That is above the tolerance of {TOLERANCE:.0%}, so allow for it."
     if job.start.used:
         text += " The part is used: the probabilities include its earlier damage."
     if "stress" in job.field.load_names:
@@ -132,6 +139,8 @@ def _rules(damage: Damage) -> list[Any]:
     headings = {"mean": "mean", "median": "median", "lower": "5%", "upper": "95%"}
     ends = [summarise_probability(result.final_probability) for result in results]
     table = {text: [probability(float(end[key])) for end in ends] for key, text in headings.items()}
+    if any(errors := [result.monte_carlo_error for result in results]):
+        table["Monte Carlo error"] = [number(error, 2) for error in errors]
     total = {key: number(float(v)) for key, v in summarise(damage._final_sum).items()}
     text = (
         "The rules side by side, at the end of the load. The recursion respects the order of the "

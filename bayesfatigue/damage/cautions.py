@@ -1,0 +1,86 @@
+"""The warnings that say how far off a figure for a random load may be."""
+
+import math
+
+import numpy as np
+
+from bayesfatigue._format import number
+from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.effort import TOLERANCE
+from bayesfatigue.damage.simulation import Simulation
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import FatigueWarning, warn
+from bayesfatigue.loads.random import RandomBlocks
+
+_NOTABLE_RISK = 0.01
+_LARGEST_BIAS = 0.1
+_LARGEST_EXCESS = 1.25
+_LONGER = "Give the GaussianLoad a longer duration, and repeat it less often."
+
+
+def _too_few(job: Assessment, figure: str, error: float, share: float, count: int) -> None:
+    if share <= TOLERANCE:
+        return
+    times = (share / TOLERANCE) ** 2
+    remedy = "Leave out realizations=, or raise it."
+    if job.adaptive:
+        remedy = "Allow for that error, or average the results of several seeds."
+        if share < 1:
+            remedy += f" About {math.ceil(times):,} would do."
+    elif share < 1:
+        remedy += f" About {number(count * times, 2)} would do."
+    warn(
+        f"{figure} has a Monte Carlo error of {number(error, 2)} after {count:,} realizations, "
+        f"which is above the tolerance of {TOLERANCE:.0%}. {remedy}",
+        FatigueWarning,
+    )
+
+
+def of_damage(job: Assessment, found: Simulation, repeat: int) -> None:
+    job.announce(repeat, found.risk_by_row > _NOTABLE_RISK * found.added * found.average.weight)
+    what = "rise in the failure probability" if job.start.used else "failure probability"
+    figure = f"The {what}, {number(found.added)},"
+    _too_few(job, figure, found.error, found.share, found.count)
+    if job.pool or repeat == 1:
+        return
+    # Histories that all differ average their sums, where repeats of one average the probabilities.
+    added, sums = np.array(found.rises)[:, -1], np.array(found.sums)
+    nearest = np.argsort(abs(sums - sums.mean()))[: max(math.isqrt(len(sums)) // 2, 1)]
+    fresh = added[nearest].mean() + (found.added - added[nearest].mean()) / repeat
+    if abs(fresh - found.added) > max(_LARGEST_BIAS * found.added, found.error):
+        warn(
+            f"{figure} is for one history applied {repeat:,} times. A load that does not repeat "
+            f"itself would give roughly {number(fresh, 2)}. {_LONGER}",
+            FatigueWarning,
+        )
+
+
+def of_repeats(job: Assessment, probability: float, draw: int, found: Floats, error: float) -> None:
+    """`found` holds the realizations of the median draw."""
+    mean = float(found.mean())
+    job.announce(min(mean, 1e15) or 1)
+    figure = f"The mean of the repeats, {number(mean)},"
+    if 0 < mean < np.inf:
+        _too_few(job, figure, error, error / mean, len(found))
+    if not job.pool:
+        # Histories that all differ average their damage per repeat.
+        fresh = 1 / np.mean(1 / found) if found.all() and np.isfinite(found).any() else mean
+        if mean > max((1 + _LARGEST_BIAS) * fresh, 1):
+            warn(
+                f"{figure} is for one history applied again and again. A load that does not "
+                f"repeat itself would give roughly {number(fresh, 2)}. {_LONGER}",
+                FatigueWarning,
+            )
+    elif 0 < mean < 1e15:
+        by = math.floor(mean) if mean > 1 and isinstance(job.load, RandomBlocks) else mean
+        one = job.of_draws(slice(draw, draw + 1))
+        one.adaptive = True
+        pooled = Simulation(one, by, np.array([float(by)]), lambda _: None)
+        failed = (pooled.average.conditional / pooled.average.weight).item()
+        if failed - 2 * pooled.error > _LARGEST_EXCESS * probability:
+            warn(
+                f"{figure} is too long for parts that each meet a load of their own: the share "
+                f"{number(failed, 2)} of them fails by then, not {probability:g}. Find their "
+                "repeats with damage(load, repeat=...), which pools the realizations.",
+                FatigueWarning,
+            )

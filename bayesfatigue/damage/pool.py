@@ -1,0 +1,132 @@
+"""Realizations of an urn that are chosen by their severity, so that rare ones are not missed.
+
+Counting how often each row is drawn is cheap, and carrying the draws of a field through a
+realization is not. So many candidates are counted, by importance sampling that reaches far into the
+tail, and ranked by Miner's sum. One is then picked from each stratum of that ranking. The ranking
+decides only how fast the average settles, not what it settles on.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import logsumexp
+
+from bayesfatigue.damage.conversion import realize
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import InputError
+from bayesfatigue.fields.scatter import log_hazard_of
+from bayesfatigue.loads.schedule import Indices
+from bayesfatigue.loads.urn import Urn, counted
+from bayesfatigue.scope import Scope
+
+_RANKING_DRAWS, _RANKING_CURVE = 50, 0.01
+_HEAVY = 0.02  # of the life on that curve
+_LIKELY = 0.01  # The expected number of draws from which a row counts as part of the load.
+_SHIFTS = np.array([1.0, 2.0, 4.0, 6.0, 8.0])  # in standard deviations
+_PER_STRATUM, _MOST_CANDIDATES = 1000, 1_000_000
+_MOST_CELLS, _CELLS_AT_ONCE = 20_000_000, 500_000
+
+
+@dataclass(frozen=True)
+class Picks:
+    """One realization for each stratum, the most severe first."""
+
+    counts: Indices
+    doubt: Floats
+    """The sum of the candidates' squared weights in each: the variance of its probability."""
+
+
+class Pool:
+    """`urn` is the given one in the field's terms, less the `dropped` share of its rarest rows."""
+
+    def __init__(self, given: Urn, scope: Scope) -> None:
+        self._scope, self._refusal = scope, InputError()
+        # The far tail of a distribution may lie where the model has no answer.
+        for floor in (0, *np.geomspace(1e-14, 1e-3, 23), np.inf):
+            kept = given.shares > floor
+            if not kept.any():
+                raise self._refusal
+            self._given, self.dropped = given.part(kept), float(given.shares[~kept].sum())
+            try:
+                (run,) = realize(self._given, 1, np.random.default_rng(0), scope, True)[0].runs
+                break
+            except InputError as error:
+                self._refusal = error
+        self.working = run.work > 0
+        step = max(scope.field.template.size // _RANKING_DRAWS, 1)
+        field = scope.field.flattened().part(slice(None, None, step))
+        load = {name: values[self.working, None] for name, values in run.load.items()}
+        self.severity = np.zeros(len(run.cycles))
+        if self.working.any():
+            lives = field.log_life(load, log_hazard_of(_RANKING_CURVE))
+            self.severity[self.working] = np.exp(-lives.clip(-300)).mean(axis=1)
+        self.severity *= self._given.cycles
+        self.urn = replace(self._given, load=run.load, heavy=self.severity > _HEAVY)
+
+    def judge(self, repeats: float, risky: Any) -> bool:
+        """Refuse or warn as for a fixed load of the rows that count. Are any outside the tests?"""
+        total = float(self.urn.total(repeats))
+        if self.dropped * total > _LIKELY:
+            raise self._refusal
+        rows = risky | (self.urn.shares >= min(_LIKELY / total, self.urn.shares.max()))
+        return realize(self._given.part(rows), 1, np.random.default_rng(0), self._scope)[1]
+
+    @cached_property
+    def _directions(self) -> Floats:
+        """The severities, capped at the row that reaches each decade of rarity, and scaled to 1."""
+        order = np.argsort(-self.severity, kind="stable")
+        decades = np.floor(np.log10(self.urn.shares[order].cumsum()))
+        caps = np.unique(self.severity[order][np.unique(decades, return_index=True)[1]])
+        caps = caps[caps > 0, None]
+        return np.minimum(self.severity, caps) / caps
+
+    def _tilts(self, total: int) -> Floats:
+        """ln of the factors on the shares, as (law, row). A third of the laws are the true one.
+
+        The others are exponential tilts, each as strong as moves the counts by one of `_SHIFTS`.
+        """
+        shares, along = self.urn.shares, np.repeat(self._directions, len(_SHIFTS), axis=0)
+        wanted = np.resize(_SHIFTS, len(along))[:, None] ** 2 / 4  # a squared Hellinger distance
+        low, high = np.full((2, len(along), 1), [[[-25.0]], [[4.0]]])
+        for _ in range(12):
+            middle = (low + high) / 2
+            tilts = np.exp(middle) * along
+            tilts -= np.log1p(np.expm1(tilts) @ shares)[:, None]
+            short = total * (np.expm1(tilts / 2) ** 2 @ shares)[:, None] < wanted
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return np.vstack([np.zeros((len(along) // 2 + 1, len(shares))), tilts])
+
+    def candidates(self, strata: int) -> int:
+        return min(_PER_STRATUM * strata, _MOST_CANDIDATES, _MOST_CELLS // len(self.severity) + 1)
+
+    def picks(self, repeats: float, edges: Floats, seed: Sequence[int]) -> Picks:
+        """For strata whose `edges`, from 0 to 1, are probabilities of a more severe realization."""
+        total, shares = self.urn.total(repeats), self.urn.shares
+        tilts = self._tilts(total)
+        each = -(-self.candidates(len(edges) - 1) // len(tilts))
+        height = max(_CELLS_AT_ONCE // max(tilts.shape), 1)
+
+        def chunks() -> Iterator[Indices]:
+            """Counted twice from one seed, since all of them would not fit into memory."""
+            rng = np.random.default_rng([*seed, 1])
+            for law in shares * np.exp(tilts):
+                for first in range(0, each, height):
+                    yield counted(total, law / law.sum(), rng, min(height, each - first))
+
+        ranked = [(c @ self.severity, -logsumexp(c @ tilts.T, axis=1)) for c in chunks()]
+        sums, log_weights = np.hstack(ranked)
+        rng = np.random.default_rng([*seed, 2])
+        order = np.lexsort((rng.random(len(sums)), -sums))
+        weights = np.exp(log_weights[order] - logsumexp(log_weights))
+        rarity = weights.cumsum()
+        places = np.searchsorted(rarity, rng.uniform(edges[:-1], edges[1:]))
+        chosen = order[places.clip(max=len(order) - 1)]
+        counts, first = np.empty((len(chosen), len(shares)), dtype=np.int64), 0
+        for part in chunks():
+            here = (first <= chosen) & (chosen < first + len(part))
+            counts[here], first = part[chosen[here] - first], first + len(part)
+        squares = np.interp(edges, np.append(0, rarity), np.append(0, (weights**2).cumsum()))
+        return Picks(counts, np.diff(squares))
