@@ -1,7 +1,8 @@
 """The moments of Miner's sum by Taylor series, with Monte Carlo beside them: (8.1) to (8.7)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from bayesfatigue.damage.miner import Critical
 from bayesfatigue.damage.strain_life.frequencies import ESTIMATORS, Frequencies
 from bayesfatigue.damage.strain_life.jets import Jet
 from bayesfatigue.damage.strain_life.local import local_response
-from bayesfatigue.damage.strain_life.material import Material, normal_draws
+from bayesfatigue.damage.strain_life.material import Material
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import (
     FatigueWarning,
@@ -22,12 +23,14 @@ from bayesfatigue.errors import (
     is_number,
     warn,
 )
+from bayesfatigue.loads.history import History
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TRIALS_AT_ONCE = 2000
 _LARGEST_MISS = 0.25
+_LARGEST_ERROR = 0.1  # of a failure probability: about 100 failed trials
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +53,51 @@ class Dispersion:
     moments: pd.DataFrame
     classes: pd.DataFrame
     samples: Floats
+    _further: Callable[[], Floats] | None = field(default=None, repr=False)
+
+    @cached_property
+    def _repeated(self) -> Floats:
+        """The damage of each pass after the first, in the same trials."""
+        return self.samples if self._further is None else self._further()
+
+    @cached_property
+    def _trials(self) -> int:
+        """Those that differ: a material from a fit has only so many draws."""
+        return len(np.unique(self.samples))
+
+    @property
+    def monte_carlo_error(self) -> pd.Series:
+        """The standard errors of the `mean` and the `sd` in the row "Monte Carlo" of `moments`."""
+        sd = self.samples.std() if self._trials > 1 else 0.0
+        squares = ((self.samples - self.samples.mean()) / (sd or 1)) ** 2
+        return pd.Series({"mean": sd, "sd": sd * squares.std() / 2}) / np.sqrt(self._trials)
 
     def failure_probability(self, repeat: float = 1, critical: Any = 1.0) -> float:
-        """P(repeat · D ≥ critical) by Monte Carlo. `critical` may be a frozen SciPy distribution.
+        """The share of trials in which the damage of `repeat` passes reaches `critical`.
 
-        It cannot resolve a probability below a few trials' share.
+        A repeated history counts as the joined one, so its residue closes. `critical` may be a
+        frozen SciPy distribution. A warning gives the standard error if it is over 10%.
         """
         if not (is_number(repeat) and 0 < repeat < np.inf):
             raise InputError(f"repeat must be a positive number, not {repeat!r}.")
-        limit = Critical.of(critical)
-        below = np.searchsorted(np.sort(self.samples), np.exp(limit.logs) / repeat)
-        return float(limit.weights @ (1 - below / len(self.samples)))
+        sums = min(repeat, 1) * self.samples + ((repeat - 1) * self._repeated if repeat > 1 else 0)
+        limit, trials = Critical.of(critical), self._trials
+        reached = np.searchsorted(np.exp(limit.logs), sums, side="right")
+        failed = np.append(0, limit.weights.cumsum()).clip(max=1)[reached]
+        found, error = float(failed.mean()), failed.std() / np.sqrt(trials)
+        if trials > 1 and not found:
+            warn(
+                f"None of {trials:,} trials fails, so the failure probability is not 0 but below "
+                f"about {3 / trials:.1g}. Raise trials= to resolve it.",
+                FatigueWarning,
+            )
+        elif trials > 1 and error > _LARGEST_ERROR * found:
+            warn(
+                f"The failure probability, {found:.2g}, has a Monte Carlo error of {error:.2g} "
+                f"after {trials:,} trials. Raise trials= to lower it.",
+                FatigueWarning,
+            )
+        return found
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the Monte Carlo damage beside the lognormal law with the hybrid moments."""
@@ -101,9 +138,8 @@ def strain_life_damage(
         raise InputError(f"material must be a Material, not a {type(material).__name__}.")
     if not (is_number(notch_factor) and 1 <= notch_factor < np.inf):
         raise InputError(f"notch_factor must be a number of at least 1, not {notch_factor!r}.")
-    spectrum = Frequencies.of(
-        loads if isinstance(loads, Sequence) else [loads], check_count("classes", classes)
-    )
+    loads = list(loads) if isinstance(loads, Sequence) else [loads]
+    spectrum = Frequencies.of(loads, check_count("classes", classes))
     notched, cycles = notch_factor * spectrum.ranges, spectrum.total * spectrum.mean
     spread = spectrum.covariance(estimator) * spectrum.total**2
 
@@ -121,20 +157,27 @@ def strain_life_damage(
         "life_sd_second": np.sqrt(variance),
     }
     rng = np.random.default_rng(None if seed is None else check_count("seed", seed, 0))
-    samples = _simulate(
-        notched, cycles, spread, material, check_count("trials", trials, 100), rng, progress
+    properties = material._sample(rng, check_count("trials", trials, 100))
+    simulate = partial(
+        _simulate, notch_factor, properties, estimator, rng.random(len(properties)), progress
     )
+    samples, further = simulate(spectrum), None
+    if any(isinstance(load, History) for load in loads):
+        further = partial(simulate, Frequencies.of(loads, int(classes), repeated=True))
     moments = _taylor(local.life, cycles, spread, material._covariance)
     moments["Monte Carlo"] = samples.mean(), samples.std()
     frame = pd.DataFrame.from_dict(moments, orient="index", columns=["mean", "sd"])
+    found = Dispersion(moments["first order"][0], frame, pd.DataFrame(table), samples, further)
     misses = (frame.loc["hybrid"] - frame.loc["Monte Carlo"]).abs()
     if (misses > _LARGEST_MISS * frame.loc["Monte Carlo"] + 1e-9 * samples.mean()).any():
+        errors = found.monte_carlo_error / frame.loc["Monte Carlo"]
         warn(
             f"The scatter is too large for the Taylor formulas: they miss Monte Carlo by over "
-            f"{_LARGEST_MISS:.0%}. Use the Monte Carlo figures.",
+            f"{_LARGEST_MISS:.0%}. Use the Monte Carlo figures, whose standard errors are "
+            f"{errors['mean']:.1%} of the mean and {errors['sd']:.1%} of the deviation.",
             FatigueWarning,
         )
-    return Dispersion(moments["first order"][0], frame, pd.DataFrame(table), samples)
+    return found
 
 
 def _taylor(
@@ -158,19 +201,20 @@ def _taylor(
 
 
 def _simulate(
-    notched: Floats,
-    cycles: Floats,
-    spread: Floats,
-    material: Material,
-    trials: int,
-    rng: np.random.Generator,
+    notch_factor: float,
+    properties: Floats,
+    estimator: str,
+    levels: Floats,
     progress: bool | None,
+    spectrum: Frequencies,
 ) -> Floats:
-    properties, sums = material._sample(rng, trials), []
-    with _progress.bar("Monte Carlo", trials, progress) as advance:
-        for part in np.split(properties, range(_TRIALS_AT_ONCE, trials, _TRIALS_AT_ONCE)):
+    sums = []
+    with _progress.bar("Monte Carlo", len(levels), progress) as advance:
+        for first in range(0, len(levels), _TRIALS_AT_ONCE):
+            rows = slice(first, first + _TRIALS_AT_ONCE)
+            part = list(properties[rows].T[:, :, None])
             with np.errstate(over="ignore"):  # A tiny range may have a life beyond floating point.
-                lives = local_response(notched, list(part.T[:, :, None])).life
-            sums.append((normal_draws(rng, cycles, spread, len(part)) / lives).sum(axis=1))
-            advance(len(part))
+                lives = local_response(notch_factor * spectrum.ranges, part).life
+            sums.append(spectrum.sums(1 / lives, estimator, levels[rows]))
+            advance(len(lives))
     return np.concatenate(sums)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from bayesfatigue.data.cycle import term
 from bayesfatigue.data.validation import Floats
@@ -15,9 +16,9 @@ from bayesfatigue.loads.history import History
 ESTIMATORS = ("classical", "bendat", "mardia")
 
 
-def _ranges(load: Any) -> tuple[Floats, Floats]:
+def _ranges(load: Any, repeated: bool) -> tuple[Floats, Floats]:
     if isinstance(load, History):
-        cycles = load.rainflow()
+        cycles = load.rainflow(repeated=repeated)
         return cycles["range"].to_numpy(), cycles["count"].to_numpy()
     if not isinstance(load, LoadTable):
         raise InputError(f"Give histories, blocks or histograms, not a {type(load).__name__}.")
@@ -35,9 +36,13 @@ class Frequencies:
     """As (history, class)."""
 
     @classmethod
-    def of(cls, loads: Sequence[Any], classes: int) -> Self:
-        """Equal classes, each at the mean of its cycles; or the distinct ranges, if no more."""
-        parts = [(r[(r > 0) & (n > 0)], n[(r > 0) & (n > 0)]) for r, n in map(_ranges, loads)]
+    def of(cls, loads: Sequence[Any], classes: int, repeated: bool = False) -> Self:
+        """Equal classes, each at the mean of its cycles; or the distinct ranges, if no more.
+
+        With `repeated`, the cycles are those of every pass after a history's first.
+        """
+        counted = (_ranges(load, repeated) for load in loads)
+        parts = [(r[(r > 0) & (n > 0)], n[(r > 0) & (n > 0)]) for r, n in counted]
         for number, (ranges, _) in enumerate(parts, 1):
             if not len(ranges):
                 raise InputError(f"Load {number} has no cycles, so no frequencies. Leave it out.")
@@ -74,3 +79,19 @@ class Frequencies:
         if estimator == "classical":
             return np.diag((centred**2).sum(axis=0) / max(histories - 1, 1))
         return centred.T @ centred / histories
+
+    def sums(self, damage: Floats, estimator: str, levels: Floats) -> Floats:
+        """Miner's sum per trial, from one cycle's damage as (trial, class) and a quantile for each.
+
+        The sum has the mean and variance that the estimator gives it. Its law is a gamma law that
+        starts at the mildest history, since a normal one reaches below zero. Bendat's formula knows
+        nothing of the histories, so there it starts at zero.
+        """
+        mean = damage @ self.mean
+        variance = ((damage @ self.covariance(estimator)) * damage).sum(axis=1)
+        least = 0 * mean if estimator == "bendat" else (damage @ self.each.T).min(axis=1)
+        scatters = (variance > (1e-9 * mean) ** 2) & (least < mean)
+        room = (mean - least)[scatters]
+        shape = room**2 / variance[scatters]
+        mean[scatters] = least[scatters] + room * gammaincinv(shape, levels[scatters]) / shape
+        return self.total * mean
