@@ -14,7 +14,7 @@ import xarray as xr
 from bayesfatigue import _progress
 from bayesfatigue.damage.conversion import realize
 from bayesfatigue.data.validation import Floats, Numbered, as_column, require_not_negative
-from bayesfatigue.errors import ExtrapolationWarning, InputError, check_count, warn
+from bayesfatigue.errors import ExtrapolationWarning, FatigueWarning, InputError, check_count, warn
 from bayesfatigue.fields import IndexField
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.queries import result
@@ -23,6 +23,7 @@ from bayesfatigue.scope import Scope
 _CELLS = 40_000
 _MOST_BLOCKS = 1000
 _NOTABLE_SHARE = 0.05
+_LARGEST_ERROR = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,14 @@ class Component:
         Each element's share of the risk: of the part's mean cumulative hazard over the draws.
     extrapolated_share
         The share that comes from elements whose highest stress is outside the tested ones.
+    monte_carlo_error
+        The standard error that leaving out draws adds to the mean probability; 0 with all draws.
     """
 
     failure_probability: xr.DataArray
     share: xr.DataArray
     extrapolated_share: float
+    monte_carlo_error: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -127,10 +131,27 @@ def _on_dask(job: _Job, size: xr.DataArray, stress: xr.DataArray, cluster: Any) 
     work = dask.delayed(job.__call__)
     tasks = [work(*piece) for piece in pieces]
     with ExitStack() as stack:
-        if cluster is not None and not isinstance(cluster, Client):
-            local = {"dashboard_address": None} if cluster == "local" else {"address": cluster}
-            cluster = stack.enter_context(Client(**local, set_as_default=False))
+        if cluster == "local":  # Worker processes would each run the user's script again.
+            cluster = "threads"
+        elif cluster is not None and not isinstance(cluster, Client):
+            cluster = stack.enter_context(Client(cluster, set_as_default=False))
         return dask.compute(*tasks, scheduler=cluster)
+
+
+def _thinning_error(kept: Floats, available: int) -> float:
+    """The standard error of a mean over some of the draws, with a warning if it is large."""
+    if kept.size == available:
+        return 0.0
+    spread = kept.std(ddof=1) if kept.any() and kept.size > 1 else 1 / np.sqrt(kept.size)
+    error = float(spread * np.sqrt(1 / kept.size - 1 / available))
+    if error > _LARGEST_ERROR * kept.mean():
+        warn(
+            f"With {kept.size:,} of {available:,} draws the failure probability, "
+            f"{kept.mean():.2g}, has a Monte Carlo error of {error:.2g}. Raise draws=, or leave "
+            "it out.",
+            FatigueWarning,
+        )
+    return error
 
 
 def assess_component(
@@ -189,4 +210,5 @@ def assess_component(
         )
     probability = template.copy(data=-np.expm1(-total).reshape(template.shape))
     share = xr.DataArray(np.hstack(shares) / whole, size.coords, size.dims, "share")
-    return Component(result(probability, "failure_probability"), share, outside / whole)
+    error = _thinning_error(probability.values, scope.field.template.size)
+    return Component(result(probability, "failure_probability"), share, outside / whole, error)
