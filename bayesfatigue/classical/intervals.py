@@ -17,6 +17,7 @@ from bayesfatigue.fields.scatter import log_hazard_of
 
 METHODS = ("bootstrap", "jackknife", "wald", "profile")
 _SMALLEST_STRATUM = 4
+_FEWEST_BEYOND = 10  # resamples beyond a bound
 
 type Lives = Mapping[str, Floats]
 """Columns of loads and `probability`, one row per life quantile."""
@@ -68,6 +69,15 @@ def bootstrap(
     if reasons:
         text = f"{len(reasons)} of {resamples} resamples have no estimate and are left out."
         warn(f"{text} The first: {reasons[0]}", FatigueWarning)
+    tail = tails.min()
+    if round(tail * resamples, 9) < _FEWEST_BEYOND:
+        error = np.sqrt(tail * (1 - tail) / len(found))
+        warn(
+            f"With {resamples:,} resamples, the share {tail:.3g} that a bound cuts off has a Monte "
+            f"Carlo error of {max(error, 1 / len(found)):.2g}, and the interval tends to be too "
+            f"narrow. Give resamples={5 * _FEWEST_BEYOND / tail:.0f} or more.",
+            FatigueWarning,
+        )
     return np.quantile(found, tails, axis=0, method="inverted_cdf")
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from bayesfatigue._files import PathLike
 from bayesfatigue.data.cracks import CrackPaths
 from bayesfatigue.data.validation import Floats, check_lengths
-from bayesfatigue.errors import DataWarning, ExtrapolationWarning, InputError, warn
+from bayesfatigue.errors import DataWarning, ExtrapolationWarning, FatigueWarning, InputError, warn
 from bayesfatigue.fields.crack import REACH, CrackField
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _PARTS = 200_000
 _TAIL = 0.001
+_LARGEST_ERROR = 0.05
+_FEWEST_DRAWS = 50
 
 
 class CrackFit(Posterior):
@@ -157,15 +159,15 @@ class CrackFit(Posterior):
             raise InputError("This quantile is simulated. Give a probability of 0.001 to 0.999.")
         field, noise = self._field.flattened(), np.exp(self._noise())
         lengths, levels = xr.broadcast(*given.values())
-        values = np.empty(lengths.shape)
+        values = np.empty((3, *lengths.shape))
         for length in np.unique(lengths):
             with limits_allowed():
                 cycles = np.exp(field.log_life_at_index({"crack_length": length * noise}, index))
             own = lengths.values == length
-            values[own] = np.quantile(
-                cycles, levels.values[own], weights=weights, method="inverted_cdf"
-            )
-        left = lengths.copy(data=np.maximum(values - used, 0))
+            values[:, own] = _bracketed(cycles, weights, levels.values[own])
+        values = np.maximum(values - used, 0)
+        _check_simulation(values, weights)
+        left = lengths.copy(data=values[1])
         return self._marked(left, name, crack_length=given["crack_length"])
 
     def plot_paths(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -179,3 +181,41 @@ class CrackFit(Posterior):
         from bayesfatigue.report.crack import write_report
 
         write_report(self, path)
+
+
+def _bracketed(cycles: Floats, weights: Floats, levels: Floats) -> Floats:
+    """Quantiles of parts given as (part, draw), between those a standard error to either side.
+
+    The parts of one draw are not independent, so the error is judged from whole draws.
+    """
+    order = np.argsort(cycles, axis=None)
+    ranked, shares = cycles.ravel()[order], weights.ravel()[order].cumsum() / weights.sum()
+
+    def quantile(level: Floats) -> Floats:
+        return ranked[np.searchsorted(shares, level).clip(max=len(ranked) - 1)]
+
+    pairs = zip(quantile(levels), levels, strict=True)
+    misses = [(weights * ((cycles <= value) - level)).sum(axis=0) for value, level in pairs]
+    errors = np.linalg.norm(misses, axis=1) / weights.sum()
+    return quantile(levels + np.outer([-1, 0, 1], errors))
+
+
+def _check_simulation(bracketed: Floats, weights: Floats) -> None:
+    low, found, high = bracketed
+    by_draw = weights.sum(axis=0)
+    effective = by_draw.sum() ** 2 / (by_draw @ by_draw)
+    with np.errstate(invalid="ignore", divide="ignore"):  # A quantile may be 0 or infinite.
+        error = np.nan_to_num((high - low) / 2 / found, posinf=np.inf).max()
+    if effective < _FEWEST_DRAWS:
+        warn(
+            f"In effect this quantile rests on {effective:.0f} of the fit's {len(by_draw):,} "
+            "draws, too few to trust it. Fit again with more draws, or with this part's readings "
+            "among the paths.",
+            FatigueWarning,
+        )
+    elif error > _LARGEST_ERROR:
+        warn(
+            f"A simulated quantile has a Monte Carlo error of {error:.0%}. Allow for it, or ask "
+            "for a probability nearer to 0.5.",
+            FatigueWarning,
+        )
