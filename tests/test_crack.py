@@ -31,9 +31,11 @@ def curve(p, v, cycles):
 
 
 def simulated(count, seed):
+    """Specimens at even quantiles of their law, so that any seed gives a typical campaign."""
     rng = np.random.default_rng(seed)
-    v = law(TRUTH).rvs((count, 1), rng)
-    x = curve(TRUTH, v, CYCLES) + rng.normal(0, TRUTH["noise"], (count, len(CYCLES)))
+    v = law(TRUTH).ppf((rng.permutation(count)[:, None] + 0.5) / count)
+    noise = stats.norm.ppf((rng.permutation(count * len(CYCLES)) + 0.5) / (count * len(CYCLES)))
+    x = curve(TRUTH, v, CYCLES) + TRUTH["noise"] * noise.reshape(count, -1)
     names = np.repeat([f"<b>{i:02}" for i in range(count)], len(CYCLES))
     columns = {"specimen": names, "cycles": np.tile(CYCLES, count), "a [in]": np.exp(x).ravel()}
     return pd.DataFrame(columns), v.ravel()
@@ -98,7 +100,16 @@ def test_remaining_life_against_rejection_sampling(fit, length):
     alike = abs(curve(p, v, 45e3) + noise[0] - np.log(length)) < 0.001
     left = np.exp(p["M"] - v / (np.log(1.6) + noise[1] - p["log_threshold"]))[alike] - 45e3
     found = fit.remaining_life(1.6, [0.05, 0.5], measured_cycles=45e3, measured_length=length)
-    assert found.values == pytest.approx(np.quantile(left, [0.05, 0.5]), rel=0.01)
+    levels = np.array([0.05, 0.5])
+    error = np.sqrt(levels * (1 - levels) * (1 / len(left) + 1 / 20_000))  # both simulations'
+    assert (abs((left[:, None] <= found.values).mean(axis=0) - levels) < 5 * error).all()
+
+
+def test_a_poorly_resolved_remaining_life_is_a_warning(fit):
+    cycles = np.linspace(15e3, 1e5, 300)  # So many readings favour a few of the draws.
+    lengths = np.exp(curve(TRUTH | {"M": 12.6}, 0.6, cycles))
+    with pytest.warns(bf.FatigueWarning, match=r"rests on \d+ of the fit's 4,000 draws"):
+        fit.remaining_life(1.6, measured_cycles=cycles, measured_length=lengths)
 
 
 @pytest.mark.parametrize(

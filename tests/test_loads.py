@@ -109,10 +109,15 @@ def test_a_load_in_another_unit_is_refused(censored_fit):
 def test_a_gaussian_history_has_its_spectrum():
     load = bf.GaussianLoad([2, 4, 6], [0, 50, 0], duration=2000, mean=30)
     values = load.simulate(seed=1).load
-    assert (values.mean(), values.var()) == pytest.approx((30, 100), rel=0.05)
-    assert abs(stats.kurtosis(values)) < 0.15
+    # Five standard errors each. The variance's is √(∫ psd² / duration), and the kurtosis's about
+    # √(24 / n) for the n = 2 · 3 Hz · duration independent values.
+    assert values.mean() == pytest.approx(30)
+    assert values.var() == pytest.approx(100, abs=5 * (50**2 * 4 / 3 / 2000) ** 0.5)
+    assert abs(stats.kurtosis(values)) < 5 * (24 / 12_000) ** 0.5
     frequency, density = signal.welch(values, len(values) / 2000, nperseg=2048)
-    assert np.interp([3, 5, 8], frequency, density) == pytest.approx([25, 25, 0], abs=4)
+    error = 5 * 25 / (len(values) / 2048) ** 0.5
+    assert np.interp([3, 5], frequency, density) == pytest.approx([25, 25], abs=error)
+    assert np.interp(8, frequency, density) < 1e-3
     assert np.array_equal(values, load.simulate(seed=1).load)
 
 

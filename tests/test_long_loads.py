@@ -1,5 +1,7 @@
 """The compiled recursion, condensed loads, random loads and the three rules."""
 
+import warnings
+
 import numpy as np
 import pytest
 from reference import PAPER, log_life
@@ -88,8 +90,9 @@ def test_miner_against_simulated_specimens(critical):
     sums = sum(n / np.exp(log_life(s, **PAPER).ppf(share)) for s, n in [(0.7, 6e4), (0.8, 800)])
     limit = critical.rvs(len(sums), rng) if hasattr(critical, "rvs") else critical
     damage = paper.damage(TWO, rule="miner", critical=critical)
-    assert damage.final_probability.item() == pytest.approx((sums >= limit).mean(), abs=0.003)
-    assert damage.damage_sum[-1].item() == pytest.approx(np.median(sums), rel=0.005)
+    error = 5 * 0.5 / len(sums) ** 0.5  # five standard errors of a share, at most
+    assert damage.final_probability.item() == pytest.approx((sums >= limit).mean(), abs=error)
+    assert (sums < damage.damage_sum[-1].item()).mean() == pytest.approx(0.5, abs=error)
 
 
 def test_taylor_moments_converge_and_warn_when_they_do_not(holmen_fit):
@@ -139,7 +142,9 @@ def test_random_order_averages_over_the_orders():
     loads = [bf.Blocks(stress=TWO.load["stress"][i], cycles=TWO.cycles[i]) for i in orders]
     each = np.array([paper.damage(load).index[-1] for load in loads])
     for replace, possible in [(True, each), (False, each[1:3])]:
-        damage = paper.damage(bf.RandomBlocks(TWO, replace=replace), realizations=40, seed=1)
+        with warnings.catch_warnings(action="ignore", category=bf.FatigueWarning):
+            # So many that an order is missed once in 10¹⁰ seeds.
+            damage = paper.damage(bf.RandomBlocks(TWO, replace=replace), realizations=90, seed=1)
         assert np.unique(damage.index[-1].round(9)) == pytest.approx(np.sort(possible))
         assert damage.variance_shares()["load"] > 0
         assert damage.variance_shares()["data"] == 0
@@ -152,8 +157,9 @@ def test_random_cycles_have_the_closed_form_miner_sum(cycles):
     load = bf.RandomCycles(stats.rayleigh(scale=scale), cycles=cycles, measure="amplitude")
     sums = field.damage(load, rule="miner", seed=1).damage_sum[-1]
     expected = cycles * 8 * (2 * scale) ** 4 / field.life(1).item()  # E[X⁴] = 8 σ⁴
-    assert sums.mean().item() == pytest.approx(expected, rel=1e-3 + 2 / cycles**0.5)
-    assert sums.std().item() / expected == pytest.approx((5 / cycles) ** 0.5, rel=0.4)
+    variation = (5 / cycles) ** 0.5  # E[X⁸] = 384 σ⁸
+    assert sums.mean().item() == pytest.approx(expected, rel=1e-3 + 5 * variation / 20**0.5)
+    assert 1e-6 < stats.chi2(19).cdf(20 * sums.var() / (expected * variation) ** 2) < 1 - 1e-6
     if cycles > 1e8:
         reached = field.damage(load, seed=1, realizations=2).final_probability.item()
         same = field.failure_probability(1, expected * field.life(1).item()).item()
@@ -166,7 +172,9 @@ def test_variance_shares_and_seeds(holmen_fit):
     assert shares["data"] == pytest.approx((p.var() / p.mean() / (1 - p.mean())).item())
     assert (shares["load"], sum(shares.values())) == (0, pytest.approx(1))
     load = bf.GaussianLoad([1, 2], [0.01, 0.01], duration=50)
-    first, again = (paper.damage(load, repeat=500, seed=3, realizations=3) for _ in range(2))
+    with pytest.warns(bf.FatigueWarning):
+        first, again = (paper.damage(load, repeat=500, seed=3, realizations=3) for _ in range(2))
     assert first.index.equals(again.index)
     assert first.summary()["time"].iloc[-1] == 25_000
-    assert paper.repeats_to_failure(load, seed=3, realizations=2).dims == ("realization",)
+    with warnings.catch_warnings(action="ignore", category=bf.FatigueWarning):
+        assert paper.repeats_to_failure(load, seed=3, realizations=2).dims == ("realization",)

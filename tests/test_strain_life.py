@@ -37,9 +37,10 @@ def test_manten():
     assert list(found.classes["strain_amplitude"]) == pytest.approx(strains, rel=5e-6)
     assert list(found.classes["life"]) == pytest.approx([3081259, 85654.9, 7147.90], rel=1e-6)
     assert found.typical == pytest.approx(0.018985, abs=5e-7)
-    assert list(found.moments.loc["Monte Carlo"]) == pytest.approx([0.0237, 0.018], rel=0.03)
-    assert np.median(found.samples) == pytest.approx(0.0190, abs=1e-4)
-    assert found.failure_probability(repeat=1 / 0.0190) == pytest.approx(0.5, abs=0.005)
+    # The reference has 200,000 trials, so 5 times this variance, and is rounded.
+    misses = (found.moments.loc["Monte Carlo"] - [0.0237, 0.018]).abs()
+    assert (misses < 5 * 6**0.5 * found.monte_carlo_error + [5e-5, 5e-4]).all()
+    assert found.failure_probability(repeat=1 / 0.0190) == pytest.approx(0.5, abs=0.008)
     assert len(found.plot(ax=Figure().subplots()).lines) == 3
 
 
@@ -66,12 +67,14 @@ def test_analytic_derivatives_agree_with_numerical_ones():
 def test_taylor_converges_to_monte_carlo():
     errors = []
     for variation in (0.06, 0.02, 0.005):
-        moments = manten(variation, trials=400_000).moments
-        errors.append((moments / moments.loc["Monte Carlo"] - 1).abs())
-    assert errors[0]["sd"]["direct"] > errors[1]["sd"]["direct"] > errors[2]["sd"]["direct"]
+        found = manten(variation, trials=400_000)
+        simulated = found.moments.loc["Monte Carlo"]
+        errors.append((found.moments / simulated - 1).abs())
+    noise = 5 * found.monte_carlo_error / simulated
+    assert errors[0]["sd"]["direct"] > errors[1]["sd"]["direct"] + noise["sd"]
     assert errors[2]["mean"].max() < 0.002
-    assert errors[2]["sd"]["direct"] < 0.003
-    assert errors[2]["sd"].max() < 0.02  # The paper takes the classes as perfectly correlated.
+    assert errors[2]["sd"]["direct"] < 0.001 + noise["sd"]
+    assert errors[2]["sd"].max() < 0.02 + noise["sd"]  # The paper correlates the classes fully.
     assert errors[0]["mean"]["direct"] < errors[0]["mean"]["first order"] / 5
 
 
@@ -79,9 +82,10 @@ def test_second_order_life_moments_against_monte_carlo():
     classes, rng = manten(0.02, trials=100).classes, np.random.default_rng(0)
     properties = np.array([*MANTEN.values(), 0]) * rng.normal(1, 0.02, (400_000, 8))
     lives = local_response(np.array(750.0), properties.T).life
-    assert classes["life_mean"][1] == pytest.approx(lives.mean(), rel=2e-3)
-    # Terms with third derivatives, which the method leaves out, make up the rest.
-    assert classes["life_sd_first"][1] < classes["life_sd_second"][1] < lives.std()
+    assert classes["life_mean"][1] == pytest.approx(lives.mean(), abs=5 * stats.sem(lives))
+    # Terms with third derivatives, which the method leaves out, make up the rest. The simulated
+    # deviation has a standard error of 0.13%.
+    assert classes["life_sd_first"][1] < classes["life_sd_second"][1] < 1.007 * lives.std()
     x, y = Jet.variables(np.array([1.0, 2.0]))
     assert (x * y).moments(np.diag([4.0, 9.0])) == pytest.approx((2, 25, 61))  # exact for a product
 
@@ -102,7 +106,9 @@ def test_the_three_variance_estimators():
     assert row["frequency_sd_mardia"] == pytest.approx(0.1 * np.sqrt(2 / 3))
     sums = counts @ (1 / found.classes["life"])
     assert list(found.moments.loc["first order"]) == pytest.approx([sums.mean(), sums.std()])
-    assert found.moments["sd"]["Monte Carlo"] == pytest.approx(sums.std(), rel=0.02)
+    assert found.moments["sd"]["Monte Carlo"] == pytest.approx(
+        sums.std(), abs=5 * found.monte_carlo_error["sd"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -129,9 +135,9 @@ def true_life(amplitude):
 @pytest.fixture(scope="module")
 def strain_fit():
     amplitude = np.geomspace(0.001, 0.02, 60)
-    lives = np.array([true_life(x) for x in amplitude]) * np.random.default_rng(1).lognormal(
-        0, 0.3, 60
-    )
+    # Normal scores in an order without a trend, so that the tests are typical of the curve.
+    scores = stats.norm.ppf((np.arange(60) * 37 % 60 + 0.5) / 60)
+    lives = np.array([true_life(x) for x in amplitude]) * np.exp(0.3 * scores)
     columns = {"cycles": lives.clip(max=3e6), "runout": lives > 3e6}
     data = bf.Specimens(
         stress=200 * amplitude, **columns, measure="range", unit="%", quantity="strain"

@@ -36,7 +36,7 @@ class Picks:
 
     counts: Indices
     doubt: Floats
-    """The sum of the candidates' squared weights in each: the variance of its probability."""
+    """The variance of each stratum's probability, since the candidates are a sample too."""
 
 
 class Pool:
@@ -121,12 +121,10 @@ class Pool:
         rng = np.random.default_rng([*seed, 2])
         order = np.lexsort((rng.random(len(sums)), -sums))
         weights = np.exp(log_weights[order] - logsumexp(log_weights))
-        rarity = weights.cumsum()
-        places = np.searchsorted(rarity, rng.uniform(edges[:-1], edges[1:]))
-        chosen = order[places.clip(max=len(order) - 1)]
+        places = np.searchsorted(weights.cumsum()[:-1], rng.uniform(edges[:-1], edges[1:]))
+        chosen = order[places]
         counts, first = np.empty((len(chosen), len(shares)), dtype=np.int64), 0
         for part in chunks():
             here = (first <= chosen) & (chosen < first + len(part))
             counts[here], first = part[chosen[here] - first], first + len(part)
-        squares = np.interp(edges, np.append(0, rarity), np.append(0, (weights**2).cumsum()))
-        return Picks(counts, np.diff(squares))
+        return Picks(counts, np.diff(edges) * weights[places])

@@ -49,7 +49,9 @@ class _Plan:
             first = times[0] * coarseness**2
             steps = int(np.log(times[-1] / first) / np.log1p(coarseness)) + 2
             self.edges = np.union1d(self.edges, np.geomspace(first, times[-1], steps)[:-1])
-        self.positions = [run.position(self.edges) for run in schedule.runs]
+        positions = [run.position(self.edges) for run in schedule.runs]
+        self.positions = np.reshape(positions, (-1, len(self.edges)))
+        self._moving = np.diff(self.positions).T > 0
 
     @property
     def size(self) -> float:
@@ -58,14 +60,14 @@ class _Plan:
         return sum(np.minimum(np.diff(x) + 1, 2 * len(c))[np.diff(x) > 0].sum() for x, c in pairs)
 
     def pieces(self, step: int) -> Iterator[_Piece]:
-        for i, run in enumerate(self.schedule.runs):
-            first, last = self.positions[i][step : step + 2]
+        for i in self._moving[step].nonzero()[0]:
+            run, (first, last) = self.schedule.runs[i], self.positions[i, step : step + 2].tolist()
             if self.classes and last - first > 2 * len(self.classes[i]):
                 counts = self.classes[i].counts(first, last)
-                rising = np.flatnonzero(counts)
-                order = np.append(rising, rising[::-1])
+                rising = counts.nonzero()[0]
+                order = np.concatenate([rising, rising[::-1]])
                 yield _Piece(_rows(self.classes[i].load, order), counts[order] / 2)
-            elif last > first:
+            else:
                 for numbers, cycles in run.blocks(first, last):
                     yield _Piece(_rows(run.load, numbers), cycles)
 
@@ -93,7 +95,8 @@ def _applier(field: IndexField, index: Floats, stop: Event) -> Callable[[_Piece]
             rows = slice(first, first + height)
             load, log_cycles = _rows(piece.load, rows), np.log(piece.cycles[rows])
             if isinstance(field, BilinearField):
-                positions = np.column_stack(np.broadcast_arrays(*field.position(load)))
+                positions = np.empty((len(log_cycles), 2))
+                positions[:, 0], positions[:, 1] = field.position(load)
                 apply_bilinear(index, *coefficients, positions, log_cycles)
             else:
                 apply_tables(index, *field.tables(load, len(index)), log_cycles)

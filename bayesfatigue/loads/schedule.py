@@ -1,5 +1,6 @@
 """Every service load, reduced to runs of blocks along one time axis that counts repeats."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -62,12 +63,13 @@ class Run:
         """The working blocks between two positions, in slices: their numbers and their cycles."""
         offset = first // len(self.cycles) * len(self.cycles)
         first, last = first - offset, last - offset
-        for begin in range(int(first), int(np.ceil(last)), _SLICE):
-            steps = np.arange(begin, min(begin + _SLICE, int(np.ceil(last))))
+        for begin in range(int(first), math.ceil(last), _SLICE):
+            steps = np.arange(begin, min(begin + _SLICE, math.ceil(last)))
             share = np.minimum(steps + 1, last) - np.maximum(steps, first)
             numbers = steps % len(self.cycles)
             cycles = self.work[numbers] * share
-            yield numbers[cycles > 0], cycles[cycles > 0]
+            working = cycles > 0
+            yield numbers[working], cycles[working]
 
 
 @dataclass(frozen=True)
