@@ -63,7 +63,7 @@ class Assessment:
         self.field: Any = scope.field.flattened()
         self.draws = scope.field.template.size
         self.extrapolated = start.extrapolated
-        self._announced = self._warned_of_scatter = False
+        self._announced = self._warned_of_scatter = self.quiet = False
         self.pool: Pool | None = None
         if self.random:
             first, _ = realize(load, 1, np.random.default_rng(0), scope, True)
@@ -90,9 +90,9 @@ class Assessment:
             self.extrapolated |= self.pool.judge(repeats, risky)
 
     def of_draws(self, which: slice) -> Self:
-        """The same calculation for some of the draws."""
+        """The same calculation for some of the draws. It leaves the warnings to this one."""
         job = copy(self)
-        job.start = replace(self.start, index=self.start.index[which])
+        job.start, job.quiet = replace(self.start, index=self.start.index[which]), True
         job.field, job.draws = self.field.part(which), len(job.start.index)
         return job
 
@@ -123,7 +123,7 @@ class Assessment:
             )
         mean, variation = miner.taylor_moments(self.field, self.draws, spectrum)
         typical = float(np.median(variation[:, -1]))
-        if typical > _LARGEST_VARIATION and not self._warned_of_scatter:
+        if typical > _LARGEST_VARIATION and not (self._warned_of_scatter or self.quiet):
             self._warned_of_scatter = True
             warn(
                 f"The damage sum's coefficient of variation is {typical:.2f}, and the Taylor "

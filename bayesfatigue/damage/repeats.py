@@ -102,7 +102,7 @@ def _urn_times(job: Assessment, pool: Pool, target: Floats) -> Floats:
         capped += urn.per_repeat * urn.shares[part] @ np.minimum(damage, 1)  # A part fails once.
     if not capped.any():
         return np.empty(0)
-    most = _MOST_CYCLES / (urn.per_repeat * urn.shares @ urn.cycles)
+    most = _MOST_CYCLES / urn.mean_cycles
     soonest, latest = 1 / np.maximum([capped.max(), capped[capped > 0].min()], 1 / most)
     times = _grid(soonest / 20, max(20 * latest, 2.0), urn.per_repeat)
     return np.union1d(times, np.geomspace(min(1 / whole.max(), soonest) / 100, soonest / 20, 100))

@@ -58,7 +58,7 @@ class Damage:
             self._simulation = Simulation(assessment, self._repeat, self._times, advance)
         self._average = average = self._simulation.average
         if assessment.pool:
-            self._cycles = assessment.pool.urn.average(self._repeat).elapsed(self._times)
+            self._cycles = assessment.pool.urn.mean_cycles * self._times
         else:
             self._cycles = average.cycles / average.weight
         if assessment.random:

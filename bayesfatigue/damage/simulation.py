@@ -112,15 +112,16 @@ class Simulation:
             self._advance(1 / job.realizations)
 
     def _plain(self, pool: Pool | None) -> None:
-        """Equally likely realizations. The error allows for worse ones than were drawn."""
+        """Equally likely realizations. The error allows for more extreme ones than were drawn."""
         job, size = self._job, self._job.realizations
-        worst, chances = self._probes(pool)
+        probes, chances = self._probes(pool)
         while size > self.count:
             for number in range(self.count, size):
                 self._follow(job.schedule(number, self._repeats), 1)
             rises, self.count = np.array(self.rises), size
             mean, highest = rises.mean(axis=0), rises.max(axis=0)
-            unseen = np.minimum(chances, 1 / size) @ ((worst - mean) ** 2 * (worst > highest))
+            beyond = (probes > highest) | (probes < rises.min(axis=0))
+            unseen = np.minimum(chances, 1 / size) @ ((probes - mean) ** 2 * beyond)
             self.added, self.errors = mean[-1], np.sqrt((rises.var(axis=0, ddof=1) + unseen) / size)
             if not job.pool:  # Nothing bounds the peaks of a Gaussian load.
                 self.errors[highest == 0] = 1 / size
@@ -128,11 +129,11 @@ class Simulation:
                 size = int(size * min(1.5, BUDGET / self._spent))
 
     def _probes(self, pool: Pool | None) -> tuple[Floats, Floats]:
-        """The rises of some severe realizations, and how likely each is at most."""
+        """The rises of some extreme realizations, and how likely each is at most."""
         job, repeats, chances = self._job, self._repeats, np.empty(0)
         schedules: list[Schedule] = []
         if pool:
-            edges = np.append(0, np.geomspace(strata.RAREST, 1 / job.realizations, 12))
+            edges = strata.tails(job.realizations)
             picks, chances = pool.picks(repeats, edges, [job.seed, 0]), np.diff(edges)
             schedules = [self._arranged(pool, picks, i) for i in range(len(chances))]
         elif job.pool and job.pool.urn.shuffled:

@@ -6,18 +6,27 @@ import numpy as np
 
 from bayesfatigue.data.validation import Floats
 
-RAREST = 1e-13
+_RAREST = 1e-13
+# Mild realizations that are rarer than this lower the mean by less than this share.
+_MILDEST = 0.002
 
 
 def edges(size: int, earlier: Any = None, errors: Any = None) -> Floats:
-    """Even strata, ones that reach into the tail, and more where `earlier` ones had `errors`."""
-    logs = np.linspace(np.log(RAREST), 0, 10_000)
-    measure = np.exp(logs) + 1 - logs / logs[0]
+    """Even strata, ones that reach into both tails, and more where `earlier` ones had `errors`."""
+    logs = np.linspace(np.log(_RAREST), 0, 10_000)
+    mild = np.log(1 - np.exp(logs) * (1 - _MILDEST)) / np.log(_MILDEST)
+    measure = np.exp(logs) + (1 - logs / logs[0]) + mild / 2
     if earlier is not None and errors[1:].any():
         wanted = np.interp(logs, np.log(earlier[1:]), np.append(0, errors[1:].cumsum()))
         measure += 5 * wanted / wanted[-1]
     levels = np.arange(1, size + 1) / size
     return np.append(0, np.exp(np.interp(levels, measure / measure[-1], logs)))
+
+
+def tails(size: int) -> Floats:
+    """Strata for what a plain sample of this size is likely to miss, with one between them."""
+    mild = 1 - np.array([1, 0.3, 0.1, 0]) / size
+    return np.concatenate([[0], np.geomspace(_RAREST, 1 / size, 12), mild])
 
 
 def variances(values: Floats, weights: Floats) -> Floats:

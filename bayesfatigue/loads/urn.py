@@ -56,6 +56,11 @@ class Urn(ServiceLoad):
     def _rows(self, which: Any) -> Columns:
         return {name: values[which] for name, values in self.load.items()}
 
+    @property
+    def mean_cycles(self) -> float:
+        """Of one repeat."""
+        return float(self.per_repeat * self.shares @ self.cycles)
+
     def total(self, repeats: float) -> int:
         return math.ceil(repeats * self.per_repeat)
 

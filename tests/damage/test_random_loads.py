@@ -108,6 +108,12 @@ def test_a_rare_overload_is_not_missed(share, cycles):
     assert few.monte_carlo_error > exact
 
 
+def test_a_rare_escape_is_not_missed():
+    assert agrees(field.damage(overload(0.03, 100), seed=SEED), 1 - 0.97**100)
+    with pytest.warns(bf.FatigueWarning, match="after 4 realizations"):
+        field.damage(overload(0.02, 100), realizations=4, seed=SEED)
+
+
 def test_a_rare_overload_outside_the_tests_is_flagged(holmen_fit):
     few = bf.Predictor(holmen_fit._field.thinned(8), holmen_fit.data)
     load = bf.RandomCycles(bf.Histogram(stress=[0.7, 9], cycles=[1e6, 1]), cycles=10)
