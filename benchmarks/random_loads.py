@@ -42,7 +42,7 @@ def cases() -> dict[str, tuple[object, str, float]]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bf.FatigueWarning)
-    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 20)
+    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 10)
     for name, (load, rule, exact) in cases().items():
         began = time.process_time()
         runs = [FIELD.damage(load, rule=rule, seed=seed, progress=False) for seed in seeds]
