@@ -1,9 +1,12 @@
 """The Weibull field in the paper's own parameters, on SciPy and apart from the package."""
 
+from pathlib import Path
+
 import numpy as np
 from scipy import stats
 
 # Castillo and Fernández-Canteli (2001), equation (55), with B moved from kilocycles to cycles.
+SAVED = Path(__file__).parent / "saved"
 PAPER = {
     "B": -20.7843 + np.log(1000),
     "C": -1.10607,

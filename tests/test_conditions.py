@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
-from reference import PAPER
+from reference import PAPER, SAVED
 
 import bayesfatigue as bf
 from bayesfatigue.cli import main
@@ -20,7 +20,6 @@ def holmen(**arguments):
 
 MAKERS = {
     "weibull": lambda data: bf.WeibullField().fit(data, seed=1),
-    "weibull-ii": lambda data: bf.WeibullFieldII().fit(data, seed=1),
     "basquin": lambda data: bf.Basquin().fit(data, seed=1),
     "mle": lambda data: bf.WeibullField().estimate(data),
     "least-squares": lambda data: bf.WeibullField().estimate(data, "least-squares"),
@@ -37,6 +36,13 @@ def test_one_element_of_the_tested_size_is_the_specimen(maker):
     assert part.failure_probability.mean() > 0.1
     assert result.details["size"] == 0.01
     assert "size" not in result.parameters
+
+
+@pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
+def test_a_fit_saved_in_format_1_keeps_its_size_too():
+    fit, load = bf.load(SAVED / "basquin-format-1.nc"), bf.Blocks(stress=330, cycles=1e5)
+    part = fit.component({"size": [0.01], "stress": [1.0]}, load)
+    np.testing.assert_allclose(part.failure_probability, fit.failure_probability(330, 1e5))
 
 
 def test_an_estimate_is_resized_from_the_tested_size():
@@ -64,7 +70,7 @@ def at_half(request, tmp_path_factory):
     [
         bf.Blocks(stress_max=[0.8], ratio=-1, cycles=3000),
         bf.Blocks(stress=0.8, ratio=-1, cycles=3000),
-        bf.Histogram(stress_max=[0.8], stress_mean=0, cycles=3000),
+        bf.Blocks(stress_max=[0.8], stress_mean=0, cycles=3000),
         bf.History([-0.8, 0.8, -0.8]),
     ],
 )

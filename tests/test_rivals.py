@@ -2,6 +2,7 @@ import warnings
 
 import numpy as np
 import pytest
+from reference import SAVED
 from scipy import integrate, optimize, stats
 
 import bayesfatigue as bf
@@ -101,15 +102,17 @@ def test_basquin_with_weibull_lives(censored):
     np.testing.assert_allclose(fit.strength(fit.life(300)), 300)
 
 
-def test_the_random_limit_fits_the_laminate_panel(public_data, tmp_path):
+def test_the_random_limit_fits_the_laminate_panel(public_data):
     warnings.filterwarnings("ignore", "The tests contradict")
     fit = bf.RandomFatigueLimit().fit(public_data / "laminate_panel.csv", seed=1)
     summary = fit.summary()
     assert ((summary["lower"].values < PUBLISHED) & (summary["upper"].values > PUBLISHED)).all()
-    fit.save(tmp_path / "fit.nc")
-    bf.load(tmp_path / "fit.nc").report(
-        tmp_path / "fit.html", load=bf.Blocks(stress=300, cycles=1e6)
-    )
+
+
+@pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
+def test_the_report_of_a_random_limit(tmp_path):
+    fit = bf.load(SAVED / "random-fatigue-limit-format-1.nc")
+    fit.report(tmp_path / "fit.html", load=bf.Blocks(stress=300, cycles=1e6))
     assert "by the rule “miner”" in (tmp_path / "fit.html").read_text(encoding="utf-8")
 
 

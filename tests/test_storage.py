@@ -7,10 +7,9 @@ import h5py
 import numpy as np
 import pytest
 import xarray as xr
+from reference import SAVED
 
 import bayesfatigue as bf
-
-SAVED = Path(__file__).parent / "saved"
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from bayesfatigue._format import load_text, percent
 from bayesfatigue.classical import intervals
 from bayesfatigue.classical.benders import Decomposition
 from bayesfatigue.classical.direct import Optimum
+from bayesfatigue.data.runouts import doubt_of_sense
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import list_rows
 from bayesfatigue.errors import (
@@ -64,7 +65,8 @@ class Estimate(Predictor):
         self.method, self.objective = method, float(objective)
         self._refit, self._likelihood = refit, likelihood
         self.details = {**(details or {}), **data._conditions}
-        self.warnings = (*notes, *_impossible_failures(self._field, data))
+        doubts = filter(None, [doubt_of_sense(data.cycles, data.runout)])
+        self.warnings = (*doubts, *notes, *_impossible_failures(self._field, data))
 
     @property
     def data(self) -> Specimens:

@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from bayesfatigue._format import damage_table
+from bayesfatigue._format import damage_table, number
 from bayesfatigue.cli import load_file, options
 from bayesfatigue.cli.inspect import noted
 from bayesfatigue.cli.output import Output, probability_summary, status_of, table, value_summary
@@ -47,6 +47,7 @@ def described(damage: Damage, used: bool = False) -> Output:
     final, text = probability_summary(damage.final_probability)
     values = {
         "failure_probability": final,
+        "monte_carlo_error": damage.monte_carlo_error,
         "rule": damage.rule,
         "extrapolated": damage.extrapolated,
         "blocks": summary.reset_index().to_dict("records"),
@@ -56,6 +57,8 @@ def described(damage: Damage, used: bool = False) -> Output:
         table(damage_table(summary)),
         f"\nFailure probability at the end: {text}",
     ]
+    if damage.monte_carlo_error:
+        lines.append(f"Its Monte Carlo error: {number(damage.monte_carlo_error, 2)}")
     if damage.rule != "recursion":
         values["damage_sum"], text = value_summary(damage._final_sum)
         lines.append(f"Miner's sum on the median curve: {text}")

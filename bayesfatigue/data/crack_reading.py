@@ -55,8 +55,8 @@ def read_crack_paths(
     cycles, lengths_read = _exact_cycles(table, life, cycles_unit), table.numbers(length)
     if length_column is None and not growing and len(set(table.text(name))) < len(table.rows):
         raise InputError(
-            f"Column {table.header[length]!r} does not grow with the cycles, so it seems to be no "
-            f"crack length. Choose one with {option('length_column')}."
+            f"The lengths in column {table.header[length]!r} do not grow with the cycles, so it "
+            f"seems to be no crack length. Choose one with {option('length_column')}."
         )
     table.notes.append(
         f"Specimens: column {table.header[name]!r}. Crack lengths: column {table.header[length]!r}."

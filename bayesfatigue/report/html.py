@@ -72,6 +72,8 @@ def _verdict(design: "sections.Design", damage: Damage | None, checks: Checks) -
             f"By the end of the service load, a part has failed with probability {end['mean']} "
             f"(90% interval {end['lower']} to {end['upper']})."
         )
+        if damage.monte_carlo_error:
+            findings[-1] += f" Its Monte Carlo error is {number(damage.monte_carlo_error, 2)}."
         if damage.extrapolated:
             cautions.append("Part of the service load is outside the tested stresses or means.")
     lives = design.lives()

@@ -135,3 +135,13 @@ def test_run_outs_that_are_the_short_lives(stopped):
     assert "short lives" in check_failures(bf.Specimens(**tests, runout=cycles < 1e7))[-1]
     frame = pd.DataFrame({**tests, "censor": (cycles < 1e7).astype(int)})
     assert "short lives" in " ".join(bf.read_specimens(frame, runout_column="censor").notes)
+
+
+def test_a_reversed_flag_warns_in_a_fit_and_in_an_estimate():
+    cycles = [28, 35, 41, 66, 81, 99, 190, 250, 310, 1000, *[1e4] * 5]
+    stress = [*np.repeat([300, 250, 200, 150], 3), 140, 140, 130]
+    data = bf.Specimens(stress=stress, cycles=cycles, runout=np.arange(15) < 9)
+    with pytest.warns(bf.FatigueWarning) as caught:
+        bf.Basquin().fit(data, seed=1)
+    assert any("short lives" in str(warning.message) for warning in caught)
+    assert "short lives" in bf.rank_curves(data)["note"]["basquin"]

@@ -47,7 +47,7 @@ def test_one_column_of_cycles_per_specimen(write):
         ("cycles,A,B,mean\n100,1,1.2,1.1\n250,1.6,2,1.8\n", "'mean' varies"),
         ("cycles,crack_length,x\n100,1,1.1\n250,1.5,2\n", "no specimen column"),
         ("cycles,A [mm],B [in]\n100,1,1.1\n250,1.5,2\n", "unlike units"),
-        ("specimen,cycles,length,x\nA,100,80,1\nA,250,80,2\n", "does not grow"),
+        ("specimen,cycles,length,x\nA,100,80,1\nA,250,80,2\n", "do not grow"),
     ],
 )
 def test_a_column_that_is_no_path(write, text, message):

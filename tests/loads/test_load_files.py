@@ -174,7 +174,7 @@ def test_blocks_do_not_pass_for_a_history(damage):
 def test_damage_of_a_psd(damage):
     assert "--duration" in damage(PSD)
     assert "is for a PSD" in damage("stress,cycles\n0.8,96\n", "--mean", 1)
-    flags = ("--duration", 2, "--repeat", 10, "--mean", 0.5)
+    flags = ("--duration", 20, "--repeat", 100, "--mean", 0.5)
     first = damage(PSD, *flags, "--seed", 3)
     assert (first["seed"], first["failure_probability"]["mean"] > 0) == (3, True)
     assert damage(PSD, *flags, "--seed", 3) == first
