@@ -12,7 +12,7 @@ __all__ = ["holmen", "simulated_exponential"]
 
 
 def _table(name: str) -> pd.DataFrame:
-    with files("bayesfatigue.data").joinpath("tables", name).open() as stream:
+    with files("bayesfatigue.data").joinpath("bundled", name).open() as stream:
         return pd.read_csv(stream)
 
 

@@ -1,6 +1,7 @@
 """The error and the warnings that the package raises, and checks of plain arguments."""
 
 import difflib
+import math
 import numbers
 import os
 import warnings
@@ -69,3 +70,9 @@ def check_fraction(name: str, value: Any) -> float:
             f"{name} must be one number between 0 and 1 (write 0.9 for 90%), not {value!r}."
         )
     return float(value)
+
+
+def check_positive(**values: Any) -> None:
+    for name, value in values.items():
+        if not (is_number(value) and 0 < value < math.inf):
+            raise InputError(f"{name} must be one positive number, not {value!r}.")

@@ -16,7 +16,9 @@ from campaigns import TRUTHS, resumed
 from scipy import stats
 
 import bayesfatigue as bf
-from bayesfatigue.classical import likelihood_intervals as bounds
+from bayesfatigue.models.shared.centred import Centred
+from bayesfatigue.models.weibull import likelihood_intervals as bounds
+from bayesfatigue.models.weibull.direct import maximum_likelihood
 
 BOUNDS = {"R90C90": (0.9, 0.9), "R99C95": (0.99, 0.95)}
 WRONG_MODEL_CAMPAIGNS = 300
@@ -40,7 +42,7 @@ def classical(truth: str, tests: int, seed: int) -> dict:
         estimate = bf.WeibullField().estimate(material.campaign(tests, seed))
     except bf.EstimationError:
         return found
-    optimum = estimate._likelihood
+    optimum = maximum_likelihood(Centred.of(estimate.data))
     for name, (reliability, confidence) in BOUNDS.items():
         found[f"plug-in {name}"] = estimate.life(material.probed, 1 - reliability).values.tolist()
         shifts = np.log(material.probed) - optimum.search.tests.centre

@@ -16,8 +16,8 @@ from campaigns import resumed
 
 import bayesfatigue as bf
 from bayesfatigue.fields.ops import NUMPY
-from bayesfatigue.inference.sampling import Settings, _run
-from bayesfatigue.inference.spaces.weibull import WeibullSpace
+from bayesfatigue.models.weibull.space import WeibullSpace
+from bayesfatigue.sampling.nuts import Settings, _run
 
 STOP, KEPT = 1e7, 100
 LEVELS = {"stress": np.repeat([100.0, 90, 80, 72, 65], 4)}

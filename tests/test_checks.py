@@ -9,6 +9,7 @@ from scipy import stats
 import bayesfatigue as bf
 from bayesfatigue.checks.loo import leave_one_out
 from bayesfatigue.checks.replicates import stopping_counts
+from bayesfatigue.data.specimens import subset
 from bayesfatigue.data.survival import kaplan_meier
 
 
@@ -99,8 +100,12 @@ def test_the_informative_sets(holmen_fit):
     assert slope == pytest.approx(concrete.priors["slope"]["median"], abs=1)
 
 
+def without_refits(fit):
+    return leave_one_out(fit._field, fit.data, None, 0)
+
+
 def test_psis_agrees_with_arviz_and_with_refits(holmen_fit):
-    loo = leave_one_out(holmen_fit, 0)
+    loo = without_refits(holmen_fit)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         assert loo.elpd.sum() == pytest.approx(az.loo(holmen_fit.idata).elpd, abs=0.2)
@@ -124,7 +129,7 @@ def test_a_threshold_does_not_flatter_the_score(family):
         data = bf.Specimens(stress=stress, cycles=lives.clip(max=2e6), runout=lives > 2e6)
         model = bf.WeibullField()
     else:
-        data = bf.datasets.simulated_exponential(7)._take(np.arange(0, 28, 2))
+        data = subset(bf.datasets.simulated_exponential(7), np.arange(0, 28, 2))
         model = bf.ExponentialModel(submodel="linear")
     fit, exact = model.fit(data, seed=1), 0.0
     for row, test in (frame := data.to_frame()).iterrows():
@@ -135,7 +140,7 @@ def test_a_threshold_does_not_flatter_the_score(family):
         exact += np.log(1 - after if test["runout"] else (after - before) / 2e-4)
     (found,) = bf.compare(data, [fit]).itertuples()
     assert (found.elpd, found.unreliable) == (pytest.approx(exact, abs=0.5), 0)
-    assert leave_one_out(fit, 0).elpd.sum() > exact + 0.5
+    assert without_refits(fit).elpd.sum() > exact + 0.5
 
 
 def test_compare_refits_what_psis_cannot_predict(censored, censored_fit):

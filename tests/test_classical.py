@@ -9,8 +9,8 @@ from reference import PAPER, log_likelihood, paper_parameters
 from scipy import optimize, stats
 
 import bayesfatigue as bf
-from bayesfatigue.classical import subproblems, two_step
-from bayesfatigue.classical.centred import Centred
+from bayesfatigue.models.shared.centred import Centred
+from bayesfatigue.models.weibull import subproblems, two_step
 
 KILO = np.log(1000)
 HOLMEN, HOLMEN_2001 = bf.datasets.holmen(), bf.datasets.holmen("2001")

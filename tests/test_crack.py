@@ -50,14 +50,15 @@ def fit():
 @pytest.mark.parametrize("noise", [0.003, 0.03, 0.3])
 def test_the_field_and_its_likelihood_against_the_paper(model, form, noise):
     frame = simulated(4, 2)[0].drop([3, 9, 10])
-    space = bf.CrackGrowth(model=model, form=form)._space(frame)
+    space = bf.CrackGrowth(model=model, form=form)._prepare(frame).space
     point = [*space.coordinates(np.zeros(len(space.priors)))[:-1], noise]
     field = space.field(NUMPY, point, space.constants)
     p = field.reported()
     load = {"crack_length": np.exp(curve(p, law(p).ppf(0.8), 7e4))}
     assert np.exp(field.log_life(load, np.log(-np.log(0.8)))) == pytest.approx(7e4)
 
-    found = space.log_likelihood([np.array([[value]]) for value in point])[0]
+    columns = [np.array([[value]]) for value in point]
+    found = space.log_likelihood(columns, NUMPY, space.constants)[0]
     v = np.linspace(*law(p).ppf([1e-12, 1 - 1e-12]), 40_001)
     for own, (_, path) in zip(found, frame.groupby("specimen"), strict=True):
         miss = np.log(path["a [in]"].values) - curve(p, v[:, None], path["cycles"].values)
@@ -68,7 +69,7 @@ def test_the_field_and_its_likelihood_against_the_paper(model, form, noise):
 
 def test_the_pymc_model_is_the_numpy_density():
     model, frame = bf.CrackGrowth(form="weibull"), simulated(4, 2)[0]
-    space, free = model._space(frame), np.random.default_rng(0).normal(size=(2, 6))
+    space, free = model._prepare(frame).space, np.random.default_rng(0).normal(size=(2, 6))
     graph = model.pymc_model(frame).compile_logp(mode="FAST_COMPILE")
     found = [graph({"coordinates_free__": row}) for row in free]
     assert found == pytest.approx(space.log_posterior(free))

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from reference import PAPER, log_life
 
 import bayesfatigue as bf
-from bayesfatigue.fields import WeibullSN
+from bayesfatigue.models.weibull.field import WeibullSN
 
 paper = bf.WeibullField.from_parameters(**PAPER)
 TABLE_3 = bf.Blocks(stress=[0.7, 0.75, 0.8, 0.85, 0.9], cycles=[2e4, 2e4, 1e4, 5e3, 5e3])

@@ -12,7 +12,7 @@ import bayesfatigue as bf
 
 SCRIPT = """
 import numba
-from bayesfatigue._native import cached
+from bayesfatigue.support.native import cached
 
 def double(x):
     return 2 * x
@@ -38,7 +38,7 @@ def test_a_damaged_cache_file_is_replaced(tmp_path, suffix):
 
 
 def test_single_precision_in_pytensor_leaves_the_density_exact(censored):
-    from bayesfatigue.inference.graph import density_function
+    from bayesfatigue.sampling.graph import density_function
 
     space, free = bf.Basquin()._prepare(censored).space, np.array([0.3, -0.2, 0.4])
     with pytensor.config.change_flags(floatX="float32"):

@@ -9,7 +9,7 @@ from scipy import integrate, optimize, stats
 
 import bayesfatigue as bf
 from bayesfatigue.damage.kernel import apply_tables
-from bayesfatigue.fields import WeibullSN
+from bayesfatigue.models.weibull.field import WeibullSN
 
 paper = bf.WeibullField.from_parameters(**PAPER, measure="range")
 TWO = bf.Blocks(stress=[0.7, 0.8], cycles=[6e4, 800])

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from scipy import special, stats
 
 import bayesfatigue as bf
-from bayesfatigue.fields.mean_stress import SUBMODELS
 from bayesfatigue.fields.ops import NUMPY
+from bayesfatigue.models.mean_stress import SUBMODELS
 
 FORMS = [bf.ExponentialModel, bf.MeanStressWeibull, bf.MeanStressGumbel]
 RATIOS = np.repeat([-1, 0.1, 0.5, 10], 3)

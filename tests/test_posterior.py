@@ -139,7 +139,7 @@ def test_a_few_failures_among_100_runouts(start, monkeypatch):
         raise bf.EstimationError("no maximum")
 
     if start == "regression":
-        monkeypatch.setattr("bayesfatigue.inference.spaces.weibull.maximum_likelihood", no_maximum)
+        monkeypatch.setattr("bayesfatigue.models.weibull.space.maximum_likelihood", no_maximum)
     data = bf.Specimens(
         stress=[300, 300, 280, *np.repeat([300, 280, 260, 240], 25)],
         cycles=[2e6, 5e6, 8e6, *[1e7] * 100],

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import bayesfatigue as bf
-from bayesfatigue._format import number, probability
 from bayesfatigue.data.survival import plotting_positions
+from bayesfatigue.support.text import number, probability
 
 LOAD = bf.Blocks(stress=[0.7, 0.75], cycles=[2e4, 2e4])
 

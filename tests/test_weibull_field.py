@@ -6,10 +6,9 @@ from reference import PAPER, log_life, log_likelihood
 from scipy import stats
 
 import bayesfatigue as bf
-from bayesfatigue.classical.centred import Centred
-from bayesfatigue.classical.direct import Search, maximum_likelihood
-from bayesfatigue.fields import WeibullSN
-from bayesfatigue.fields.weibull import move_reference
+from bayesfatigue.models.shared.centred import Centred
+from bayesfatigue.models.weibull.direct import Search, maximum_likelihood
+from bayesfatigue.models.weibull.field import WeibullSN, move_reference
 
 paper = bf.WeibullField.from_parameters(**PAPER)
 

@@ -1,1 +1,1 @@
-"""Checks of a model against its tests, and of models against each other."""
+"""Checks of a field against its tests. What needs a refit is handed a function."""

@@ -1,22 +1,18 @@
 """Leave-one-out prediction of every test: by PSIS, and by exact refits where that is unreliable."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import logsumexp
 
-from bayesfatigue import _progress
-from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.specimens import Specimens, subset
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import FatigueWarning, InputError
-from bayesfatigue.fields import Field
+from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.scatter import probability_of
-
-if TYPE_CHECKING:
-    from bayesfatigue.inference.fit import Fit
+from bayesfatigue.support.progress import progress_bar
 
 _LARGEST_K = 0.7
 _SHORT = 0.005
@@ -56,7 +52,7 @@ def _pointwise(field: Field, data: Specimens) -> tuple[Floats, Floats]:
 def _smoothed(log_likelihood: Floats) -> tuple[Floats, float]:
     from arviz_stats.base import array_stats
 
-    plain = -log_likelihood - logsumexp(-log_likelihood)
+    plain = -log_likelihood - scipy.special.logsumexp(-log_likelihood)
     if plain.max() < np.log(3 / len(plain)):  # such as a run-out that survives for certain
         return plain, 0.0
     try:
@@ -65,7 +61,11 @@ def _smoothed(log_likelihood: Floats) -> tuple[Floats, float]:
             weights, k = array_stats.psislw(log_likelihood)
     except ValueError:
         return plain, np.inf
-    return (weights - logsumexp(weights), float(k)) if np.isfinite(k) else (plain, np.inf)
+    return (
+        (weights - scipy.special.logsumexp(weights), float(k))
+        if np.isfinite(k)
+        else (plain, np.inf)
+    )
 
 
 def _next_to_threshold(reached: Floats, runout: NDArray[np.bool_]) -> Floats:
@@ -76,40 +76,41 @@ def _next_to_threshold(reached: Floats, runout: NDArray[np.bool_]) -> Floats:
 
 
 def leave_one_out(
-    fit: "Fit", most_refits: int, progress: bool | None = None, *, score: bool = True
+    field: Field,
+    data: Specimens,
+    refit: Callable[[Specimens], Field | None],
+    most_refits: int,
+    progress: bool | None = None,
+    *,
+    score: bool = True,
 ) -> Loo:
     """Without a test that holds it down, a threshold moves to where no draw of the fit lies.
 
     No weighting can make up for draws that are missing, and Pareto k need not show it. Without
-    `score`, only as much is refitted as it takes to tell which tests are suspect.
+    `score`, only as much is refitted as it takes to tell which tests are suspect. `refit` gives
+    None where the other tests cannot carry the model.
     """
-    data = fit.data
-    likelihood, reached = _pointwise(fit._field, data)
+    likelihood, reached = _pointwise(field, data)
     weights, k = map(np.array, zip(*map(_smoothed, likelihood), strict=True))
     left_out = (np.exp(weights) * reached).sum(axis=1)
-    effective = np.exp(-logsumexp(2 * weights, axis=1)) / weights.shape[1]
+    effective = np.exp(-scipy.special.logsumexp(2 * weights, axis=1)) / weights.shape[1]
     short = ~data.runout & (left_out < _SHORT)
     doubtful = short | (k > _LARGEST_K)
     if score:
         short |= _next_to_threshold(reached, data.runout) > _NEXT_TO_THRESHOLD
         doubtful |= short | (effective < _LEAST_EFFECTIVE)
-    elpd = logsumexp(weights + likelihood, axis=1)
+    elpd = scipy.special.logsumexp(weights + likelihood, axis=1)
     loo = Loo(elpd, left_out, k, doubtful, np.zeros_like(doubtful))
     worst = [i for i in np.lexsort((effective, ~short)) if doubtful[i]][:most_refits]
     rows = np.arange(len(data))
-    with _progress.bar("Refitting", len(worst), progress if worst else False) as advance:
+    with progress_bar("Refitting", len(worst), progress if worst else False) as advance:
         for i in worst:
-            try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", FatigueWarning)
-                    refit = fit._specification().fit(
-                        data._take(np.delete(rows, i)), seed=fit.seed, progress=False
-                    )
-            except InputError:  # The other tests cannot carry the model alone.
-                continue
-            if refit.diagnostics.ok:
-                (own,), (share,) = _pointwise(refit._field, data._take(rows[i : i + 1]))
-                loo.elpd[i], loo.reached[i] = logsumexp(own) - np.log(len(own)), share.mean()
+            if other := refit(subset(data, np.delete(rows, i))):
+                (own,), (share,) = _pointwise(other, subset(data, rows[i : i + 1]))
+                loo.elpd[i], loo.reached[i] = (
+                    scipy.special.logsumexp(own) - np.log(len(own)),
+                    share.mean(),
+                )
                 loo.refitted[i] = True
             advance(1)
     return loo

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields import Field
+from bayesfatigue.fields.base import Field
 
 CAMPAIGNS = 500
 

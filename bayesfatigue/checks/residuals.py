@@ -3,14 +3,14 @@
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import chdtr, ndtr, ndtri_exp
 
 from bayesfatigue.data.cycle import term
 from bayesfatigue.data.series import SAME, clusters, series
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields import Field
+from bayesfatigue.fields.base import Field
 
 _LEVEL = 0.05
 _SMALLEST_GROUP = 3
@@ -25,7 +25,7 @@ def normal_scores(field: Field, data: Specimens) -> tuple[Floats, Floats]:
     load = {name: values[:, None] for name, values in data.load.items()}
     log_hazard = field.thinned(_DRAWS).flattened().log_hazard(load, np.log(data.cycles)[:, None])
     hazard = np.exp(log_hazard.clip(-30, 5))
-    score = -ndtri_exp(-hazard)
+    score = -scipy.special.ndtri_exp(-hazard)
     beyond, runout = np.exp(hazard - score**2 / 2) / np.sqrt(2 * np.pi), data.runout[:, None]
     return np.where(runout, beyond, score), np.where(runout, 1 + score * beyond, score**2)
 
@@ -59,14 +59,14 @@ def contradictions(field: Field, data: Specimens) -> list[str]:
     size = data.stress if "stress" in data.load else term(data.load, "stress_amplitude")
 
     def contrast(weights: Any) -> float:
-        return float(ndtr(weights @ scores / np.linalg.norm(weights)))
+        return float(scipy.special.ndtr(weights @ scores / np.linalg.norm(weights)))
 
     checks = []
     for label, members in groups(data).items():
         if (count := members.sum()) < _SMALLEST_GROUP:
             continue
         checks.append((contrast(members * 1.0), f"at {label} lives are", "shorter", "longer"))
-        spread = float(chdtr(count, squares[members].sum()))
+        spread = float(scipy.special.chdtr(count, squares[members].sum()))
         checks.append((spread, f"at {label} the scatter is", "smaller", "larger"))
         if "stress" not in data.load and np.ptp(np.log(size[members])) > 10 * SAME:
             trend = contrast(members * (size - size[members].mean()))

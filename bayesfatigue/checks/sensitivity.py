@@ -2,32 +2,30 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue._draws import DRAW_DIMS
-from bayesfatigue._format import load_text
-
-if TYPE_CHECKING:
-    from bayesfatigue.inference.fit import Fit
+from bayesfatigue.support.draws import DRAW_DIMS
+from bayesfatigue.support.text import load_text
 
 # Kallioinen, Paananen, Bürkner and Vehtari's threshold, as ArviZ uses it.
 NOTICEABLE = 0.05
 
 
-def prior_sensitivity(fit: "Fit", loads: Mapping[str, Any], reliability: float) -> pd.DataFrame:
+def prior_sensitivity(
+    idata: xr.DataTree, lives: xr.DataArray, loads: Mapping[str, Any]
+) -> pd.DataFrame:
     """Per load: the sensitivity of the life quantile behind the design life, and who decides it."""
     from arviz_stats import psense
 
-    lives = fit.life(probability=1 - reliability, **loads)
     # Ranks keep an infinite or a very long life from swamping the distances.
     flat = lives.values.reshape(-1, lives.shape[-1])
     scores = np.array([np.searchsorted(np.sort(column), column) for column in flat.T]).T
     values = xr.Dataset({"life": ((*DRAW_DIMS, "load"), scores.reshape(lives.shape).astype(float))})
-    groups = {name: fit.idata[name].to_dataset() for name in ("log_prior", "log_likelihood")}
+    groups = {name: idata[name].to_dataset() for name in ("log_prior", "log_likelihood")}
     tree = xr.DataTree.from_dict({"posterior": values, **groups})
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")

@@ -7,24 +7,13 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
 from bayesfatigue._version import __version__
-from bayesfatigue.cli import classical, compare, crack, cycles, damage, demo, fit, inspect, predict
+from bayesfatigue.cli.commands import COMMANDS
 from bayesfatigue.cli.output import BAD_INPUT, as_json
 from bayesfatigue.errors import FatigueWarning, InputError
-
-_COMMANDS = {
-    "demo": demo,
-    "inspect": inspect,
-    "fit": fit,
-    "predict": predict,
-    "damage": damage,
-    "compare": compare,
-    "cycles": cycles,
-    "classical": classical,
-    "crack": crack,
-}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,11 +35,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, module in _COMMANDS.items():
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        module.configure(command)
+    for name, (configure, purpose) in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        configure(command)
         command.add_argument("--json", action="store_true", help="print one JSON object")
-        command.set_defaults(run=module.run)
+        command.set_defaults(command=name)
     return parser
 
 
@@ -60,9 +49,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     try:
+        command = import_module(f"bayesfatigue.cli.{args.command}")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", FatigueWarning)
-            output = args.run(args)
+            output = command.run(args)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT

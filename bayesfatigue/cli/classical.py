@@ -4,28 +4,17 @@ import argparse
 
 import pandas as pd
 
-from bayesfatigue._format import model_details, number
-from bayesfatigue.classical import intervals
-from bayesfatigue.classical.curves import rank_curves
-from bayesfatigue.cli import inspect, options
-from bayesfatigue.cli.output import Output, table
+from bayesfatigue.cli import inputs, inspect
+from bayesfatigue.cli.output import Output
+from bayesfatigue.cli.summaries import table
 from bayesfatigue.errors import InputError
-from bayesfatigue.inference.models import MODELS
-
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    options.add_specimens(parser)
-    methods = dict.fromkeys(method for model in MODELS.values() for method in model._methods)
-    text = "curves ranks the literature's S-N curves (default: mle)"
-    parser.add_argument("--method", choices=[*methods, "curves"], default="mle", help=text)
-    parser.add_argument("--intervals", choices=intervals.METHODS, help="add 90%% intervals")
-    parser.add_argument("--stress", metavar="S", type=float, nargs="+", help="add 10%% lives here")
-    parser.add_argument("--seed", metavar="N", type=int, help="of the bootstrap")
-    options.add_model(parser)
+from bayesfatigue.models.curves.ranking import rank_curves
+from bayesfatigue.results.families import family
+from bayesfatigue.support.text import number
 
 
 def run(args: argparse.Namespace) -> Output:
-    model, data = options.model(args, "default"), options.specimens(args)
+    model, data = inputs.model(args, "default"), inputs.specimens(args)
     head = inspect.described(data)
     lines, values = [head.text + "\n"], {**head.values, "method": args.method}
     if args.method == "curves":
@@ -41,7 +30,8 @@ def run(args: argparse.Namespace) -> Output:
     else:
         estimate = model.estimate(data, args.method)
         values |= {"model": model.name, **estimate.details}
-        lines += [f"{model._title}, method {estimate.method}", *model_details(estimate.details)]
+        kind = family(model.name)
+        lines += [f"{kind.title}, method {estimate.method}", *kind.describe(estimate.details)]
 
     parameters = {str(name): float(value) for name, value in estimate.parameters.items()}
     values |= {"parameters": parameters, "objective": estimate.objective}

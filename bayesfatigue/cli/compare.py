@@ -2,24 +2,15 @@
 
 import argparse
 
-from bayesfatigue._format import number
-from bayesfatigue.checks.compare import compare
-from bayesfatigue.cli import inspect, options
-from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS, Output, table
-from bayesfatigue.inference.models import MODELS
-
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    options.add_specimens(parser)
-    parser.add_argument("--models", nargs="+", choices=MODELS, metavar="M", help=", ".join(MODELS))
-    parser.add_argument("--stress", metavar="S", type=float, nargs="+", help="for the design lives")
-    parser.add_argument("--refits", metavar="N", type=int, default=20, help="at most (default: 20)")
-    parser.add_argument("--seed", metavar="N", type=int, help="makes the result repeatable")
-    options.add_design(parser)
+from bayesfatigue.cli import inputs, inspect
+from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS, Output
+from bayesfatigue.cli.summaries import table
+from bayesfatigue.models.compare import compare
+from bayesfatigue.support.text import number
 
 
 def run(args: argparse.Namespace) -> Output:
-    data = options.specimens(args)
+    data = inputs.specimens(args)
     chosen = {
         name: getattr(args, name)
         for name in ("reliability", "confidence", "refits", "seed", "stress")

@@ -2,24 +2,18 @@
 
 import argparse
 
-from bayesfatigue._format import exact
 from bayesfatigue.cli import options
 from bayesfatigue.cli.inspect import noted
-from bayesfatigue.cli.output import Output, table
+from bayesfatigue.cli.output import Output
+from bayesfatigue.cli.summaries import table
 from bayesfatigue.loads.reading import read_history
+from bayesfatigue.support.text import exact
 
 _SHOWN = 40
-_READING = ("load_column", *options.FILE)
-
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("history", metavar="HISTORY", help="a table with load, and perhaps time")
-    options.add_reading(parser, _READING)
-    parser.add_argument("--repeated", action="store_true", help="count a pass after the first")
 
 
 def run(args: argparse.Namespace) -> Output:
-    history = read_history(args.history, **options.values(args, _READING))
+    history = read_history(args.history, **options.values(args, options.HISTORY))
     cycles = history.rainflow(repeated=args.repeated)
     merged = cycles.groupby(["range", "mean"]).sum().iloc[::-1].reset_index()
     lines = [

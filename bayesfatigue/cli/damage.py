@@ -6,40 +6,15 @@ from typing import Any
 
 import xarray as xr
 
-from bayesfatigue._format import damage_table, number
-from bayesfatigue.cli import load_file, options
+from bayesfatigue.cli import inputs, load_file
 from bayesfatigue.cli.inspect import noted
-from bayesfatigue.cli.output import Output, probability_summary, status_of, table, value_summary
-from bayesfatigue.damage.assessment import RULES
-from bayesfatigue.damage.result import Damage
+from bayesfatigue.cli.output import Output
+from bayesfatigue.cli.summaries import probability_summary, status_of, table, value_summary
 from bayesfatigue.errors import InputError
-from bayesfatigue.inference.fit import Fit
-from bayesfatigue.inference.loading import load_as
-
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
-    parser.add_argument("load", metavar="LOAD", help="blocks, a rainflow table, a history or a PSD")
-    parser.add_argument("--rule", choices=RULES, default="recursion", help="(default: recursion)")
-    parser.add_argument("--repeat", metavar="K", type=float, default=1, help="apply it K times")
-    parser.add_argument(
-        "--critical", metavar="D", type=float, help="the sum at failure (default: 1)"
-    )
-    parser.add_argument("--exact", action="store_true", help="never condense a long load")
-    parser.add_argument("--target", metavar="P", type=float, help="also give the repeats to P")
-    options.add_size(parser)
-    parser.add_argument("--export", metavar="F", help="write the table as .csv or .xlsx")
-    options.add_reading(parser, (*options.BLOCKS, "load_column", *options.PSD, *options.FILE))
-    parser.add_argument("--report", metavar="F.html", help="write a report with this load")
-    psd = parser.add_argument_group("a PSD")
-    psd.add_argument("--duration", metavar="T", type=float, help="of one repeat, in seconds")
-    psd.add_argument("--mean", metavar="S", type=float, help="the mean stress (default: 0)")
-    psd.add_argument("--seed", metavar="N", type=int, help="makes the result repeatable")
-    used = parser.add_argument_group("a used part")
-    used.add_argument("--earlier-load", metavar="LOAD", help="what it has borne already")
-    used.add_argument(
-        "--initial-probability", metavar="P", type=float, help="its failure probability so far"
-    )
+from bayesfatigue.models.saved import load_as
+from bayesfatigue.results.damage import Damage, course_of
+from bayesfatigue.results.fit import Fit
+from bayesfatigue.support.text import damage_table, number
 
 
 def described(damage: Damage, used: bool = False) -> Output:
@@ -60,7 +35,7 @@ def described(damage: Damage, used: bool = False) -> Output:
     if damage.monte_carlo_error:
         lines.append(f"Its Monte Carlo error: {number(damage.monte_carlo_error, 2)}")
     if damage.rule != "recursion":
-        values["damage_sum"], text = value_summary(damage._final_sum)
+        values["damage_sum"], text = value_summary(course_of(damage).final_sum)
         lines.append(f"Miner's sum on the median curve: {text}")
     if used:
         last = damage.conditional_probability.isel(block=-1)
@@ -70,13 +45,13 @@ def described(damage: Damage, used: bool = False) -> Output:
 
 
 def run(args: argparse.Namespace) -> Output:
-    options.check_outputs(
+    inputs.check_outputs(
         [args.fit, args.load, args.earlier_load or args.load], [args.report, args.export]
     )
     fit = load_as(Fit, args.fit)
     if args.size is not None and args.report:
         raise InputError("A report is for the fit's own size. Drop --size, or drop --report.")
-    part = options.sized(fit, args)
+    part = inputs.sized(fit, args)
     service = load_file.service_load(args)
     notes, heads = list(service.notes), [noted(f"{args.load}:", service.notes)]
     seed = secrets.randbits(31) if args.seed is None else args.seed

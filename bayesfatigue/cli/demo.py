@@ -6,18 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from bayesfatigue import datasets
-from bayesfatigue._files import replacing
 from bayesfatigue.cli import damage, fit
 from bayesfatigue.cli.output import Output
 from bayesfatigue.errors import InputError
-from bayesfatigue.inference.weibull import WeibullField
 from bayesfatigue.loads.reading import read_blocks
+from bayesfatigue.models.weibull.model import WeibullField
+from bayesfatigue.support.files import replacing
 
 _BLOCKS = {"stress": [0.68, 0.70, 0.75, 0.80], "cycles": [50_000, 20_000, 3_000, 500]}
-
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="DIR", default="demo", help="(default: demo)")
 
 
 def run(args: argparse.Namespace) -> Output:

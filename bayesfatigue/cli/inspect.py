@@ -3,14 +3,11 @@
 import argparse
 from collections.abc import Iterable
 
-from bayesfatigue._format import exact
-from bayesfatigue.cli import options
-from bayesfatigue.cli.output import Output, table
+from bayesfatigue.cli import inputs
+from bayesfatigue.cli.output import Output
+from bayesfatigue.cli.summaries import table
 from bayesfatigue.data.specimens import Specimens
-
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    options.add_specimens(parser)
+from bayesfatigue.support.text import exact
 
 
 def noted(title: str, notes: Iterable[str]) -> str:
@@ -30,7 +27,7 @@ def described(data: Specimens) -> Output:
 
 
 def run(args: argparse.Namespace) -> Output:
-    data = options.specimens(args)
+    data = inputs.specimens(args)
     frame = data.to_frame()[[*data.load, "cycles", "runout"]]
     shown = frame.drop(columns="runout").map(exact)
     shown["outcome"] = frame["runout"].map({True: "run-out", False: "failure"})

@@ -2,19 +2,11 @@
 
 import argparse
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
-from bayesfatigue._files import check_destination
-from bayesfatigue.data.lives import CYCLES_UNITS
-from bayesfatigue.data.reading import read_specimens
-from bayesfatigue.data.specimens import MEASURES, Specimens
-from bayesfatigue.errors import InputError
-from bayesfatigue.fields.mean_stress import SCALES, SUBMODELS
-from bayesfatigue.inference.mean_stress import MeanStressModel
-from bayesfatigue.inference.model import Model
-from bayesfatigue.inference.models import MODELS
-from bayesfatigue.prediction import Predictor
+from bayesfatigue.data import CYCLES_UNITS, MEASURES
+from bayesfatigue.models import MODELS
+from bayesfatigue.models.mean_stress import SCALES, SUBMODELS
 
 _READING: dict[str, dict] = {
     "stress_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
@@ -22,7 +14,7 @@ _READING: dict[str, dict] = {
     "runout_column": {"metavar": "COLUMN", "help": "a column in which 1 means survived"},
     "failure_column": {"metavar": "COLUMN", "help": "a column in which 1 means failed"},
     "size_column": {"metavar": "COLUMN", "help": "lengths, areas or volumes, for the size effect"},
-    "cycles_unit": {"choices": tuple(CYCLES_UNITS), "help": "the unit of the lives in the file"},
+    "cycles_unit": {"choices": CYCLES_UNITS, "help": "the unit of the lives in the file"},
     "runout_at": {"metavar": "N", "type": float, "help": "lives of N cycles or more are run-outs"},
     "no_runouts": {"action": "store_true", "help": "every specimen failed"},
     "measure": {"choices": MEASURES, "help": "what the stress column holds"},
@@ -38,9 +30,17 @@ _READING: dict[str, dict] = {
 }
 FILE = ("sheet", "decimal", "encoding")
 BLOCKS = ("stress_column", "cycles_column", "cycles_unit", "measure")
+HISTORY = ("load_column", *FILE)
 PSD = ("frequency_column", "psd_column")
 PATHS = ("specimen_column", "length_column", "cycles_column", "cycles_unit", *FILE)
-_SPECIMENS = tuple(name for name in _READING if name not in ("load_column", *PSD, *PATHS[:2]))
+SPECIMENS = tuple(name for name in _READING if name not in ("load_column", *PSD, *PATHS[:2]))
+SAMPLING = {
+    "seed": (int, "makes the result repeatable"),
+    "draws": (int, "kept draws per chain (default: 1000)"),
+    "tune": (int, "tuning draws per chain (default: 400)"),
+    "chains": (int, "(default: 4)"),
+    "target_accept": (float, "(default: by the model and the data)"),
+}
 
 
 def add_reading(parser: argparse.ArgumentParser, names: tuple[str, ...]) -> None:
@@ -63,17 +63,9 @@ def add_size(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--size", metavar="L", type=float, help=text)
 
 
-def sized(fit: Predictor, args: argparse.Namespace) -> Predictor:
-    return fit if args.size is None else fit.at_size(args.size)
-
-
 def add_specimens(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a table of tests: stress, cycles, runout")
-    add_reading(parser, _SPECIMENS)
-
-
-def specimens(args: argparse.Namespace) -> Specimens:
-    return read_specimens(args.file, **values(args, _SPECIMENS))
+    add_reading(parser, SPECIMENS)
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
@@ -90,29 +82,13 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def model(args: argparse.Namespace, priors: str) -> Model:
-    chosen = given(args, ("submodel", "stress_scale", "domain"))
-    if chosen and not issubclass(MODELS[args.model], MeanStressModel):
-        flag = "--" + next(iter(chosen)).replace("_", "-")
-        raise InputError(
-            f"{flag} is for the σmin/σmax models. Drop it, or choose one with --model."
-        )
-    if "domain" in chosen:
-        chosen["domain"] = {"stress_min": args.domain[:2], "stress_max": args.domain[2:]}
-    return MODELS[args.model](priors, **chosen)
-
-
 def add_design(parser: argparse.ArgumentParser) -> None:
     text = "of the design values (default: 0.9)"
     parser.add_argument("--reliability", metavar="R", type=float, default=0.9, help=text)
     parser.add_argument("--confidence", metavar="C", type=float, default=0.9, help=text)
 
 
-def check_outputs(inputs: list[str], outputs: list[str | None]) -> None:
-    """Before any work: each output can be written, and overwrites no input or other output."""
-    taken = [Path(name).expanduser().resolve() for name in inputs]
-    for name in filter(None, outputs):
-        target = check_destination(name)
-        if target in taken:
-            raise InputError(f"Writing {name} would overwrite another file of this run. Rename it.")
-        taken.append(target)
+def add_sampling(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("sampling")
+    for name, (kind, text) in SAMPLING.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="N", type=kind, help=text)

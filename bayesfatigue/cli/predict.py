@@ -3,23 +3,14 @@
 import argparse
 from typing import Any
 
-from bayesfatigue._format import design_label, exact, number
-from bayesfatigue.cli import options
-from bayesfatigue.cli.output import Output, aligned, probability_summary, status_of, value_summary
+from bayesfatigue.cli import inputs
+from bayesfatigue.cli.output import Output
+from bayesfatigue.cli.summaries import aligned, probability_summary, status_of, value_summary
 from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.errors import InputError
-from bayesfatigue.inference.fit import Fit
-from bayesfatigue.inference.loading import load_as
-
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
-    parser.add_argument("--stress", metavar="S", type=float, help="in the unit of the tests")
-    for flag in ("--stress-min", "--stress-max"):
-        parser.add_argument(flag, metavar="S", type=float, help="for a σmin/σmax model")
-    parser.add_argument("--cycles", metavar="N", type=float, help="for a failure probability")
-    options.add_size(parser)
-    options.add_design(parser)
+from bayesfatigue.models.saved import load_as
+from bayesfatigue.results.fit import Fit
+from bayesfatigue.support.text import design_label, exact, number
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -28,7 +19,7 @@ def run(args: argparse.Namespace) -> Output:
     if not given:
         raise InputError("Give the load with --stress, or with --stress-min and --stress-max.")
     fit = load_as(Fit, args.fit)
-    part = options.sized(fit, args)
+    part = inputs.sized(fit, args)
     design = {"reliability": args.reliability, "confidence": args.confidence}
     label = design_label(**design)
     median, words = value_summary(part.life(**given))

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayesfatigue.damage import miner
+from bayesfatigue.damage import RULES, miner
 from bayesfatigue.damage.classes import MOST_DISTINCT
 from bayesfatigue.damage.conversion import realize
 from bayesfatigue.damage.pool import Pool
@@ -16,13 +16,12 @@ from bayesfatigue.damage.recursion import Advance, accumulate
 from bayesfatigue.damage.state import Start
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import FatigueWarning, InputError, check_choice, check_count, warn
-from bayesfatigue.fields import FatigueLimitSN
+from bayesfatigue.fields.base import IndexField
 from bayesfatigue.fields.scatter import log_hazard_of
-from bayesfatigue.loads.schedule import Schedule, ServiceLoad
+from bayesfatigue.fields.scope import Scope
+from bayesfatigue.loads.schedule import RandomLoad, Schedule, ServiceLoad
 from bayesfatigue.loads.urn import Drawn
-from bayesfatigue.scope import Scope
 
-RULES = ("recursion", "miner", "taylor")
 FEWEST = 20
 """The realizations of a random load that are taken at least, unless the user fixes the number."""
 # The first-order coefficient of variation of D above which its expansion is not to be trusted. For
@@ -55,7 +54,7 @@ class Assessment:
             raise InputError("The recursion has no critical sum. Choose the rule miner or taylor.")
         self.scope, self.load, self.start, self.rule, self.exact = scope, load, start, rule, exact
         self.critical = miner.Critical.of(1 if critical is None else critical)
-        self.random = getattr(load, "_random", False)
+        self.random = isinstance(load, RandomLoad)
         self.adaptive = self.random and realizations is None
         wanted = FEWEST if realizations is None else realizations
         self.realizations = check_count("realizations", wanted, 2) if self.random else 1
@@ -110,7 +109,7 @@ class Assessment:
             index = self.index(schedule, times, advance)
             return Path(self.field.scatter.log_hazard(index.T).T, index)
         spectrum = self.spectrum(schedule, times)
-        if isinstance(self.field, FatigueLimitSN):
+        if not isinstance(self.field, IndexField):
             stress, limit = spectrum.load.get("stress", np.empty(0)), self.critical
             reached = self.field.miner_probability(
                 stress, spectrum.counts, limit.logs, limit.weights

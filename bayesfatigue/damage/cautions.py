@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from bayesfatigue._format import number
 from bayesfatigue.damage.assessment import Assessment
 from bayesfatigue.damage.effort import TOLERANCE
 from bayesfatigue.damage.simulation import Simulation
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import FatigueWarning, warn
 from bayesfatigue.loads.random import RandomBlocks
+from bayesfatigue.support.text import number
 
 _NOTABLE_RISK = 0.01
 _LARGEST_BIAS = 0.1

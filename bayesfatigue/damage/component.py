@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfatigue import _progress
 from bayesfatigue.damage.conversion import realize
 from bayesfatigue.data.validation import Floats, Numbered, as_column, require_not_negative
 from bayesfatigue.errors import ExtrapolationWarning, FatigueWarning, InputError, check_count, warn
-from bayesfatigue.fields import IndexField
-from bayesfatigue.loads.schedule import ServiceLoad
-from bayesfatigue.queries import result
-from bayesfatigue.scope import Scope
+from bayesfatigue.fields.base import IndexField
+from bayesfatigue.fields.queries import result
+from bayesfatigue.fields.scope import Scope
+from bayesfatigue.loads.schedule import RandomLoad, ServiceLoad
+from bayesfatigue.support.progress import progress_bar
 
 _CELLS = 40_000
 _MOST_BLOCKS = 1000
@@ -109,7 +109,7 @@ def _columns(elements: Any) -> tuple[xr.DataArray, xr.DataArray]:
 
 
 def _locally(job: _Job, size: Any, stress: Any, progress: bool | None) -> Iterator[Any]:
-    with _progress.bar("Elements", len(size), progress if len(size) > 10_000 else False) as advance:
+    with progress_bar("Elements", len(size), progress if len(size) > 10_000 else False) as advance:
         for first in range(0, len(size), 10_000):
             rows = slice(first, first + 10_000)
             yield job(size[rows], stress[rows], first)
@@ -175,7 +175,7 @@ def assess_component(
     scales = held is not None and (held[0] == "ratio" or held[1] == 0)
     unscaled = Scope(field, None, replace(scope.info, unit=None, held=held if scales else None))
     schedule, _ = realize(load, check_count("repeat", repeat), np.random.default_rng(0), unscaled)
-    if load._random or schedule.size > _MOST_BLOCKS:
+    if isinstance(load, RandomLoad) or schedule.size > _MOST_BLOCKS:
         raise InputError(
             f"A component takes up to {_MOST_BLOCKS:,} blocks in a fixed order. Give Blocks."
         )

@@ -9,8 +9,8 @@ from bayesfatigue.data.series import series_label
 from bayesfatigue.data.specimens import StressInfo, same_unit
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import DataWarning, ExtrapolationWarning, InputError, warn
+from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import Columns, Run, Schedule, ServiceLoad
-from bayesfatigue.scope import Scope
 
 # In radians of the Haigh diagram: from R = -1 to -0.9, or from 0.1 to 0.16.
 _SAME_MEAN = 0.055
@@ -29,18 +29,18 @@ def realize(
             f"A load must be Blocks, a Histogram, a History or a random load, not a "
             f"{type(load).__name__}."
         )
-    if load._info.unit and scope.info.unit and not same_unit(load._info.unit, scope.info.unit):
+    if load.info.unit and scope.info.unit and not same_unit(load.info.unit, scope.info.unit):
         raise InputError(
-            f"The load is in {load._info.unit} but the tests are in {scope.info.unit}. Convert it."
+            f"The load is in {load.info.unit} but the tests are in {scope.info.unit}. Convert it."
         )
-    schedule = load._schedule(repeats, rng)
+    schedule = load.schedule(repeats, rng)
     runs: list[Run] = []
     extrapolated = off_series = False
     for run in schedule.runs:
         working = run.work > 0
-        stated = _as_cycles(run.load, working, load._info, scope.info)
-        converted = _convert(stated, working, load._info, scope, quiet or bool(runs))
-        if (unlike := _unlike_the_tests(stated, run.work, load._info, scope.info)) is not None:
+        stated = _as_cycles(run.load, working, load.info, scope.info)
+        converted = _convert(stated, working, load.info, scope, quiet or bool(runs))
+        if (unlike := _unlike_the_tests(stated, run.work, load.info, scope.info)) is not None:
             if not (quiet or off_series):
                 warn(unlike, ExtrapolationWarning)
             off_series = True

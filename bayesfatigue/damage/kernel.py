@@ -11,8 +11,8 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from bayesfatigue._native import cached
 from bayesfatigue.data.validation import Floats
+from bayesfatigue.support.native import cached
 
 _EXP = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
 _ATANH = tuple(2 / n for n in range(31, 0, -2))

@@ -10,13 +10,12 @@ from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator
-from scipy.special import log_ndtr, ndtr
+import scipy
 
 from bayesfatigue.damage.classes import Classes
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, is_number
-from bayesfatigue.fields import Field, IndexField
+from bayesfatigue.fields.base import Field, IndexField
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
 from bayesfatigue.loads.schedule import Columns, Schedule
@@ -38,7 +37,7 @@ class Critical:
             return cls(np.log([critical]), np.ones(1))
         if hasattr(critical, "ppf"):
             scores = np.linspace(-6, 6, 121)
-            values = np.asarray(critical.ppf(ndtr(scores)), dtype=float)
+            values = np.asarray(critical.ppf(scipy.special.ndtr(scores)), dtype=float)
             if np.isfinite(values).all() and (values > 0).all():
                 weights = np.exp(-(scores**2) / 2)
                 return cls(np.log(values), weights / weights.sum())
@@ -150,7 +149,7 @@ def miner_hazard(
         nodes = nodes.min() + np.ptp(nodes) * (1 + np.cos(np.linspace(0, np.pi, 9))) / 2
     nodes = np.unique(nodes)[::-1]
     spread = (
-        BarycentricInterpolator(nodes, np.eye(len(nodes)))(critical.logs)
+        scipy.interpolate.BarycentricInterpolator(nodes, np.eye(len(nodes)))(critical.logs)
         if len(nodes) > 1
         else None
     )
@@ -198,6 +197,8 @@ def lognormal_hazard(mean: Floats, variation: Floats, critical: Critical) -> Flo
     with limits_allowed():
         median = np.log(mean) - sigma**2 / 2
         if len(critical.logs) == 1:
-            return np.log(-log_ndtr((critical.logs[0] - median) / sigma) + 0.0)
+            return np.log(-scipy.special.log_ndtr((critical.logs[0] - median) / sigma) + 0.0)
         pairs = zip(critical.weights, critical.logs, strict=True)
-        return log_hazard_of(np.minimum(sum(w * ndtr((median - x) / sigma) for w, x in pairs), 1))
+        return log_hazard_of(
+            np.minimum(sum(w * scipy.special.ndtr((median - x) / sigma) for w, x in pairs), 1)
+        )

@@ -12,15 +12,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp
+import scipy
 
 from bayesfatigue.damage.conversion import realize
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.scatter import log_hazard_of
+from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import Indices
 from bayesfatigue.loads.urn import Urn, counted
-from bayesfatigue.scope import Scope
 
 _RANKING_DRAWS, _RANKING_CURVE = 50, 0.01
 _HEAVY = 0.02  # of the life on that curve
@@ -116,11 +116,13 @@ class Pool:
                 for first in range(0, each, height):
                     yield counted(total, law / law.sum(), rng, min(height, each - first))
 
-        ranked = [(c @ self.severity, -logsumexp(c @ tilts.T, axis=1)) for c in chunks()]
+        ranked = [
+            (c @ self.severity, -scipy.special.logsumexp(c @ tilts.T, axis=1)) for c in chunks()
+        ]
         sums, log_weights = np.hstack(ranked)
         rng = np.random.default_rng([*seed, 2])
         order = np.lexsort((rng.random(len(sums)), -sums))
-        weights = np.exp(log_weights[order] - logsumexp(log_weights))
+        weights = np.exp(log_weights[order] - scipy.special.logsumexp(log_weights))
         places = np.searchsorted(weights.cumsum()[:-1], rng.uniform(edges[:-1], edges[1:]))
         chosen = order[places]
         counts, first = np.empty((len(chosen), len(shares)), dtype=np.int64), 0

@@ -15,7 +15,7 @@ from threading import Event
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp
+import scipy
 
 from bayesfatigue.damage.classes import Classes
 from bayesfatigue.data.validation import Floats
@@ -143,7 +143,9 @@ def governing_rate(field: IndexField, schedule: Schedule, index: Floats) -> Floa
             damage = np.where(
                 rate > 0, (intercept - now) / safe + np.log(counts[rows, None]), -np.inf
             )
-            sums = np.logaddexp(sums, logsumexp([damage + np.log(safe), damage], axis=1))
+            sums = np.logaddexp(
+                sums, scipy.special.logsumexp([damage + np.log(safe), damage], axis=1)
+            )
     return np.exp(np.subtract(sums[0], sums[1], where=sums[1] > -np.inf, out=np.zeros(len(index))))
 
 

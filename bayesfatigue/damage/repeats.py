@@ -10,6 +10,7 @@ from bayesfatigue.damage.recursion import Advance, governing_rate
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of
+from bayesfatigue.loads.blocks import blocks_per_repeat
 from bayesfatigue.loads.schedule import Schedule
 
 # Past this many cycles, the index is carried on along its last slope.
@@ -86,7 +87,7 @@ def _periodic_times(job: Assessment, twice: Schedule, target: Floats) -> Floats:
         return np.empty(0)
     per_repeat = float(twice.elapsed(np.array(2.0))) / 2
     longest = 5 * min(rough[np.isfinite(rough)].max(), _MOST_CYCLES / per_repeat)
-    return _grid(min(rough.min(), longest) / 5, max(longest, 2.0), job.load._blocks_per_repeat)
+    return _grid(min(rough.min(), longest) / 5, max(longest, 2.0), blocks_per_repeat(job.load))
 
 
 def _urn_times(job: Assessment, pool: Pool, target: Floats) -> Floats:
@@ -140,7 +141,7 @@ def _crossing(
     after = (index < target[:, None]).sum(axis=1).clip(1, len(times) - 1)
     low, high = index[draws, after - 1], index[draws, after]
     rate = governing_rate(job.field, schedule, target)
-    if job.load._blocks_per_repeat:  # Within one block, that block's rate is exact.
+    if blocks_per_repeat(job.load):  # Within one block, that block's rate is exact.
         (run,) = schedule.runs
         first, last = run.position(times[after - 1]), run.position(times[after])
         rows = (first % len(run.cycles)).astype(int)

@@ -10,10 +10,10 @@ from bayesfatigue.damage.conversion import realize
 from bayesfatigue.damage.recursion import accumulate
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_fraction, is_number
-from bayesfatigue.fields import IndexField
+from bayesfatigue.fields.base import IndexField
 from bayesfatigue.fields.scatter import log_hazard_of
-from bayesfatigue.loads.schedule import Schedule, ServiceLoad
-from bayesfatigue.scope import Scope
+from bayesfatigue.fields.scope import Scope
+from bayesfatigue.loads.schedule import RandomLoad, Schedule, ServiceLoad
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def starting_state(
         )
     flat, new = field.flattened(), np.full(field.template.size, -np.inf)
     if earlier_load is not None:
-        if getattr(earlier_load, "_random", False):
+        if isinstance(earlier_load, RandomLoad):
             raise InputError("earlier_load must be what the part has borne, not a random load.")
         schedule, outside = realize(earlier_load, 1, np.random.default_rng(0), scope)
         if isinstance(flat, IndexField):

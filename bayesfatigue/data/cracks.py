@@ -61,11 +61,6 @@ class CrackPaths:
             {"specimen": self.specimen, "cycles": self.cycles, "crack_length": self.crack_length}
         )
 
-    def _used(self) -> pd.DataFrame:
-        """The readings that have a ln N, specimen after specimen."""
-        frame = self.to_frame()
-        return frame[frame["cycles"] > 0].sort_values(["specimen", "cycles"], kind="stable")
-
 
 def doubts_of_unit(paths: CrackPaths) -> list[str]:
     """A warning if the cycles seem to be in thousands or millions."""
@@ -76,3 +71,9 @@ def doubts_of_unit(paths: CrackPaths) -> list[str]:
         f"The readings are at {cycles.min():g} to {cycles.max():g} cycles, some at a fraction of "
         "one. If they are in thousands or millions, say so with cycles_unit= (--cycles-unit)."
     ]
+
+
+def fitted_readings(paths: CrackPaths) -> pd.DataFrame:
+    """The readings that have a ln N, specimen after specimen."""
+    frame = paths.to_frame()
+    return frame[frame["cycles"] > 0].sort_values(["specimen", "cycles"], kind="stable")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from bayesfatigue.data import CYCLES_UNITS
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.tables import columns, trends
@@ -12,7 +13,7 @@ from bayesfatigue.tables.columns import Column, option
 from bayesfatigue.tables.header import RUNOUT_MARK
 from bayesfatigue.tables.table import Table
 
-CYCLES_UNITS: dict[str, Callable[[Floats], Floats]] = {
+_TO_CYCLES: dict[str, Callable[[Floats], Floats]] = {
     "cycles": lambda x: x,
     # Rounding undoes the binary error in a product such as 34.2 × 1000.
     "thousands": lambda x: np.round(x * 1e3, 6),
@@ -54,4 +55,4 @@ def read_cycles(table: Table, column: int, unit: str | None) -> tuple[Floats, ND
         )
     table.notes.append(f"Cycles: column {name!r}" + ("." if unit == "cycles" else f", in {unit}."))
     with np.errstate(over="ignore"):
-        return CYCLES_UNITS[unit](table.numbers(column, cells, whole=unit == "cycles")), marked
+        return _TO_CYCLES[unit](table.numbers(column, cells, whole=unit == "cycles")), marked

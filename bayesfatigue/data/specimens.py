@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from bayesfatigue.data import MEASURES
 from bayesfatigue.data.cycle import MEASURE_TERMS
 from bayesfatigue.data.validation import (
     Floats,
@@ -24,8 +25,6 @@ from bayesfatigue.data.validation import (
     split_held,
 )
 from bayesfatigue.errors import InputError, check_choice
-
-MEASURES = ("range", "amplitude", "maximum")
 
 
 def same_unit(*units: str) -> bool:
@@ -48,12 +47,6 @@ class StressInfo:
         check_choice("quantity", self.quantity, ("stress", "strain"))
         if self.measure is not None:
             check_choice("measure", self.measure, MEASURES)
-
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        """As the arguments of `Specimens`."""
-        plain = {"quantity": self.quantity, "measure": self.measure, "unit": self.unit}
-        return plain | dict([self.held] if self.held else [])
 
     @property
     def term(self) -> str:
@@ -191,29 +184,6 @@ class Specimens:
     def __repr__(self) -> str:
         return f"<Specimens: {len(self)} tests, {self.runout.sum()} run-outs>"
 
-    def _arguments(self) -> dict[str, Any]:
-        """The arguments that build this table again."""
-        columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
-        labels = {"extra": dict(self.extra), "rows": self.rows, "source": self.source}
-        return {**columns, **self.info._arguments, **labels, "notes": self.notes}
-
-    @property
-    def _conditions(self) -> dict[str, Any]:
-        """What results hold for, beyond the stress: the largest size, and the held term."""
-        size = {"size": float(self.load["size"].max())} if "size" in self.load else {}
-        return size | ({"held": dict([self.info.held])} if self.info.held else {})
-
-    def _replace(self, **changes: Any) -> "Specimens":
-        return Specimens(**self._arguments() | changes)
-
-    def _take(self, rows: NDArray[np.int64]) -> "Specimens":
-        """Some rows, without the further columns."""
-        columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
-        taken: dict[str, Any] = {name: values[rows] for name, values in columns.items()}
-        return Specimens(
-            **taken, **self.info._arguments, rows=[self.rows[i] for i in rows], source=self.source
-        )
-
     def to_frame(self) -> pd.DataFrame:
         """A copy as a DataFrame, with the further columns last."""
         columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
@@ -222,3 +192,24 @@ class Specimens:
             for name, cells in self.extra.items()
         }
         return pd.DataFrame({**columns, **extra})
+
+
+def stated(info: StressInfo) -> dict[str, Any]:
+    """As the arguments of `Specimens`."""
+    plain = {"quantity": info.quantity, "measure": info.measure, "unit": info.unit}
+    return plain | dict([info.held] if info.held else [])
+
+
+def changed(data: Specimens, **changes: Any) -> Specimens:
+    """The same tests with other arguments. None takes one away."""
+    columns = {**data.load, "cycles": data.cycles, "runout": data.runout}
+    labels = {name: getattr(data, name) for name in ("extra", "rows", "source", "notes")}
+    given: dict[str, Any] = columns | stated(data.info) | labels | changes
+    return Specimens(**{name: value for name, value in given.items() if value is not None})
+
+
+def subset(data: Specimens, rows: NDArray[np.int64]) -> Specimens:
+    """Some rows, without the further columns."""
+    columns = {**data.load, "cycles": data.cycles, "runout": data.runout}
+    taken = {name: values[rows] for name, values in columns.items()}
+    return changed(data, **taken, rows=[data.rows[i] for i in rows], extra=None, notes=None)

@@ -5,8 +5,9 @@ from itertools import product
 
 import numpy as np
 
+from bayesfatigue.data import MEASURES
 from bayesfatigue.data.cycle import EXTREMES, HELD, MEASURE_TERMS, NAMES, TERMS
-from bayesfatigue.data.specimens import MEASURES, same_unit
+from bayesfatigue.data.specimens import same_unit
 from bayesfatigue.data.stress_terms import (
     MEASURE_OF,
     Stresses,

@@ -8,9 +8,10 @@ from typing import ClassVar, Self
 import numpy as np
 import xarray as xr
 
-from bayesfatigue._draws import DRAW_DIMS, draw_dims
+from bayesfatigue.errors import InputError
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
 from bayesfatigue.fields.scatter import Scatter
+from bayesfatigue.support.draws import DRAW_DIMS, draw_dims
 
 type Load = Mapping[str, Value]
 """A constant-amplitude load: one value for each of a field's `load_names`."""
@@ -63,6 +64,19 @@ class Field(ABC):
                 self.ops.where(reached, middle, upper),
             )
         return self.ops.where(upper < 60, np.exp(upper), np.inf)
+
+    def resized(self, size: float) -> Self:
+        """The field of parts of another size."""
+        raise InputError("Only the Weibull field has a size effect. Fit the model weibull.")
+
+    def miner_probability(
+        self, stress: Value, counts: Value, log_critical: Value, weights: Value
+    ) -> Value:
+        """P(Σ n / N ≥ critical) as (time, draw), for a flattened field and counts as (time, class).
+
+        Only a field without a damage index needs it.
+        """
+        raise NotImplementedError
 
     @property
     def template(self) -> xr.DataArray:

@@ -1,12 +1,16 @@
 """A strain-life field seen in stress, through a Ramberg-Osgood cyclic curve."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from bayesfatigue.fields.base import IndexField, Load
-from bayesfatigue.fields.coffin_manson import power_sum_root
+from bayesfatigue.data.design import strain_factor
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import InputError, check_positive
+from bayesfatigue.fields.base import Field, IndexField, Load
 from bayesfatigue.fields.ops import NUMPY, Value
+from bayesfatigue.fields.powers import power_sum_root
 from bayesfatigue.fields.scatter import Scatter
 
 
@@ -59,3 +63,24 @@ class CyclicSN(IndexField):
 
     def reported(self) -> dict[str, Value]:
         return self._inner.reported()
+
+
+def in_stress(
+    field: Field, data: Specimens | None, modulus: float, coefficient: float, exponent: float
+) -> tuple[Field, Specimens]:
+    """The field in stress amplitudes, and its tests as stresses."""
+    check_positive(modulus=modulus, cyclic_coefficient=coefficient, cyclic_exponent=exponent)
+    known = data and data.info.quantity == "strain" and data.info.measure in ("range", "amplitude")
+    if data is None or not known or not isinstance(field, IndexField):
+        raise InputError(
+            "An S-N field follows only from a strain-life fit whose tests say, with measure=, "
+            "whether the strain is a range or an amplitude."
+        )
+    curve = RambergOsgood(modulus, coefficient, exponent, strain_factor(data))
+    load: dict[str, Any] = {**data.load, "stress": curve.stress(data.stress)}
+    if data.info.held in (("ratio", -1), ("stress_mean", 0)):  # No other strain tells the stress's.
+        load["ratio"] = -1
+    stresses = Specimens(
+        **load, cycles=data.cycles, runout=data.runout, measure="amplitude", rows=data.rows
+    )
+    return CyclicSN(field.parameters, strain_life=field, curve=curve), stresses

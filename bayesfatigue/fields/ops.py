@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy import special
 
 type Value = Any
 """A float, a NumPy array, a DataArray or a PyTensor variable."""
@@ -58,11 +58,11 @@ NUMPY = Ops(
     softplus=lambda x: np.logaddexp(0.0, x),
     maximum=np.maximum,
     where=_where,
-    ndtr=special.ndtr,
+    ndtr=lambda x: scipy.special.ndtr(x),
     weighted_sum=lambda f, nodes, weights: sum(
         w * f(x) for x, w in zip(nodes, weights, strict=True)
     ),
-    log_ndtr=special.log_ndtr,
+    log_ndtr=lambda x: scipy.special.log_ndtr(x),
     constant=lambda x: x,
     smallest=lambda f, *columns: np.min(f(*columns), axis=-1, keepdims=True),
 )

@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from bayesfatigue._draws import draw_dims, mean
 from bayesfatigue.fields.base import Field, Load
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
+from bayesfatigue.support.draws import draw_dims, mean
 
 # A life past e^700 cycles is at the end of floating point, and counts as infinite.
 _LONGEST = 700.0

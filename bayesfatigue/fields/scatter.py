@@ -7,7 +7,7 @@ both at P = 1e-12 and where P rounds to 1.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gamma, ndtri_exp
+import scipy
 
 from bayesfatigue.fields.ops import NUMPY, Ops, Value, limits_allowed
 
@@ -55,7 +55,7 @@ class WeibullScatter:
     def moments(self) -> tuple[Value, Value]:
         """The index's mean and standard deviation."""
         xi = np.maximum(self.inverse_shape, 1e-4)  # Below this, rounding outweighs the change.
-        first, second = gamma(1 + xi), gamma(1 + 2 * xi)
+        first, second = scipy.special.gamma(1 + xi), scipy.special.gamma(1 + 2 * xi)
         return (first - 1) / xi, np.sqrt(second - first**2) / xi
 
     def log_likelihood(self, index: Value, runout: Value) -> Value:
@@ -77,7 +77,7 @@ class NormalScatter:
             return np.log(0.0 - self.ops.log_ndtr(-index))
 
     def index(self, log_hazard: Value) -> Value:
-        return -ndtri_exp(-np.exp(log_hazard))
+        return -scipy.special.ndtri_exp(-np.exp(log_hazard))
 
     def moments(self) -> tuple[Value, Value]:
         return 0.0, 1.0

@@ -58,7 +58,7 @@ class LoadTable(ServiceLoad):
         cycle, held = split_held(stress, cycle)
         self._load = load_columns(stress, cycle)
         self._cycles = as_column("cycles", cycles)
-        self._info = StressInfo(measure=measure, unit=unit, held=held)
+        self.info = StressInfo(measure=measure, unit=unit, held=held)
         self._notes = tuple(notes)
         count = check_lengths({**self._load, "cycles": self._cycles})
         if count == 0:
@@ -98,16 +98,17 @@ class Blocks(LoadTable):
     >>> Blocks(stress=[0.7, 0.75], cycles=[2e4, 2e4])
     """
 
-    def _schedule(self, repeats: float, rng: Any) -> Schedule:
+    def schedule(self, repeats: float, rng: Any) -> Schedule:
         return Schedule([Run(self._load, self._cycles, 0, repeats)], repeats)
-
-    @property
-    def _blocks_per_repeat(self) -> int:
-        return len(self)
 
 
 class Histogram(LoadTable):
     """Counts of cycles that come evenly interleaved. The arguments are those of `LoadTable`."""
 
-    def _schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+    def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
         return Schedule([Run.mixed(self._load, self._cycles, 0, repeats, 1)], repeats)
+
+
+def blocks_per_repeat(load: ServiceLoad) -> int | None:
+    """For a load whose results are listed block by block."""
+    return len(load) if isinstance(load, Blocks) else None

@@ -14,14 +14,14 @@ from bayesfatigue.data.validation import (
 )
 from bayesfatigue.errors import InputError, check_count, is_number
 from bayesfatigue.loads.history import History
-from bayesfatigue.loads.schedule import Schedule, ServiceLoad
+from bayesfatigue.loads.schedule import RandomLoad, Schedule
 
 # Samples per period of the highest frequency. They miss a peak by 0.16% on average at worst.
 _SAMPLES = 32
 _MOST_POINTS = 20_000_000
 
 
-class GaussianLoad(ServiceLoad):
+class GaussianLoad(RandomLoad):
     """A stationary Gaussian stress. Each realization is one simulated history.
 
     Parameters
@@ -36,8 +36,7 @@ class GaussianLoad(ServiceLoad):
         The mean stress.
     """
 
-    _random = True
-    _duration: float
+    duration: float
 
     def __init__(
         self, frequency: ArrayLike, psd: ArrayLike, *, duration: float, mean: float = 0.0
@@ -57,7 +56,7 @@ class GaussianLoad(ServiceLoad):
             and math.isfinite(mean)
         ):
             raise InputError("duration must be one positive number, and mean one finite number.")
-        self._duration, self._mean = float(duration), float(mean)
+        self.duration, self._mean = float(duration), float(mean)
         highest = self._frequency[min(np.flatnonzero(self._psd)[-1] + 1, len(points) - 1)]
         self._points = 2 * math.ceil(duration * highest * _SAMPLES / 2)
         if not 10 * _SAMPLES <= self._points <= _MOST_POINTS:
@@ -74,7 +73,7 @@ class GaussianLoad(ServiceLoad):
 
     def _history(self, rng: np.random.Generator) -> History:
         # Each spectral line takes the power of the band around it, so a narrow peak is never lost.
-        edges = (np.arange(self._points // 2 + 1) + 0.5) / self._duration
+        edges = (np.arange(self._points // 2 + 1) + 0.5) / self.duration
         inside = edges.clip(self._frequency[0], self._frequency[-1])
         grid = np.union1d(inside, self._frequency)
         density = np.interp(grid, self._frequency, self._psd)
@@ -83,7 +82,7 @@ class GaussianLoad(ServiceLoad):
         lines = np.sqrt(variance) * (rng.normal(size=len(edges)) + 1j * rng.normal(size=len(edges)))
         lines[0] = 2 * lines[0].real
         load = self._mean + np.fft.irfft(lines) * self._points / 2
-        return History(load, np.linspace(0, self._duration, self._points))
+        return History(load, np.linspace(0, self.duration, self._points))
 
-    def _schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
-        return self._history(rng)._schedule(repeats, rng)
+    def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+        return self._history(rng).schedule(repeats, rng)

@@ -37,7 +37,7 @@ class History(ServiceLoad):
         unit: str | None = None,
         notes: Sequence[str] = (),
     ) -> None:
-        self._load, self._info = as_column("load", load), StressInfo(unit=unit)
+        self._load, self.info = as_column("load", load), StressInfo(unit=unit)
         self._notes = tuple(notes)
         points = Numbered("point", len(self._load))
         require(np.isfinite(self._load), "load must be a finite number", self._load, points)
@@ -46,7 +46,7 @@ class History(ServiceLoad):
             check_lengths({"load": self._load, "time": times})
             ordered = np.isfinite(times) & (np.diff(times, prepend=-np.inf) >= 0)
             require(ordered, "time must be finite and must not go back", times, points)
-            self._duration = float(np.ptp(times)) if len(times) else 0.0
+            self.duration = float(np.ptp(times)) if len(times) else 0.0
 
     @property
     def load(self) -> Floats:
@@ -75,7 +75,7 @@ class History(ServiceLoad):
         size, mean = found.high - found.low, (found.high + found.low) / 2
         return pd.DataFrame({"range": size, "mean": mean, "count": found.count})
 
-    def _schedule(self, repeats: float, rng: Any) -> Schedule:
+    def schedule(self, repeats: float, rng: Any) -> Schedule:
         passes = [(self._once, 0.0, min(repeats, 1.0))]
         if repeats > 1:
             passes.append((count_further_pass(self._load), 1.0, repeats))

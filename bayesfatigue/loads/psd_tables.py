@@ -22,7 +22,7 @@ class TabulatedLoad(GaussianLoad):
 
     def __init__(self, table: Table, used: list[int], duration: float, mean: float) -> None:
         super().__init__(*(table.numbers(i) for i in used), duration=duration, mean=mean)
-        self._info = StressInfo(unit=_stress_unit(table, used[1]))
+        self.info = StressInfo(unit=_stress_unit(table, used[1]))
         self.notes = tuple(table.notes)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.errors import InputError, check_count
 from bayesfatigue.loads.blocks import Blocks, LoadTable
-from bayesfatigue.loads.schedule import Schedule, ServiceLoad
+from bayesfatigue.loads.schedule import RandomLoad, Schedule
 from bayesfatigue.loads.urn import Urn
 
 _MOST_DRAWN_BLOCKS = 100_000
@@ -16,7 +16,7 @@ _CLASSES = 400
 _TAIL = 1e-13
 
 
-class RandomBlocks(ServiceLoad):
+class RandomBlocks(RandomLoad):
     """Blocks in random order. One repeat has as many blocks as `blocks`, whatever their cycles.
 
     Parameters
@@ -26,20 +26,18 @@ class RandomBlocks(ServiceLoad):
         False: every repeat applies each block once, shuffled.
     """
 
-    _random = True
-
     def __init__(self, blocks: Blocks, *, replace: bool = True) -> None:
         if not isinstance(blocks, LoadTable):
             raise InputError(f"RandomBlocks takes Blocks, not a {type(blocks).__name__}.")
-        self._info, size = blocks._info, len(blocks)
+        self.info, size = blocks.info, len(blocks)
         rows = dict(blocks.load), blocks.cycles, np.full(size, 1 / size)
-        self._urn = Urn(self._info, *rows, size, _MOST_DRAWN_BLOCKS, shuffled=not replace)
+        self._urn = Urn(self.info, *rows, size, _MOST_DRAWN_BLOCKS, shuffled=not replace)
 
-    def _schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+    def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
         return self._urn.draw(repeats, rng)
 
 
-class RandomCycles(ServiceLoad):
+class RandomCycles(RandomLoad):
     """Independent cycles whose size is drawn from a distribution.
 
     Parameters
@@ -58,8 +56,6 @@ class RandomCycles(ServiceLoad):
     >>> RandomCycles(scipy.stats.rayleigh(scale=40), cycles=1e6, measure="amplitude")
     """
 
-    _random = True
-
     def __init__(
         self, distribution: Any, *, cycles: float, measure: str | None = None, **held: float
     ) -> None:
@@ -67,20 +63,20 @@ class RandomCycles(ServiceLoad):
         if isinstance(distribution, LoadTable):
             if measure or held or not distribution.cycles.any():
                 raise InputError("Give a histogram that has cycles, and state its stresses in it.")
-            table, self._info = distribution, distribution._info
+            table, self.info = distribution, distribution.info
         else:
-            self._info = StressInfo(measure=measure)
+            self.info = StressInfo(measure=measure)
             sizes, shares = _classes(distribution)
             if held and measure is None:
                 raise InputError(f"With {', '.join(held)}, say what is drawn with measure=.")
-            cycle: dict[str, Any] = {self._info.term: sizes, **held} if held else {}
+            cycle: dict[str, Any] = {self.info.term: sizes, **held} if held else {}
             table = Blocks(stress=None if held else sizes, cycles=shares, **cycle)
         urn = Urn(
-            self._info, table.load, np.ones(len(table)), table.cycles, count, _MOST_DRAWN_CYCLES
+            self.info, table.load, np.ones(len(table)), table.cycles, count, _MOST_DRAWN_CYCLES
         )
         self._urn = urn.part(table.cycles > 0)
 
-    def _schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+    def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
         return self._urn.draw(repeats, rng)
 
 

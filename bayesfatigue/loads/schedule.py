@@ -94,16 +94,15 @@ class Schedule:
 class ServiceLoad(ABC):
     """Anything that `damage` takes."""
 
-    _info = StressInfo()
+    info = StressInfo()
     """What a load of one stress per block says that stress is."""
-    _random = False
-    _duration: float | None = None
+    duration: float | None = None
+    """Of one repeat, for a load that has a time."""
 
     @abstractmethod
-    def _schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+    def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
         """The load applied `repeats` times: for a random load, one realization."""
 
-    @property
-    def _blocks_per_repeat(self) -> int | None:
-        """For a load whose results are listed block by block."""
-        return None
+
+class RandomLoad(ServiceLoad):
+    """A load that differs from one realization to the next."""

@@ -33,7 +33,7 @@ class Urn(ServiceLoad):
         The rows of which one draw does so much damage that it must not be spread over a span.
     """
 
-    _info: StressInfo = field()  # without the default of a ServiceLoad
+    info: StressInfo = field()  # without the default of a ServiceLoad
     load: Columns
     cycles: Floats
     shares: Floats
@@ -42,7 +42,7 @@ class Urn(ServiceLoad):
     shuffled: bool = False
     heavy: Any = False
 
-    def _schedule(self, repeats: float, rng: Any) -> Schedule:
+    def schedule(self, repeats: float, rng: Any) -> Schedule:
         return self.average(repeats)
 
     def average(self, repeats: float) -> Schedule:

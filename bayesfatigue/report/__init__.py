@@ -1,1 +1,1 @@
-"""Plots and the HTML report."""
+"""Plots, pages and exports, drawn from values that the results hand down."""

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
-from scipy.stats import kstwo
+import scipy
 
 from bayesfatigue.checks.replicates import Replicates
 from bayesfatigue.data.cycle import term
@@ -16,6 +14,7 @@ from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.survival import kaplan_meier
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.report import style
+from bayesfatigue.report.style import Axes
 
 
 def survival(
@@ -53,7 +52,7 @@ def runouts(levels: pd.DataFrame, ax: Axes | None) -> Axes:
         **look,
     )
     ax.plot(levels["runouts"], levels.index, "o", color=style.INK, label="observed")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.locator_params(axis="x", integer=True, nbins=10)
     ax.set(
         xlabel="Run-outs",
         xlim=(-0.5, max(levels["runouts_upper"].max(), levels["runouts"].max()) + 1),
@@ -90,10 +89,28 @@ def residuals(data: Specimens, specimens: pd.DataFrame, ax: Axes | None) -> Axes
 
 def loo_pit(pit: Floats, ax: Axes | None) -> Axes:
     ax, grid = style.axes(ax), np.linspace(0, 1, 401)
-    reach = kstwo(len(pit)).ppf(0.95)
+    reach = scipy.stats.kstwo(len(pit)).ppf(0.95)
     ax.axhspan(-reach, reach, color=style.BLUE, alpha=0.12, lw=0, label="95% simultaneous band")
     ax.plot(grid, (pit[:, None] <= grid).mean(axis=0) - grid, color=style.INK, label="tests")
     ax.set(xlim=(0, 1), xlabel="Leave-one-out probability of a shorter life")
     ax.set_ylabel("Observed share less expected share")
+    style.legend_beside(ax)
+    return ax
+
+
+def cross_check(table: pd.DataFrame, ax: Axes | None) -> Axes:
+    """Each classical value at its percentile of the posterior, which puts all on one scale."""
+    ax, table = style.axes(ax), table.dropna(subset="median")
+    names = list(dict.fromkeys(table["quantity"]))
+    ax.axvspan(5, 95, color=style.BLUE, alpha=0.12, lw=0, label="90% interval")
+    methods = table.groupby("method", sort=False)
+    for i, ((method, rows), colour, marker) in enumerate(
+        zip(methods, cycle(style.COLOURS), cycle("os^Dv"))
+    ):
+        height = rows["quantity"].map(names.index) + 0.16 * (i - (len(methods) - 1) / 2)
+        ax.plot(100 * rows["share_below"], height, marker, ms=5, color=colour, label=method)
+    ax.set_yticks(range(len(names)), names, fontsize="small")
+    ax.set(xlim=(-3, 103), ylim=(max(len(names), 1) - 0.4, -0.6))
+    ax.set_xlabel("Share of the posterior below the classical value [%]")
     style.legend_beside(ax)
     return ax

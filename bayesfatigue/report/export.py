@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from bayesfatigue._files import PathLike, replacing
 from bayesfatigue.errors import InputError
+from bayesfatigue.support.files import PathLike, replacing
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from bayesfatigue._files import PathLike, replacing
 from bayesfatigue.report import style
+from bayesfatigue.sampling.diagnostics import Diagnostics
+from bayesfatigue.support.files import PathLike, replacing
+
+type Plot = Callable[..., Any]
+"""It draws on the argument `ax`."""
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,11 @@ class Picture:
     caption: str
 
     @classmethod
-    def of(cls, draw: Callable[[Axes], Any], caption: str) -> "Picture":
+    def of(cls, draw: Plot, caption: str) -> "Picture":
+        from matplotlib.figure import Figure
+
         figure = Figure(figsize=style.SIZE, layout="constrained")
-        draw(figure.subplots())
+        draw(ax=figure.subplots())
         buffer = io.BytesIO()
         figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
         return cls("data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode(), caption)
@@ -43,10 +46,21 @@ class Verdict:
     cautions: list[str] = field(default_factory=list)
 
 
+def judged(diagnostics: Diagnostics, findings: list[str], cautions: list[str]) -> Verdict:
+    findings, cautions = [*findings, f"Sampling {diagnostics}."], list(dict.fromkeys(cautions))
+    if not diagnostics.ok:
+        return Verdict("bad", "do not use these numbers", [diagnostics.warning], cautions)
+    if cautions:
+        return Verdict("caution", "the fit converged, but read the cautions", findings, cautions)
+    return Verdict("good", "the fit converged and passed its checks", findings)
+
+
 def write_page(
     path: PathLike, title: str, subtitle: str, verdict: Verdict, sections: list[Section]
 ) -> None:
     """All text is escaped here, so no part may carry markup."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     environment = Environment(
         loader=PackageLoader("bayesfatigue.report"),
         autoescape=True,

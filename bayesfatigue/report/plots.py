@@ -4,21 +4,21 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
+import scipy
 import xarray as xr
-from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
-from bayesfatigue._draws import quantile, summarise, summarise_probability
-from bayesfatigue._format import percent
-from bayesfatigue.damage.result import Damage
+from bayesfatigue.damage.course import Course
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.survival import plotting_positions
-from bayesfatigue.fields import Field, IndexField
+from bayesfatigue.fields.base import Field, IndexField
 from bayesfatigue.fields.ops import limits_allowed
+from bayesfatigue.fields.queries import labelled
 from bayesfatigue.fields.scatter import log_hazard_of
-from bayesfatigue.queries import labelled
 from bayesfatigue.report import style
+from bayesfatigue.report.style import Axes
+from bayesfatigue.support.draws import quantile, summarise, summarise_probability
+from bayesfatigue.support.text import percent
 
 
 def percentiles(probabilities: ArrayLike | None, curves: int = 1) -> np.ndarray:
@@ -75,7 +75,7 @@ def draw_tests(
         return
     points, counts = np.unique(np.column_stack([x, y])[runout], axis=0, return_counts=True)
     look: dict[str, Any] = {"ms": 26, "mfc": "none", "mec": colour, "mew": 0.9, "ls": ""}
-    ax.plot(*points.T, marker=style.RUNOUT, label=f"{hidden}run-out", **look)
+    ax.plot(*points.T, marker=style.runout_marker(), label=f"{hidden}run-out", **look)
     for point, count in zip(points, counts, strict=True):
         if count > 1:
             offset: dict[str, Any] = {"xytext": (16, -3), "textcoords": "offset points"}
@@ -106,17 +106,19 @@ def weibull_paper(fitted: Field, data: Specimens, ax: Axes | None) -> Axes:
     return ax
 
 
-def damage(result: Damage, ax: Axes | None) -> Axes:
-    ax, colour = style.axes(ax), style.RULES[result.rule]
-    curve = summarise_probability(result._curve())
+def damage(result: Course, ax: Axes | None) -> Axes:
+    ax, colour = style.axes(ax), style.RULE_COLOURS[result.job.rule]
+    curve = summarise_probability(result.curve())
     table = result.summary()
     along = "time" if "time" in table else "cycles"
     scale = table[along].iloc[-1] / (table["cycles"].iloc[-1] or 1)
     x = curve["cycles"] * scale
-    if result._field.is_posterior:
+    if result.field.is_posterior:
         ax.fill_between(x, curve["lower"], curve["upper"], color=colour, alpha=0.2, lw=0)
     label = (
-        f"{result.rule}: mean and 90% credible band" if result._field.is_posterior else result.rule
+        f"{result.job.rule}: mean and 90% credible band"
+        if result.field.is_posterior
+        else result.job.rule
     )
     ax.plot(x, curve["mean"], color=colour, label=label)
     if len(table) <= 40:
@@ -135,7 +137,7 @@ def dispersion(
     levels = np.linspace(0.001, 0.999, 400)
     ax.plot(np.quantile(samples, levels), levels, color=style.BLUE, label="Monte Carlo")
     sigma = np.sqrt(np.log1p((sd / mean) ** 2))
-    lognormal = mean * np.exp(sigma * ndtri(levels) - sigma**2 / 2)
+    lognormal = mean * np.exp(sigma * scipy.special.ndtri(levels) - sigma**2 / 2)
     ax.plot(lognormal, levels, "--", color=style.VERMILION, label="lognormal, hybrid moments")
     ax.axvline(typical, color=style.INK, lw=0.8, label="typical damage")
     ax.set(xscale="log", xlabel="Miner's sum for one history", ylabel="Cumulative probability")

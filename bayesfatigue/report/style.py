@@ -1,23 +1,29 @@
 """What the plots have in common."""
 
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.markers import MarkerStyle
-from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+
+type Axes = matplotlib.axes.Axes
+"""An alias is evaluated only on demand, so naming it does not load matplotlib."""
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
 COLOURS = (VERMILION, BLUE, GREEN, "#cc79a7", "#e69f00", "#56b4e9", "#555555")
-RULES = {"recursion": BLUE, "miner": VERMILION, "taylor": GREEN}
+RULE_COLOURS = {"recursion": BLUE, "miner": VERMILION, "taylor": GREEN}
 INK, SHADE = "#222222", "#f0f0f0"
 SIZE = (7.5, 4.6)
 
-_ARROW = Path(
-    [(0.35, 0), (2, 0), (1.4, 0.35), (2, 0), (1.4, -0.35)],
-    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
-)
-RUNOUT = MarkerStyle(Path.make_compound_path(Path.circle(radius=0.35), _ARROW))
+
+def runout_marker() -> Any:
+    from matplotlib.path import Path
+
+    corners = [(0.35, 0), (2, 0), (1.4, 0.35), (2, 0), (1.4, -0.35)]
+    arrow = Path(corners, [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO])
+    return Path.make_compound_path(Path.circle(radius=0.35), arrow)
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -38,6 +44,8 @@ def literal(text: str) -> str:
 
 def log_stress_axis(ax: Axes, lowest: float, highest: float) -> None:
     """A log scale with plain numbers, since stresses often span less than a decade."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
     ax.set_yscale("log")
     ax.set_ylim(lowest, highest)
     narrow = np.log10(highest / lowest) < 1

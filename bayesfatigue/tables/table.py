@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfatigue._files import PathLike, existing_file
 from bayesfatigue.errors import InputError, check_choice
+from bayesfatigue.support.files import PathLike, existing_file
 from bayesfatigue.tables import files, layout, numbers, splitting, workbook
 from bayesfatigue.tables.files import Limits
 from bayesfatigue.tables.names import Heading, heading

@@ -9,7 +9,7 @@ import pytest
 from scipy import optimize, stats
 
 import bayesfatigue as bf
-from bayesfatigue.fields import WeibullSN
+from bayesfatigue.models.weibull.field import WeibullSN
 
 SEED = 1
 HOLMEN = {"B": -9.564, "C": -0.9402, "lambda_": 11.25, "delta": 1.778, "beta": 3.467}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import bayesfatigue as bf
-from bayesfatigue.inference.design import check_failures
+from bayesfatigue.data.design import check_failures
 
 STRESS, CYCLES = [300, 250, 200, 150], [28e3, 81e3, 25e4, 8e5]
 
@@ -105,7 +105,7 @@ def test_a_chosen_stress_keeps_a_mean_stress_that_varies(name, other):
 def test_the_term_that_all_rows_share_is_kept(columns, options, held):
     data = read(columns, **options)
     blocks = bf.read_blocks(pd.DataFrame({**columns, "cycles": CYCLES}), **options)
-    assert data.info.held == blocks._info.held == held
+    assert data.info.held == blocks.info.held == held
     for found in (data, blocks):
         assert list(found.load["stress"]) == STRESS
         assert "All rows have" in " ".join(found.notes)

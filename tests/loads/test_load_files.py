@@ -44,15 +44,15 @@ def history(header, line):
 )
 def test_histories_that_need_no_option(write, header, line, unit, duration):
     found = bf.read_history(write(history(header, line)))
-    assert (list(found.load), found._info.unit, found._duration) == (LOAD, unit, duration)
+    assert (list(found.load), found.info.unit, found.duration) == (LOAD, unit, duration)
     assert found.rainflow()["count"].sum() == 4
 
 
 def test_times_in_a_frame_and_past_midnight(write):
     stamps = pd.date_range("2024-03-01", periods=9, freq="500ms")
     for time in (stamps, stamps.tz_localize("UTC"), stamps - stamps[0]):
-        assert bf.read_history(pd.DataFrame({"time": time, "load": LOAD}))._duration == 4
-    assert bf.read_history(write("time,load\n23:59:59,1\n00:00:01,2\n"))._duration == 2
+        assert bf.read_history(pd.DataFrame({"time": time, "load": LOAD})).duration == 4
+    assert bf.read_history(write("time,load\n23:59:59,1\n00:00:01,2\n")).duration == 2
 
 
 @pytest.mark.parametrize(

@@ -225,7 +225,7 @@ def test_blocks_and_histories_are_read_alike(write):
     blocks = bf.read_blocks(
         write("Lastkollektiv\nSchwingbreite [MPa];Lastspiele [Tsd.]\n120,5;1,5\n")
     )
-    assert (blocks.load["stress"][0], blocks.cycles[0], blocks._info.label) == (
+    assert (blocks.load["stress"][0], blocks.cycles[0], blocks.info.label) == (
         120.5,
         1500,
         "Stress range [MPa]",

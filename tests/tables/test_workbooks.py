@@ -91,7 +91,7 @@ def test_dates_and_clock_times(save):
     day = datetime.date(2024, 3, 1)
     rows = [[day, datetime.time(8, 0, 2 * i), load] for i, load in enumerate([1, 5, 2])]
     history = bf.read_history(save([["Date", "Time", "Load"], *rows]))
-    assert (list(history.load), history._duration) == ([1, 5, 2], 4)
+    assert (list(history.load), history.duration) == ([1, 5, 2], 4)
 
 
 def test_a_matrix_under_a_title(save):
@@ -104,4 +104,4 @@ def test_a_matrix_under_a_title(save):
     ]
     load = bf.read_blocks(save(rows))
     assert (list(load.load["stress_max"]), list(load.cycles)) == ([50, 150], [7, 3])
-    assert load._info.unit == "MPa"
+    assert load.info.unit == "MPa"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import gammaincinv
+import scipy
 
 from bayesfatigue.data.cycle import term
 from bayesfatigue.data.validation import Floats
@@ -24,9 +24,9 @@ def _ranges(load: Any, repeated: bool) -> tuple[Floats, Floats]:
         raise InputError(f"Give histories, blocks or histograms, not a {type(load).__name__}.")
     if "stress" not in load.load:
         return term(load.load, "stress_range"), load.cycles
-    if load._info.measure not in ("range", "amplitude"):
+    if load.info.measure not in ("range", "amplitude"):
         raise InputError('Say with measure= whether the stress is a "range" or an "amplitude".')
-    return load.load["stress"] * (1 if load._info.measure == "range" else 2), load.cycles
+    return load.load["stress"] * (1 if load.info.measure == "range" else 2), load.cycles
 
 
 @dataclass(frozen=True)
@@ -93,5 +93,7 @@ class Frequencies:
         scatters = (variance > (1e-9 * mean) ** 2) & (least < mean)
         room = (mean - least)[scatters]
         shape = room**2 / variance[scatters]
-        mean[scatters] = least[scatters] + room * gammaincinv(shape, levels[scatters]) / shape
+        mean[scatters] = (
+            least[scatters] + room * scipy.special.gammaincinv(shape, levels[scatters]) / shape
+        )
         return self.total * mean

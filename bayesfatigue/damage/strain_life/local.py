@@ -7,8 +7,8 @@ import numpy as np
 
 from bayesfatigue.damage.strain_life.jets import Jet
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields.coffin_manson import Power, newton_step, power_sum_root
 from bayesfatigue.fields.ops import NUMPY
+from bayesfatigue.fields.powers import Power, newton_step, power_sum_root
 
 
 class Local(NamedTuple):

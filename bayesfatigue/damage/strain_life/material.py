@@ -1,5 +1,6 @@
 """The cyclic and strain-life properties of a material, with their uncertainty."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from bayesfatigue.data.validation import Floats, as_column
 from bayesfatigue.errors import InputError, check_count, is_number
-from bayesfatigue.fields.coffin_manson import CoffinMansonSN
 
 # Each property with its sign.
 PROPERTIES = {
@@ -28,6 +28,30 @@ def _check(name: str, value: Any) -> float:
         sign = "positive" if PROPERTIES[name] > 0 else "negative"
         raise InputError(f"{name} must be one {sign} number, not {value!r}.")
     return float(value)
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """Of the seven properties and the log of a factor on the life, which carries a fit's scatter.
+
+    It is normal, unless it is given by its `draws`.
+    """
+
+    mean: Floats
+    covariance: Floats
+    draws: Floats | None = None
+
+    def sample(self, rng: np.random.Generator, count: int) -> Floats:
+        if self.draws is not None:
+            return self.draws[np.resize(rng.permutation(len(self.draws)), count)]
+        draws = normal_draws(rng, self.mean, self.covariance, count)
+        wrong = (draws[:, :7] * _SIGNS <= 0).any(axis=0)
+        if wrong.any():
+            raise InputError(
+                f"With so much scatter, a normal {list(PROPERTIES)[wrong.argmax()]} changes its "
+                "sign. Reduce its variation, or fit tests and use Material.from_fit."
+            )
+        return draws
 
 
 class Material:
@@ -60,10 +84,9 @@ class Material:
     ) -> None:
         given = locals()
         means = np.array([_check(name, given[name]) for name in PROPERTIES])
-        # An eighth variable, the log of a factor on the life, carries a fit's specimen scatter.
-        self._mean = np.append(means, 0.0)
-        self._covariance = np.pad(_covariance(means, variation, covariance), (0, 1))
-        self._draws: Floats | None = None
+        self.law = Law(
+            np.append(means, 0.0), np.pad(_covariance(means, variation, covariance), (0, 1))
+        )
 
     @classmethod
     def from_fit(
@@ -79,12 +102,12 @@ class Material:
 
         Without K' and n', each draw takes the compatible n' = b / c and K' = σ'f / ε'f^n'.
         """
-        field = getattr(fit, "_field", None)
-        if not (isinstance(field, CoffinMansonSN) and field.is_posterior):
+        found = getattr(fit, "parameters", {})
+        if not all(name in found and found[name].ndim for name in ("elastic", "plastic")):
             raise InputError("Give the result of CoffinManson().fit(...).")
         if (cyclic_coefficient is None) != (cyclic_exponent is None):
             raise InputError("Give both cyclic_coefficient and cyclic_exponent, or neither.")
-        p = {name: np.tile(values, 25) for name, values in field.flattened().reported().items()}
+        p = {name: np.tile(values.values.ravel(), 25) for name, values in found.items()}
         strength, n = _check("modulus", modulus) * p["elastic"], p["b"] / p["c"]
         cyclic: Any = strength / p["plastic"] ** n
         if cyclic_coefficient is not None:
@@ -92,27 +115,14 @@ class Material:
             n = _check("cyclic_exponent", cyclic_exponent)
         factor = np.random.default_rng(check_count("seed", seed, 0)).normal(0, p["sigma"])
         columns = modulus, cyclic, n, strength, p["b"], p["plastic"], p["c"], factor
-        material = object.__new__(cls)
-        material._draws = draws = np.column_stack(np.broadcast_arrays(*columns))
-        material._mean, material._covariance = draws.mean(axis=0), np.cov(draws.T)
+        draws, material = np.column_stack(np.broadcast_arrays(*columns)), object.__new__(cls)
+        material.law = Law(draws.mean(axis=0), np.cov(draws.T), draws)
         return material
 
     def summary(self) -> pd.DataFrame:
         """Each property's mean and standard deviation."""
-        columns = {"mean": self._mean, "sd": np.sqrt(np.diag(self._covariance))}
+        columns = {"mean": self.law.mean, "sd": np.sqrt(np.diag(self.law.covariance))}
         return pd.DataFrame(columns, index=[*PROPERTIES, "log_life_factor"])
-
-    def _sample(self, rng: np.random.Generator, count: int) -> Floats:
-        if self._draws is not None:
-            return self._draws[np.resize(rng.permutation(len(self._draws)), count)]
-        draws = normal_draws(rng, self._mean, self._covariance, count)
-        wrong = (draws[:, :7] * _SIGNS <= 0).any(axis=0)
-        if wrong.any():
-            raise InputError(
-                f"With so much scatter, a normal {list(PROPERTIES)[wrong.argmax()]} changes its "
-                "sign. Reduce its variation, or fit tests and use Material.from_fit."
-            )
-        return draws
 
 
 def normal_draws(rng: np.random.Generator, mean: Floats, covariance: Floats, count: int) -> Floats:

@@ -1,0 +1,98 @@
+"""Classical estimates set against a posterior."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesfatigue.errors import FatigueWarning, InputError
+from bayesfatigue.support.draws import summarise
+from bayesfatigue.support.text import load_text, percent
+
+COLUMNS = [
+    "quantity",
+    "method",
+    "classical",
+    "median",
+    "lower",
+    "upper",
+    "share_below",
+    "outside",
+    "note",
+]
+_PROBABILITIES = (0.01, 0.5)
+
+
+class Predicts(Protocol):
+    """A fit or an estimate."""
+
+    @property
+    def parameters(self) -> xr.Dataset: ...
+    @property
+    def warnings(self) -> Sequence[str]: ...
+    @property
+    def life(self) -> Callable[..., xr.DataArray]: ...
+    @property
+    def damage(self) -> Callable[..., Any]: ...
+
+
+def _quantities(
+    field: Predicts, loads: Mapping[str, Any], service: Mapping[str, Any]
+) -> dict[str, xr.DataArray]:
+    found = {str(name): values for name, values in field.parameters.items()}
+    for row in zip(*loads.values(), strict=True):
+        load = dict(zip(loads, row, strict=True))
+        for p in _PROBABILITIES:
+            found[f"{percent(p)}% life at {load_text(load)}"] = field.life(probability=p, **load)
+    if service:
+        found["failure probability under the load"] = field.damage(**service).final_probability
+    return found
+
+
+def cross_check(
+    fit: Predicts,
+    estimators: Mapping[str, Callable[[], Predicts]],
+    loads: Mapping[str, Any],
+    service: Mapping[str, Any],
+) -> pd.DataFrame:
+    posterior = {
+        name: v
+        for name, v in _quantities(fit, loads, service).items()
+        if v.min() < v.max() or "load" in name
+    }
+    bands = {
+        name: {str(k): float(v) for k, v in summarise(draws).items()}
+        for name, draws in posterior.items()
+    }
+    rows: list[dict[str, Any]] = []
+    for method, estimator in estimators.items():
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", FatigueWarning)  # They go into the table.
+                estimate = estimator()
+                values = _quantities(estimate, loads, service)
+        except InputError as error:
+            rows.append(
+                {"quantity": "no estimate", "method": method, "outside": False, "note": str(error)}
+            )
+            continue
+        for name, draws in posterior.items():
+            value, band = float(values[name]), bands[name]
+            share = (
+                float(((draws < value) + 0.5 * (draws == value)).mean())
+                if value == value
+                else np.nan
+            )
+            row: dict[str, Any] = {
+                "quantity": name,
+                "method": method,
+                "classical": value,
+                **band,
+                "share_below": share,
+            }
+            outside = not band["lower"] <= value <= band["upper"]
+            rows.append(row | {"outside": outside, "note": " ".join(estimate.warnings)})
+    return pd.DataFrame(rows, columns=COLUMNS)

@@ -1,0 +1,94 @@
+"""The predictive checks, each with a verdict."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from bayesfatigue.checks.loo import Loo
+from bayesfatigue.checks.replicates import Replicates
+from bayesfatigue.checks.residuals import contradictions, normal_scores
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.fields.base import Field
+
+type Verdicts = dict[str, tuple[bool, str]]
+"""Per check: whether it passed, and a sentence."""
+
+_LEVEL = 0.05
+# The expected number of sound tests per campaign that are named as suspect, at most.
+_FALSE_SUSPECTS = 0.1
+
+
+def judge_levels(
+    data: Specimens, replicates: Replicates, groups: Mapping[str, Any]
+) -> tuple[pd.DataFrame, Verdicts]:
+    """Each level's run-outs and median count, against those of simulated campaigns."""
+    verdicts: Verdicts = {}
+    rows: dict[str, dict[str, Any]] = {name: {"tests": m.sum()} for name, m in groups.items()}
+    statistics = {
+        "runouts": ("run-out counts", lambda x, m: x.runout[m].sum(axis=0)),
+        "median": (
+            "median lives",
+            lambda x, m: np.quantile(x.cycles[m], 0.5, axis=0, method="inverted_cdf"),
+        ),
+    }
+    for key, (words, statistic) in statistics.items():
+        odd = []
+        for name, members in groups.items():
+            observed, simulated = statistic(data, members), statistic(replicates, members)
+            lower, upper = np.quantile(simulated, [0.05, 0.95], method="inverted_cdf")
+            rows[name] |= {key: observed, f"{key}_lower": lower, f"{key}_upper": upper}
+            if 2 * min(
+                (simulated <= observed).mean(), (simulated >= observed).mean()
+            ) < _LEVEL / len(rows):
+                odd.append(name)
+        text = (
+            f"do not reproduce the {words} at {'; '.join(odd)}"
+            if odd
+            else f"reproduce the {words} at every level"
+        )
+        verdicts[words] = not odd, f"Simulated campaigns {text}."
+    return pd.DataFrame.from_dict(rows, orient="index"), verdicts
+
+
+def judge_specimens(
+    field: Field, data: Specimens, loo: Loo, rng: np.random.Generator
+) -> tuple[pd.DataFrame, Verdicts]:
+    """Each test's residual, and its place in what the other tests predict."""
+    verdicts: Verdicts = {}
+    misfit = contradictions(field, data)
+    verdicts["residuals"] = (
+        not misfit,
+        misfit[0] if misfit else "The residuals show no pattern with the load.",
+    )
+
+    reached = loo.reached.clip(0, 1)
+    # A run-out's life lies anywhere beyond its count.
+    pit = np.where(data.runout, rng.uniform(reached, 1), reached)
+    uniform = scipy.stats.kstest(pit, "uniform").pvalue >= _LEVEL
+    text = "fall" if uniform else "do not fall"
+    verdicts["LOO-PIT"] = (
+        uniform,
+        f"Tests left out of the fit {text} evenly within their predictions.",
+    )
+
+    tail = np.where(data.runout, 1 - reached, np.minimum(reached, 1 - reached))
+    suspect = 2 * tail < _FALSE_SUSPECTS / len(data)
+    columns = {"residual": normal_scores(field, data)[0].mean(axis=1), "pit": pit}
+    table = pd.DataFrame({**columns, "pareto_k": loo.pareto_k, "suspect": suspect}, data.rows)
+    named = [
+        f"{data.rows[i]} (too {'short' if reached[i] < 0.5 else 'long'})"
+        for i in np.flatnonzero(suspect)
+    ]
+    text = f"Suspect, given the other tests: {', '.join(named)}; check the records."
+    verdicts["suspect tests"] = (
+        not named,
+        text if named else "No test stands out from the others.",
+    )
+    return table, verdicts
+
+
+def failures(verdicts: pd.DataFrame) -> list[str]:
+    return list(verdicts["verdict"][~verdicts["passed"].astype(bool)])

@@ -1,0 +1,132 @@
+"""Each command's purpose and flags. It is run by the module of its name, which loads only then."""
+
+import argparse
+
+from bayesfatigue.cli import options
+from bayesfatigue.damage import RULES
+from bayesfatigue.models import MODELS
+from bayesfatigue.models.crack import FORMS
+from bayesfatigue.models.weibull import METHODS
+from bayesfatigue.results import INTERVALS
+
+type Parser = argparse.ArgumentParser
+
+
+def _demo(parser: Parser) -> None:
+    parser.add_argument("--out", metavar="DIR", default="demo", help="(default: demo)")
+
+
+def _inspect(parser: Parser) -> None:
+    options.add_specimens(parser)
+
+
+def _fit(parser: Parser) -> None:
+    options.add_specimens(parser)
+    options.add_model(parser)
+    parser.add_argument("--priors", default="default", help="a prior set's name, or a TOML file")
+    parser.add_argument("--out", metavar="F.nc", help="save the fit, for predict and damage")
+    parser.add_argument("--report", metavar="F.html", help="write a report")
+    parser.add_argument("--export", metavar="F", help="write the design curve as .csv or .xlsx")
+    options.add_design(parser)
+    options.add_sampling(parser)
+
+
+def _predict(parser: Parser) -> None:
+    parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
+    parser.add_argument("--stress", metavar="S", type=float, help="in the unit of the tests")
+    for flag in ("--stress-min", "--stress-max"):
+        parser.add_argument(flag, metavar="S", type=float, help="for a σmin/σmax model")
+    parser.add_argument("--cycles", metavar="N", type=float, help="for a failure probability")
+    options.add_size(parser)
+    options.add_design(parser)
+
+
+def _damage(parser: Parser) -> None:
+    parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
+    parser.add_argument("load", metavar="LOAD", help="blocks, a rainflow table, a history or a PSD")
+    parser.add_argument("--rule", choices=RULES, default="recursion", help="(default: recursion)")
+    parser.add_argument("--repeat", metavar="K", type=float, default=1, help="apply it K times")
+    parser.add_argument(
+        "--critical", metavar="D", type=float, help="the sum at failure (default: 1)"
+    )
+    parser.add_argument("--exact", action="store_true", help="never condense a long load")
+    parser.add_argument("--target", metavar="P", type=float, help="also give the repeats to P")
+    options.add_size(parser)
+    parser.add_argument("--export", metavar="F", help="write the table as .csv or .xlsx")
+    options.add_reading(parser, (*options.BLOCKS, "load_column", *options.PSD, *options.FILE))
+    parser.add_argument("--report", metavar="F.html", help="write a report with this load")
+    psd = parser.add_argument_group("a PSD")
+    psd.add_argument("--duration", metavar="T", type=float, help="of one repeat, in seconds")
+    psd.add_argument("--mean", metavar="S", type=float, help="the mean stress (default: 0)")
+    psd.add_argument("--seed", metavar="N", type=int, help="makes the result repeatable")
+    used = parser.add_argument_group("a used part")
+    used.add_argument("--earlier-load", metavar="LOAD", help="what it has borne already")
+    used.add_argument(
+        "--initial-probability", metavar="P", type=float, help="its failure probability so far"
+    )
+
+
+def _compare(parser: Parser) -> None:
+    options.add_specimens(parser)
+    parser.add_argument("--models", nargs="+", choices=MODELS, metavar="M", help=", ".join(MODELS))
+    parser.add_argument("--stress", metavar="S", type=float, nargs="+", help="for the design lives")
+    parser.add_argument("--refits", metavar="N", type=int, default=20, help="at most (default: 20)")
+    parser.add_argument("--seed", metavar="N", type=int, help="makes the result repeatable")
+    options.add_design(parser)
+
+
+def _cycles(parser: Parser) -> None:
+    parser.add_argument("history", metavar="HISTORY", help="a table with load, and perhaps time")
+    options.add_reading(parser, options.HISTORY)
+    parser.add_argument("--repeated", action="store_true", help="count a pass after the first")
+
+
+def _classical(parser: Parser) -> None:
+    options.add_specimens(parser)
+    text = f"{', '.join(METHODS)}; cell-mle for exponential; curves ranks the literature's S-N "
+    text += "curves (default: mle)"
+    parser.add_argument("--method", metavar="M", default="mle", help=text)
+    parser.add_argument("--intervals", choices=INTERVALS, help="add 90%% intervals")
+    parser.add_argument("--stress", metavar="S", type=float, nargs="+", help="add 10%% lives here")
+    parser.add_argument("--seed", metavar="N", type=int, help="of the bootstrap")
+    options.add_model(parser)
+
+
+def _crack(parser: Parser) -> None:
+    parser.add_argument("file", metavar="FILE", help="specimen, cycles, crack_length; or F.nc")
+    options.add_reading(parser, options.PATHS)
+    parser.add_argument("--model", type=int, choices=(1, 2), help="(default: 2)")
+    parser.add_argument("--form", choices=FORMS, help="(default: gumbel)")
+    parser.add_argument("--priors", help="a prior set's name, or a TOML file")
+    parser.add_argument("--out", metavar="F.nc", help="save the fit")
+    parser.add_argument("--report", metavar="F.html", help="write a report")
+    parser.add_argument("--length", metavar="A", type=float, help="give the cycles to this length")
+    parser.add_argument("--cycles", metavar="N", type=float, help="give the median length then")
+    parser.add_argument(
+        "--measured",
+        nargs=2,
+        action="append",
+        type=float,
+        metavar=("N", "A"),
+        help="a reading of one part: give its remaining life to --length. May be repeated",
+    )
+    options.add_sampling(parser)
+
+
+COMMANDS = {
+    "demo": (_demo, "Fit Holmen's concrete tests, apply a block load and write the report."),
+    "inspect": (_inspect, "Show how a table of tests is understood."),
+    "fit": (_fit, "Fit a model to a table of tests."),
+    "predict": (
+        _predict,
+        "Predict life and failure probability at a constant load, from a saved fit.",
+    ),
+    "damage": (_damage, "Give the failure probability under a service load, from a saved fit."),
+    "compare": (
+        _compare,
+        "Rank the models that suit a table of tests, with each one's design lives.",
+    ),
+    "cycles": (_cycles, "Count a load history by rainflow."),
+    "classical": (_classical, "Give a classical point estimate."),
+    "crack": (_crack, "Fit crack growth paths, or open their saved fit, and predict."),
+}

@@ -1,0 +1,168 @@
+"""The course of a part along a load, as labelled arrays."""
+
+from copy import copy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesfatigue.damage import cautions, miner
+from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.simulation import Simulation
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import check_count
+from bayesfatigue.fields.queries import result
+from bayesfatigue.fields.scatter import probability_of
+from bayesfatigue.loads.blocks import blocks_per_repeat
+from bayesfatigue.support.draws import INTERVAL, summarise_probability
+from bayesfatigue.support.progress import progress_bar
+
+_MOST_BLOCKS, _RECORDS = 200, 50
+
+
+class Course:
+    """An assessment, carried out for so many repeats. `Damage` says what its members mean."""
+
+    def __init__(self, assessment: Assessment, repeat: int, progress: bool | None) -> None:
+        self.job = assessment
+        self.field: Any = assessment.scope.field
+        self.repeat = check_count("repeat", repeat)
+        per_repeat = blocks_per_repeat(assessment.load)
+        if per_repeat:
+            total = per_repeat * self.repeat
+            count = min(total, _MOST_BLOCKS)
+            self._numbers = np.array([total * i // count for i in range(1, count + 1)], dtype=float)
+            self._times = self._numbers / per_repeat
+        else:
+            self._numbers = np.arange(1.0, _RECORDS + 1)
+            self._times = self._numbers * self.repeat / _RECORDS
+        quick = per_repeat and per_repeat * self.repeat < 10_000
+        with progress_bar("Damage", 1, False if quick else progress) as advance:
+            self.simulation = Simulation(assessment, self.repeat, self._times, advance)
+        self._average = average = self.simulation.average
+        if assessment.pool:
+            self._cycles = assessment.pool.urn.mean_cycles * self._times
+        else:
+            self._cycles = average.cycles / average.weight
+        if assessment.random:
+            cautions.of_damage(assessment, self.simulation, self.repeat)
+
+    def _labelled(self, values: Floats) -> xr.DataArray:
+        """From (draw, time) or (draw, time, realization)."""
+        template, load = self.field.template, self.job.load
+        repeats = self._times
+        if self._cycles[-1] and not self.job.random:
+            repeats = self._cycles / self._cycles[-1] * self.repeat
+        along = {"cycles": self._cycles, "repeats": repeats}
+        if load.duration is not None:
+            along["time"] = repeats * load.duration
+        numbers = self._numbers.astype(np.int64) if self._numbers[-1] < 2**62 else self._numbers
+        return xr.DataArray(
+            values.reshape(*template.shape, *values.shape[1:]),
+            dims=(*template.dims, *("block", "realization")[: values.ndim - 1]),
+            coords={
+                **template.coords,
+                "block": numbers,
+                **{k: ("block", v) for k, v in along.items()},
+            },
+        )
+
+    def _listed(self, realizations: list[Any]) -> xr.DataArray:
+        random = self.job.random
+        return self._labelled(np.stack(realizations, axis=-1) if random else realizations[0])
+
+    def _averaged(self, total: Floats, name: str) -> xr.DataArray:
+        return result(self._labelled(np.minimum(total / self._average.weight, 1)), name)
+
+    def _per_draw(self, values: Floats) -> xr.DataArray:
+        template = self.field.template
+        return template.copy(data=np.broadcast_to(values, template.size).reshape(template.shape))
+
+    @property
+    def failure_probability(self) -> xr.DataArray:
+        return self._averaged(self._average.probability, "failure_probability")
+
+    @property
+    def final_probability(self) -> xr.DataArray:
+        return self.failure_probability.isel(block=-1, drop=True)
+
+    @property
+    def conditional_probability(self) -> xr.DataArray:
+        return self._averaged(self._average.conditional, "conditional_probability")
+
+    @cached_property
+    def index(self) -> xr.DataArray:
+        job, kept = self.job, self.simulation.path
+        paths = [kept] if kept else (job.path(s, self._times) for s in job.schedules(self.repeat))
+        return self._listed([path.index for path in paths])
+
+    @cached_property
+    def damage_sum(self) -> xr.DataArray:
+        job = self.job
+        spectra = (job.spectrum(schedule, self._times) for schedule in job.schedules(self.repeat))
+        sums = [miner.median_sums(job.field, job.draws, spectrum) for spectrum in spectra]
+        return result(self._listed(sums), "damage_sum")
+
+    @property
+    def final_sum(self) -> xr.DataArray:
+        """Per draw, averaged over the realizations."""
+        job = self.job
+        if job.pool:  # The sum is linear in the counts, so its average is exact.
+            spectrum = job.spectrum(job.pool.urn.average(self.repeat), self._times[-1:])
+            return self._per_draw(miner.median_sums(job.field, job.draws, spectrum)[:, 0])
+        if job.random:
+            return self._per_draw(self._average.damage_sum / self._average.weight)
+        return self.damage_sum.isel(block=-1, drop=True)
+
+    def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
+        table = summarise_probability(self.failure_probability, interval).to_dataframe()
+        load: Any = self.job.load
+        stresses = {}
+        if blocks_per_repeat(load):
+            rows = ((self._numbers - 1) % len(load)).astype(int)
+            stresses = {name: values[rows] for name, values in load.load.items()}
+        along = [name for name in ("cycles", "time") if name in table]
+        table = table.assign(**stresses)[[*stresses, *along, "mean", "median", "lower", "upper"]]
+        if self.job.random:
+            table["monte_carlo_error"] = self.simulation.errors
+        return table
+
+    def variance_shares(self) -> dict[str, float]:
+        mean = self.final_probability.values.ravel()
+        square = self._average.square / self._average.weight
+        parts = {
+            "scatter": max((mean - square).mean(), 0),
+            "load": max((square - mean**2).mean(), 0),
+            "data": mean.var(),
+        }
+        total = sum(parts.values())
+        return {name: float(part / total) if total else 0.0 for name, part in parts.items()}
+
+    def by_rule(self, rule: str) -> "Course":
+        """The same load and realizations under another rule."""
+        if rule == self.job.rule:
+            return self
+        job = copy(self.job)
+        job.rule = rule
+        return Course(job, self.repeat, False)
+
+    def curve(self) -> xr.DataArray:
+        """The failure probability from the start, at enough points to draw it."""
+        job, pieces = self.job, _MOST_BLOCKS // len(self._times)
+        cycles, path = self._cycles, self.failure_probability.values
+        if blocks_per_repeat(job.load) and pieces > 1:  # Points inside the blocks.
+            times = np.linspace(0, self.repeat, len(self._times) * pieces + 1)[1:]
+            (schedule,) = job.schedules(self.repeat)
+            cycles, path = (
+                schedule.elapsed(times),
+                probability_of(job.path(schedule, times).log_hazard),
+            )
+        template = self.field.template
+        first = self._per_draw(probability_of(job.starting_hazard())).values[..., None]
+        return xr.DataArray(
+            np.concatenate([first, path.reshape(*template.shape, -1)], axis=-1),
+            dims=(*template.dims, "cycles"),
+            coords={"cycles": np.append(0, cycles)},
+        )

@@ -1,0 +1,115 @@
+"""Which loads a field takes, which were tested, and for which it has no answer."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+import xarray as xr
+
+from bayesfatigue.data.cycle import NAMES, extremes
+from bayesfatigue.data.series import SAME
+from bayesfatigue.data.specimens import Specimens, StressInfo
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import ExtrapolationWarning, InputError, check_choice, warn
+from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.cycle import CycleField
+from bayesfatigue.fields.queries import arguments, paired
+
+
+class Scope:
+    """A field with the tests behind it, if any."""
+
+    def __init__(self, field: Field, data: Specimens | None, info: StressInfo) -> None:
+        """`info` says what the stresses mean where there are no tests to say it."""
+        self.field, self.data, self.info = field, data, info if data is None else data.info
+
+    def query(self, load: dict[str, Any], **others: Any) -> dict[str, xr.DataArray]:
+        """A user's load and further arguments as labelled arrays, the load in the field's terms."""
+        load = {name: value for name, value in load.items() if value is not None}
+        for name in load:
+            check_choice("argument", name, ("stress", *NAMES))
+        if "stress" in self.field.load_names:
+            if set(load) - {"stress"}:
+                raise InputError(
+                    "This field was fitted to one stress per test, so it takes stress= (--stress). "
+                    "To vary the mean stress, fit a σmin/σmax model."
+                )
+            return arguments(self.field, stress=load.get("stress"), **others)
+        if "stress" in load or not load:
+            raise InputError(
+                "This field takes a cycle, not one stress. Give stress_min= and stress_max= "
+                "(--stress-min and --stress-max)."
+            )
+        given = arguments(self.field, **paired(load), **others)
+        cycle = extremes({name: given.pop(name) for name in load})
+        low, high = xr.broadcast(*cycle.values())
+        if not (np.isfinite(low) & np.isfinite(high) & (low < high)).all():
+            raise InputError("Each cycle must have a finite σmax above its σmin. Check the load.")
+        self.refuse(cycle)
+        return given | cycle
+
+    def refuse(self, load: Load) -> None:
+        """Raise if the model is not a distribution at one of the loads, in any draw."""
+        if isinstance(self.field, CycleField):
+            self.field.refuse(self._points(load).reshape(-1, 2))
+
+    def _points(self, load: Load) -> Floats:
+        """The loads with their terms along a last axis."""
+        columns = [load[name] for name in self.field.load_names]
+        if any(isinstance(column, xr.DataArray) for column in columns):
+            columns = list(xr.broadcast(*map(xr.DataArray, columns)))
+        return np.stack(np.broadcast_arrays(*columns), axis=-1)
+
+    @cached_property
+    def _faces(self) -> Floats:
+        """The hull of the tested loads, as rows (normal, offset) that are negative inside."""
+        assert self.data is not None
+        tested = self._points(self.data.load)
+        if tested.shape[1] == 1:
+            return np.array([[-1, tested.min() * (1 - 1e-9)], [1, -tested.max() * (1 + 1e-9)]])
+        faces = scipy.spatial.ConvexHull(tested, qhull_options="QJ").equations
+        faces[:, -1] -= SAME * np.ptp(tested, axis=0).min() / 10
+        return faces
+
+    def outside(self, load: Load) -> Any:
+        """Whether each load is outside the hull of the tested ones, run-outs included."""
+        columns = [load[name] for name in self.field.load_names]
+        found = sum(columns) != sum(columns)  # false, in the loads' shape, unless undefined
+        if self.data is not None:
+            for *normal, offset in self._faces:
+                with np.errstate(invalid="ignore"):
+                    distance = sum(n * column for n, column in zip(normal, columns, strict=True))
+                found = found | ~(distance + offset <= 0)
+        return found
+
+    def warn(self, load: Load, outside: Any) -> None:
+        """Warn if any of the loads is flagged."""
+        if self.data is None or not np.any(outside):
+            return
+        points = self._points(load)[np.asarray(outside)]
+        first = np.unique(points[:1000], axis=0)[:3]
+        shown = ", ".join(map(shown_load, first)) + (" and more" if len(points) > 3 else "")
+        if "stress" in self.data.load:
+            span = f"{self.data.stress.min():.4g} to {self.data.stress.max():.4g}"
+            where = f"Stress {shown} is outside the tested range, {span}."
+        else:
+            where = f"(σmin, σmax) = {shown} is outside the region that the tests enclose."
+        warn(
+            f"{where} The result there rests on the model's form and the priors; tests at that "
+            "load would confirm it.",
+            ExtrapolationWarning,
+        )
+
+    def flag(self, values: xr.DataArray, load: Load) -> xr.DataArray:
+        """Warn of extrapolation, and mark it in the coordinate `extrapolated`."""
+        columns = xr.broadcast(*(load[name] for name in self.field.load_names))
+        load = dict(zip(self.field.load_names, columns, strict=True))
+        outside = self.outside(load)
+        self.warn(load, outside)
+        return values.assign_coords(extrapolated=outside.variable)
+
+
+def shown_load(point: Floats) -> str:
+    text = ", ".join(f"{value:.4g}" for value in point)
+    return text if len(point) == 1 else f"({text})"

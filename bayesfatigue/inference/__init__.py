@@ -1,1 +1,0 @@
-"""Priors, PyMC graphs, sampling, diagnostics, the Fit and its file."""

@@ -1,0 +1,52 @@
+"""Tests and loads from pyLife. Its objects are plain pandas ones, so it is not imported here."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesfatigue.data.reading import read_specimens
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import InputError
+from bayesfatigue.loads.blocks import Blocks, Histogram
+
+
+def from_pylife(source: Any) -> Specimens | Blocks | Histogram:
+    """pyLife's fatigue data as Specimens, a collective as Blocks, a load matrix as a Histogram.
+
+    It takes the pandas objects or their accessors. A matrix's classes count at their middles.
+    """
+    table = source.to_pandas() if hasattr(source, "to_pandas") else source
+    if isinstance(table, pd.DataFrame) and {"load", "cycles"} <= set(table.columns):
+        return read_specimens(table, measure="amplitude")
+    if isinstance(table, pd.DataFrame):
+        _refuse_nodes(table.index.names if table.index.nlevels > 1 else [])
+        return Blocks(**_cycle(table), cycles=table.get("cycles", np.ones(len(table))))
+    if isinstance(table, pd.Series):
+        levels = {name: table.index.get_level_values(name) for name in table.index.names if name}
+        _refuse_nodes([name for name, level in levels.items() if not hasattr(level, "mid")])
+        return Histogram(
+            **_cycle({k: level.mid for k, level in levels.items()}), cycles=table.to_numpy()
+        )
+    raise InputError(
+        "Give pyLife's fatigue data, load collective or load matrix, not a "
+        f"{type(source).__name__}."
+    )
+
+
+def _refuse_nodes(levels: Any) -> None:
+    if len(levels):
+        raise InputError(
+            f"The load has the index levels {list(levels)}. Select one point's load first."
+        )
+
+
+def _cycle(columns: Any) -> dict[str, Any]:
+    if "from" in columns and "to" in columns:
+        ends = np.array([columns["from"], columns["to"]], dtype=float)
+        return {"stress_min": ends.min(axis=0), "stress_max": ends.max(axis=0)}
+    if "range" in columns and "mean" in columns:
+        return {"stress_range": columns["range"], "stress_mean": columns["mean"]}
+    if "range" in columns:
+        return {"stress": columns["range"], "measure": "range"}
+    raise InputError("A pyLife load needs `from` and `to`, or `range`. Add them.")

@@ -1,0 +1,16 @@
+"""The model families: one file or folder each, with all that is its own."""
+
+MODELS = {
+    "weibull": "weibull.model",
+    "weibull-ii": "weibull.model_ii",
+    "strain-life": "weibull.model",
+    "exponential": "mean_stress.model",
+    "mean-stress-weibull": "mean_stress.model",
+    "mean-stress-gumbel": "mean_stress.model",
+    "coffin-manson": "coffin_manson",
+    "basquin": "basquin",
+    "basquin-weibull": "basquin",
+    "random-fatigue-limit": "fatigue_limit.model",
+}
+"""The models of lives, by their names on the command line, and the modules that define them."""
+OTHERS = {"crack-growth": "crack.model"}

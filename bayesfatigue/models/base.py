@@ -1,0 +1,206 @@
+"""What every model does: check the data, sample, and return a Fit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue.checks.replicates import CAMPAIGNS
+from bayesfatigue.checks.residuals import contradictions
+from bayesfatigue.data.design import check_failures, check_one_size, conditions, describe_conditions
+from bayesfatigue.data.reading import as_specimens
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import DataWarning, InputError, check_choice, check_count, warn
+from bayesfatigue.fields.base import Field
+from bayesfatigue.fields.ops import NUMPY
+from bayesfatigue.results.checks import PriorChecks
+from bayesfatigue.results.estimate import Estimate
+from bayesfatigue.results.families import DEFINED, Family
+from bayesfatigue.results.fit import Fit
+from bayesfatigue.results.posterior import Posterior, announced
+from bayesfatigue.results.record import Observed, build_tree, observed_lives
+from bayesfatigue.sampling.nuts import Run, Settings, sample
+from bayesfatigue.sampling.priors import NUMBERS, PriorChoice, Priors, resolve
+from bayesfatigue.sampling.space import Space, Target
+from bayesfatigue.tables.table import Source
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+
+ONE_STRESS, CYCLES = "one stress", "σmin and σmax"
+
+
+@dataclass(frozen=True)
+class Problem[S: Target]:
+    """A model made concrete for one data set."""
+
+    space: S
+    priors: Priors
+    warnings: list[str]
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+class Specification[Data, S: Target, Result: Posterior](ABC):
+    """A model with its priors. It is immutable: `fit` returns a new result and changes nothing."""
+
+    name: ClassVar[str]
+    """The name on the command line and in saved fits."""
+    _title: str
+    _statement: str
+    """The model in a few sentences, for the report."""
+    _field: ClassVar[type[Field]]
+    _result: type[Result]
+    _prior_table: ClassVar[str]
+    _prior_numbers: ClassVar[tuple[str, ...]] = NUMBERS
+    _methods: ClassVar[tuple[str, ...]] = ()
+    _rival_on: ClassVar[str | None] = None
+    _priors: Priors
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "name" in vars(cls):
+            kinds, traits = (
+                (cls, cls._result, cls._field),
+                (cls._title, cls._methods, cls._rival_on),
+            )
+            DEFINED.setdefault(cls.name, Family(*kinds, *traits, cls._rebuilt, cls._describe))
+
+    def __init__(self, priors: PriorChoice = "default") -> None:
+        vars(self)["_priors"] = resolve(self._prior_table, priors, self._prior_numbers)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A model cannot be changed. Create another with the new arguments.")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}, priors: {self._priors.name}>"
+
+    @property
+    def priors(self) -> dict[str, Any]:
+        """A copy of the priors, in the form that the `priors` argument takes."""
+        return self._priors.as_dict()
+
+    @classmethod
+    def _rebuilt(cls, priors: dict[str, Any], details: dict[str, Any]) -> Self:
+        """The model that made a fit."""
+        return cls(priors)
+
+    @staticmethod
+    def _describe(details: Mapping[str, Any]) -> list[str]:
+        return describe_conditions(details)
+
+    @abstractmethod
+    def _prepare(self, data: Data | Source) -> Problem[S]: ...
+
+    @abstractmethod
+    def _observed(self, space: S) -> Observed: ...
+
+    @abstractmethod
+    def _misfit(self, space: S, run: Run) -> list[str]:
+        """Warnings, if the data contradict the fitted model."""
+
+    def pymc_model(self, data: Data | Source) -> "pm.Model":
+        """The PyMC model that `fit` samples, for use with PyMC's own functions."""
+        from bayesfatigue.sampling.graph import build_model
+
+        return build_model(self._prepare(data).space)
+
+    def fit(
+        self,
+        data: Data | Source,
+        *,
+        seed: int | None = None,
+        draws: int = 1000,
+        tune: int = 400,
+        chains: int = 4,
+        target_accept: float | None = None,
+        progress: bool | None = None,
+    ) -> Result:
+        """Sample the posterior.
+
+        A run that is not clean is repeated once with more careful tuning. If that fails the
+        diagnostics, the Fit is still returned, with a `ConvergenceWarning`.
+
+        Parameters
+        ----------
+        data
+            Specimens (for crack growth, CrackPaths), or a file or DataFrame to read them from.
+        seed
+            Makes the result repeatable. Without one, a seed is drawn and kept in the Fit.
+        draws, tune, chains
+            Kept and tuning draws per chain, and the number of chains.
+        target_accept
+            NUTS's target acceptance. The default suits the model and the number of failures.
+        progress
+            Whether to show progress bars. By default they show in terminals and notebooks.
+        """
+        problem = self._prepare(data)
+        space = problem.space
+        accept = space.target_accept if target_accept is None else target_accept
+        run = sample(space, Settings.checked(seed, draws, tune, chains, accept), progress)
+        about = {
+            "model": {"name": self.name, "title": self._title, "statement": self._statement},
+            "priors": {"name": problem.priors.name, "values": problem.priors.as_dict()},
+            "details": problem.details,
+            "warnings": problem.warnings + (self._misfit(space, run) if run.diagnostics.ok else []),
+        }
+        return announced(self._result(build_tree(space, run, self._observed(space), about)))
+
+
+class Model(Specification[Specimens, Space, Fit]):
+    """A model of the lives in constant-amplitude tests."""
+
+    _result = Fit
+    _sizes: ClassVar[bool] = False
+    """Whether it takes specimens of several sizes."""
+
+    @abstractmethod
+    def _problem(self, data: Specimens) -> Problem:
+        """Refuse data that the model cannot use, and resolve what depends on the test design."""
+
+    def _prepare(self, data: Specimens | Source) -> Problem:
+        specimens = as_specimens(data)
+        general = check_failures(specimens)
+        if not self._sizes:
+            check_one_size(specimens, f"the model {self.name}")
+        problem = self._problem(specimens)
+        problem.space.draw_prior(np.random.default_rng(0), 1)  # refuses unphysical priors
+        details = problem.details | conditions(problem.space.data)
+        return replace(problem, warnings=general + problem.warnings, details=details)
+
+    def _observed(self, space: Space) -> Observed:
+        return observed_lives(space.data)
+
+    def _misfit(self, space: Space, run: Run) -> list[str]:
+        return contradictions(run.field, space.data)
+
+    def _estimate(self, data: Specimens, method: str) -> Estimate:
+        """Run one of `_methods`."""
+        raise NotImplementedError
+
+    def estimate(self, data: Specimens | Source, method: str = "mle") -> Estimate:
+        """A classical point estimate. It ignores the priors.
+
+        Raises `EstimationError` where the method has no answer for these tests.
+        """
+        specimens = as_specimens(data)
+        if not self._methods:
+            raise InputError(f"The model {self.name} has no classical estimator. Use `fit`.")
+        check_choice(f"method for the model {self.name}", method, self._methods)
+        check_failures(specimens)
+        check_one_size(specimens, "a classical estimator")
+        result = self._estimate(specimens, method)
+        for message in result.warnings:
+            warn(message, DataWarning)
+        return result
+
+    def check_priors(self, data: Specimens | Source, *, seed: int = 0) -> PriorChecks:
+        """Simulate the campaign from the priors alone, to see if they allow tests like these."""
+        space, rng = self._prepare(data).space, np.random.default_rng(check_count("seed", seed, 0))
+        draws = [
+            xr.DataArray(column, dims="draw") for column in space.draw_prior(rng, 2 * CAMPAIGNS).T
+        ]
+        return PriorChecks(space.field(NUMPY, draws, space.constants), space.data, rng)

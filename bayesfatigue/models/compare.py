@@ -1,0 +1,127 @@
+"""Ranking models by leave-one-out prediction, with the design lives that each would give."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesfatigue.checks.loo import leave_one_out
+from bayesfatigue.data.cycle import term
+from bayesfatigue.data.reading import as_specimens
+from bayesfatigue.data.series import series
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import FatigueWarning, InputError, check_choice, check_count, warn
+from bayesfatigue.fields.scope import Scope
+from bayesfatigue.models import MODELS
+from bayesfatigue.models.base import CYCLES, ONE_STRESS, Model
+from bayesfatigue.models.saved import defined
+from bayesfatigue.results.design_curve import chosen_loads
+from bayesfatigue.results.fit import Fit
+from bayesfatigue.results.posterior import refitter
+from bayesfatigue.results.record import field_of
+from bayesfatigue.support.text import design_label, load_text
+from bayesfatigue.tables.table import Source
+
+
+def compare(
+    data: Specimens | Source,
+    models: Sequence[str | Model | Fit] | None = None,
+    *,
+    reliability: float = 0.9,
+    confidence: float = 0.9,
+    refits: int = 20,
+    seed: int | None = None,
+    progress: bool | None = None,
+    **where: Sequence[float],
+) -> pd.DataFrame:
+    """Rank models by how well they predict left-out tests, on the scale of ln N with run-outs.
+
+    Returns one row per model, best first: `elpd` and its `se`; the `difference` from the best and
+    its `difference_se`; the exact `refits` made and the tests still `unreliable`; whether the fit
+    is `ok`; and the design life at each load.
+
+    Parameters
+    ----------
+    models
+        Names, models, or fits of these same tests. By default, the models that suit the tests.
+    refits
+        The most exact refits per model, for tests that importance sampling cannot leave out.
+    **where
+        The loads for the design lives, as for `life`. By default, three tested ones.
+    """
+    tests = as_specimens(data)
+    if models is None:
+        kind = ONE_STRESS if "stress" in tests.load or len(series(tests)) == 1 else CYCLES
+        models = [name for name in MODELS if defined(name).rival_on == kind]
+    if isinstance(models, str) or not len(models):
+        raise InputError("models must be a list of at least one name, model or fit.")
+    fits = [_fitted(model, tests, seed, progress) for model in models]
+    for fit in fits[1:]:  # which may have taken other measures of the same cycles
+        _check_same(fit, fits[0].data)
+    first = Scope(field_of(fits[0].idata), fits[0].data, fits[0].data.info)
+    loads, label = chosen_loads(first, where, 3), design_label(reliability, confidence)
+    names = [f"{label} at {load_text(row)}" for row in pd.DataFrame(loads).to_dict("records")]
+    most = check_count("refits", refits, 0)
+    loos = [leave_one_out(field_of(f.idata), f.data, refitter(f), most, progress) for f in fits]
+    best, root = max(loos, key=lambda loo: loo.elpd.sum()), np.sqrt(len(tests))
+    rows = []
+    for fit, loo in zip(fits, loos, strict=True):
+        with np.errstate(invalid="ignore"):  # A model may call a left-out test impossible.
+            difference = loo.elpd - best.elpd
+            row: dict[str, Any] = {
+                "model": fit.model,
+                "elpd": loo.elpd.sum(),
+                "se": loo.elpd.std() * root,
+                "difference": difference.sum(),
+                "difference_se": difference.std() * root,
+            }
+        row |= {
+            "refits": int(loo.refitted.sum()),
+            "unreliable": loo.unreliable,
+            "ok": fit.diagnostics.ok,
+        }
+        lives = fit.design_life(reliability=reliability, confidence=confidence, **loads).values
+        rows.append(row | dict(zip(names, lives, strict=True)))
+        if loo.unreliable:
+            warn(
+                f"The score of {fit.model} rests on {loo.unreliable} tests that PSIS cannot "
+                "predict and that were not refitted, so it may be too good. Allow more refits.",
+                FatigueWarning,
+            )
+    return pd.DataFrame(rows).sort_values("elpd", ascending=False, kind="stable")
+
+
+def _check_same(fit: Fit, tests: Specimens) -> None:
+    own, load = fit.data, dict(tests.load)
+    if "stress" in own.load and "stress" not in load and own.info.measure:
+        load = {"stress": term(load, own.info.term)}
+    first, second = (
+        {**columns, "cycles": data.cycles, "runout": data.runout}
+        for columns, data in ((own.load, own), (load, tests))
+    )
+    for name in first | second:
+        a, b = first.get(name, ()), second.get(name, ())
+        if len(a) != len(b) or not np.allclose(a, b, rtol=1e-9, atol=0):
+            raise InputError(
+                f"The {fit.model} fit is of other tests: they differ in {name}. Scores compare "
+                "only on the same. Fit it again to these."
+            )
+
+
+def _fitted(
+    model: str | Model | Fit, tests: Specimens, seed: int | None, progress: bool | None
+) -> Fit:
+    if isinstance(model, Fit):
+        _check_same(model, tests)
+        return model
+    if not isinstance(model, Model):
+        check_choice("model", model, MODELS)
+        model = defined(model).model()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FatigueWarning)
+        fit = model.fit(tests, seed=seed, progress=progress)
+    for warning in caught:
+        warnings.warn(f"{model.name}: {warning.message}", warning.category, stacklevel=4)
+    return fit

@@ -1,0 +1,3 @@
+"""Crack growth."""
+
+FORMS = ("weibull", "gumbel")

@@ -1,0 +1,1 @@
+"""The literature's S-N curves, as point estimates."""

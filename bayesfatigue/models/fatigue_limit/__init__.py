@@ -1,0 +1,1 @@
+"""Pascual and Meeker's random fatigue-limit model."""

@@ -1,0 +1,104 @@
+"""Pascual and Meeker's (1999) random fatigue-limit model, with the limit integrated out."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+import xarray as xr
+
+from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.ops import Value
+from bayesfatigue.fields.scatter import log_hazard_of, probability_of
+
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(20)
+_WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
+_ROOT_TWO_PI = np.sqrt(2 * np.pi)
+_TINY = 1e-300
+# A life this much, in ln N, above that of a specimen without a limit counts as infinite.
+_LONGEST = 300.0
+NAMES = ("beta0", "beta1", "sigma", "mu_gamma", "sigma_gamma")
+
+
+@dataclass(frozen=True, eq=False)
+class FatigueLimitSN(Field):
+    """ln N = β0 + β1 ln(S - γ) + σ ε, with ln γ normal per specimen and no failure where S ≤ γ.
+
+    A life is a curve in the plane of ε and the limit's normal score. Gauss-Hermite nodes run along
+    whichever of the two the curve is flatter in, so that the integrand stays smooth.
+    """
+
+    kind = "random-fatigue-limit"
+
+    def _crossing(self, stress: Value, y: Value, node: Value) -> tuple[Value, Value, Value]:
+        """At a node: if failure is possible, the other variable's score, and its slope in y."""
+        b0, b1, sigma, mu, spread = (self.parameters[name] for name in NAMES)
+        ops, where = self.ops, self.ops.where
+        typical = ops.exp(mu)
+        along_scatter = -b1 * typical * spread > sigma * (stress - typical)
+        exponent = where(along_scatter, (y - b0 - sigma * node) / b1, mu + spread * node)
+        known = ops.exp(-ops.maximum(-exponent, -600.0))  # the excess S - γ, or else γ
+        possible = known < stress
+        other = where(possible, stress - known, 1.0)
+        log_other = ops.log(other)
+        score = where(along_scatter, (log_other - mu) / spread, (y - b0 - b1 * log_other) / sigma)
+        return possible, score, where(along_scatter, -known / (b1 * spread * other), 1 / sigma)
+
+    def share(self, stress: Value, y: Value, side: float) -> Value:
+        """The probability of failure by ln N = y, or for side -1 of survival."""
+
+        def term(node: Value) -> Value:
+            possible, score, _ = self._crossing(stress, y, node)
+            return self.ops.where(possible, self.ops.ndtr(side * score), float(side < 0))
+
+        return self.ops.weighted_sum(term, _NODES, _WEIGHTS)
+
+    def log_hazard(self, load: Load, log_cycles: Value) -> Value:
+        return log_hazard_of(np.minimum(self.share(load["stress"], log_cycles, 1.0), 1 - 1e-16))
+
+    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+        ops = self.ops
+
+        def term(node: Value) -> Value:
+            possible, score, slope = self._crossing(load["stress"], log_cycles, node)
+            density = ops.exp(-(score**2) / 2) / _ROOT_TWO_PI * slope
+            value = ops.where(runout, ops.ndtr(-score), density)
+            return ops.where(possible, value, ops.where(runout, 1.0, 0.0))
+
+        return ops.log(ops.weighted_sum(term, _NODES, _WEIGHTS) + _TINY)
+
+    def log_life(self, load: Load, log_hazard: Value) -> Value:
+        from scipy.optimize.elementwise import find_root
+
+        def gap(y: Value, stress: Value, target: Value, *values: Value) -> Value:
+            field = replace(self, parameters=dict(zip(NAMES, values, strict=True)))
+            return scipy.special.ndtri(field.share(stress, y, 1.0).clip(_TINY, 1 - 1e-16)) - target
+
+        def solve(stress: Value, probability: Value, *values: Value) -> Value:
+            target = scipy.special.ndtri(np.clip(probability, 1e-100, 1 - 1e-15))
+            shortest = values[0] + values[1] * np.log(stress) + values[2] * (target - 3)
+            bracket, tolerances = (shortest, shortest + _LONGEST), {"xatol": 1e-9}
+            found = find_root(gap, bracket, args=(stress, target, *values), tolerances=tolerances)
+            return np.where(found.success, found.x, np.inf)
+
+        values = (self.parameters[name] for name in NAMES)
+        return xr.apply_ufunc(solve, load["stress"], probability_of(log_hazard), *values)
+
+    def miner_probability(
+        self, stress: Value, counts: Value, log_critical: Value, weights: Value
+    ) -> Value:
+        """A specimen keeps its limit and its ε under every load."""
+        b0, b1, sigma, mu, spread = (self.parameters[name] for name in NAMES)
+        scores = np.linspace(-5.5, 5.5, 111)
+        total = 0.0
+        for score, weight in zip(scores, np.exp(-(scores**2) / 2), strict=True):
+            excess = (stress[:, None] - np.exp(mu + spread * score)).clip(0)
+            with np.errstate(divide="ignore"):
+                log_sum = np.log(counts @ np.exp(-b0 - b1 * np.log(excess)))
+            pairs = zip(log_critical, weights, strict=True)
+            total = total + weight * sum(
+                w * scipy.special.ndtr((log_sum - x) / sigma) for x, w in pairs
+            )
+        return total / np.exp(-(scores**2) / 2).sum()
+
+    def reported(self) -> dict[str, Value]:
+        return {name: self.parameters[name] for name in NAMES}

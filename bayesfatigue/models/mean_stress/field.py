@@ -1,0 +1,184 @@
+"""The σmin/σmax fields: Balakrishnan et al. (2008), and their Weibull and Gumbel forms (2010)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue.data.cycle import EXTREMES, extremes
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import InputError
+from bayesfatigue.fields.base import Bilinear, BilinearField, Load
+from bayesfatigue.fields.cycle import CycleField
+from bayesfatigue.fields.ops import Value, limits_allowed
+from bayesfatigue.fields.scatter import WeibullScatter
+from bayesfatigue.fields.scope import shown_load
+from bayesfatigue.models.mean_stress import SUBMODELS
+from bayesfatigue.models.mean_stress.frame import Frame
+
+BOX = ("min_low", "min_high", "max_low", "max_high")
+INTERCEPT_NAMES, RATE_NAMES = ("C0", "C2", "C3", "C6"), ("C1", "C4", "C5", "C7")
+# The Gumbel law has no threshold, and the Weibull law's recedes towards it. For them the physical
+# conditions start at the life where the harshest load has this hazard.
+_NEGLIGIBLE_HAZARD = 1e-6
+_CHUNK = 250
+
+
+def floor_index(form: str, scatter: WeibullScatter) -> Value:
+    """The index below which failure is impossible, or negligible."""
+    return -1.0 if form == "exponential" else scatter.index(np.log(_NEGLIGIBLE_HAZARD))
+
+
+@dataclass(frozen=True, eq=False)
+class MeanStressSN(CycleField, BilinearField):
+    """P = 1 - exp(-h(I)) with, for the scaled σmin a and σmax b, the 2008 paper's (21):
+
+        I = C0 + C2 a + C3 b + C6 a b + (C1 + C4 a + C5 b + C7 a b) ln N
+
+    h(I) is I in the exponential form, I^β in the Weibull form and exp I in the Gumbel form. The
+    field holds the standardised index z of `WeibullScatter`, as intercept and rate coefficients in
+    the position (p, q) of its `Frame`. Its options are `form`, `scale` and `submodel`.
+    """
+
+    kind = "mean-stress"
+
+    @classmethod
+    def at(
+        cls, intercept: Bilinear, rate: Bilinear, inverse_shape: Value, frame: Frame, **options: str
+    ) -> Self:
+        parameters = {
+            **{f"intercept_{i}": value for i, value in enumerate(intercept)},
+            **{f"rate_{i}": value for i, value in enumerate(rate)},
+            **dict(zip(BOX, frame.box, strict=True)),
+            "reference_stress": frame.reference,
+            "inverse_shape": inverse_shape,
+        }
+        return cls(parameters, options={**options, "scale": frame.scale})
+
+    @classmethod
+    def from_reported(
+        cls, values: Mapping[str, float], inverse_shape: float, frame: Frame, **options: str
+    ) -> Self:
+        offset, factor = (0.0, 1.0) if options["form"] == "gumbel" else (1.0, inverse_shape)
+        intercept, rate = (
+            np.array(frame.from_paper([values[name] for name in names]))
+            for names in (INTERCEPT_NAMES, RATE_NAMES)
+        )
+        intercept[0] -= offset
+        return cls.at(
+            list(intercept / factor), list(rate / factor), inverse_shape, frame, **options
+        )
+
+    @property
+    def frame(self) -> Frame:
+        box = [self.parameters[name] for name in BOX]
+        return Frame(self.options["scale"], self.parameters["reference_stress"], box)
+
+    @property
+    def intercept(self) -> Bilinear:
+        return [self.parameters[f"intercept_{i}"] for i in range(4)]
+
+    @property
+    def rate(self) -> Bilinear:
+        return [self.parameters[f"rate_{i}"] for i in range(4)]
+
+    @property
+    def scatter(self) -> WeibullScatter:
+        return WeibullScatter(self.parameters["inverse_shape"], self.ops)
+
+    def position(self, load: Load) -> tuple[Value, Value]:
+        return self.frame.position(load)
+
+    @property
+    def log_shortest(self) -> Value:
+        """ln of the life at which the harshest load of the box starts to break parts.
+
+        For bare coefficients, which come without a box, it is one cycle.
+        """
+        if self.options.get("domain") == "none":
+            return 0.0
+        floor = floor_index(self.options["form"], self.scatter)
+        return (floor - self.intercept[0]) / self.rate[0]
+
+    def improper(self, load: Load) -> Value:
+        """Where the formula gives a probability that is above zero yet does not grow with N."""
+        intercept, rate = self.line(load)
+        floor = floor_index(self.options["form"], self.scatter)
+        return (rate <= 0) & (intercept + rate * self.log_shortest > floor + 1e-9)
+
+    @property
+    def domain(self) -> Floats:
+        return np.reshape([float(end) for end in self.frame.box], (2, 2))
+
+    @property
+    def tension_only(self) -> bool:
+        return self.options["scale"] == "log"
+
+    def refuse(self, points: Floats) -> None:
+        if self.tension_only and (points[:, 0] <= 0).any():
+            raise InputError(
+                f"The fit is on the log scale, which has no σmin of {points[:, 0].min():g}. "
+                'Fit with stress_scale="linear" (--stress-scale linear).'
+            )
+        if self.is_posterior:  # whose priors guarantee the box
+            box = self.domain
+            points = points[((points < box[:, 0]) | (points > box[:, 1])).any(axis=1)]
+        points, flat = np.unique(points, axis=0), self.flattened()
+        for part in np.split(points, range(_CHUNK, len(points), _CHUNK)):
+            share = flat.improper(dict(zip(EXTREMES, part.T[:, :, None], strict=True))).mean(axis=1)
+            if share.any():
+                draws = f" in {share.max():.2%} of the draws" if self.is_posterior else ""
+                raise InputError(
+                    f"At (σmin, σmax) = {shown_load(part[share.argmax()])} the model is not a "
+                    f"distribution{draws}: its failure probability does not grow with the cycles. "
+                    "Fit again with a domain= (--domain) that holds this load, or test near it."
+                )
+
+    def _nearest_amplitude(self, held: Load) -> xr.DataArray:
+        """Bare coefficients have no box, so take a 63.2% life of about 100,000 cycles."""
+        if self.options.get("domain") != "none":
+            return super()._nearest_amplitude(held)
+        grid = xr.DataArray(
+            self.frame.reference * np.geomspace(1e-4, 1e10, 2000), dims="_amplitude"
+        )
+        with np.errstate(invalid="ignore", divide="ignore"):
+            life = self.log_life(extremes({**held, "stress_amplitude": grid}), 0.0)
+        distance = abs(life - np.log(1e5)).fillna(np.inf)
+        return grid.isel(_amplitude=distance.argmin("_amplitude"))
+
+    def to_reported_index(self, index: Value) -> Value:
+        if self.options["form"] == "gumbel":
+            return index
+        return 1 + self.parameters["inverse_shape"] * index
+
+    def from_reported_index(self, index: Value) -> Value:
+        if self.options["form"] == "gumbel":
+            return index
+        return (index - 1) / self.parameters["inverse_shape"]
+
+    def reported(self) -> dict[str, Value]:
+        form, xi = self.options["form"], self.parameters["inverse_shape"]
+        paper = (*self.frame.to_paper(self.intercept), *self.frame.to_paper(self.rate))
+        standard = dict(zip(INTERCEPT_NAMES + RATE_NAMES, paper, strict=True))
+        values = {
+            name: value * (1.0 if form == "gumbel" else xi) for name, value in standard.items()
+        }
+        values["C0"] = self.to_reported_index(standard["C0"])
+        values |= dict.fromkeys(SUBMODELS[self.options["submodel"]], 0.0)
+        return dict(sorted(values.items())) | ({"beta": 1 / xi} if form == "weibull" else {})
+
+    def asymptotes(self, name: str, stress: Value) -> tuple[Value, Value]:
+        frame = self.frame
+        lines = [
+            self.line({name: stress, EXTREMES[name == "stress_min"]: frame.unscaled(other)})
+            for other in (0.0, 1.0)
+        ]
+        (r0, s0), (r1, s1) = lines
+        towards_mild = -1.0 if name == "stress_min" else 1.0
+        curved = towards_mild * (s0 - s1) > 1e-12 * abs(self.rate[0])
+        step = self.ops.where(curved, s1 - s0, 1.0)
+        with limits_allowed():
+            limit = frame.unscaled(self.ops.where(curved, -s0 / step, towards_mild * np.inf))
+        return self.ops.where(curved, (r0 - r1) / step, -np.inf), limit

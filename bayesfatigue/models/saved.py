@@ -1,0 +1,45 @@
+"""Finding a model by its name, and opening a saved fit."""
+
+from importlib import import_module
+
+from bayesfatigue.errors import InputError
+from bayesfatigue.models import MODELS, OTHERS
+from bayesfatigue.models.crack.fit import CrackFit
+from bayesfatigue.results import storage
+from bayesfatigue.results.families import Family, family
+from bayesfatigue.results.fit import Fit
+from bayesfatigue.results.posterior import announced
+from bayesfatigue.results.record import described
+from bayesfatigue.support.files import PathLike
+
+
+def defined(name: str) -> Family:
+    """A listed model's family. A model hands itself down when its module is imported."""
+    import_module(f"bayesfatigue.models.{(MODELS | OTHERS)[name]}")
+    return family(name)
+
+
+# A Fit may be made from any saved tree, so with it every model must be known.
+for _name in MODELS | OTHERS:
+    defined(_name)
+
+
+def load(path: PathLike) -> Fit | CrackFit:
+    """Open a saved fit. Its warnings are raised again."""
+    tree = storage.read_tree(path)
+    try:
+        fit = family(described(tree, "model")["name"]).result(tree)
+        fit.summary()
+    except InputError as error:
+        raise InputError(f"Cannot open {path}: {error}") from error
+    except (KeyError, TypeError, ValueError) as error:
+        raise storage.damaged(path, error) from error
+    return announced(fit)
+
+
+def load_as[T: (Fit, CrackFit)](kind: type[T], path: PathLike) -> T:
+    fit = load(path)
+    if not isinstance(fit, kind):
+        remedy = "`crack`" if isinstance(fit, CrackFit) else "`predict` or `damage`"
+        raise InputError(f"{path} holds a fit of the model {fit.model}. Use the command {remedy}.")
+    return fit

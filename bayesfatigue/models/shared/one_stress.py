@@ -1,0 +1,30 @@
+"""Preparing the tests and the priors for a model of one stress."""
+
+from dataclasses import replace
+
+from bayesfatigue.data.design import check_levels, single_stress
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.sampling.priors import Priors
+
+
+def _with_reference(priors: Priors, data: Specimens, notes: list[str]) -> Priors:
+    """The priors with their reference stress. A doubtful one adds to `notes`."""
+    # The highest stress is known before testing, is above the endurance limit as soon as anything
+    # fails, and does not move when run-outs are added below.
+    numbers = {"reference_stress": float(data.stress.max()), **priors.numbers}
+    reference = numbers["reference_stress"]
+    if not data.stress[~data.runout].min() <= reference <= 2 * data.stress.max():
+        notes.append(
+            f"The priors' reference stress, {reference:g}, is outside the stresses that broke "
+            "specimens. Check its unit. The fit takes it to be above the endurance limit."
+        )
+    return replace(priors, numbers=numbers)
+
+
+def sn_design(
+    data: Specimens, model: str, priors: Priors, curved: bool = True
+) -> tuple[Specimens, Priors, list[str]]:
+    """For a model of one stress: its tests, its priors with a reference, and the warnings."""
+    data = single_stress(data, model)
+    notes = check_levels(data, curved=curved)
+    return data, _with_reference(priors, data, notes), notes

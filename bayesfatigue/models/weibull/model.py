@@ -1,0 +1,91 @@
+"""The Weibull S-N field as a model to fit."""
+
+import math
+from typing import ClassVar
+
+from bayesfatigue.data.design import single_stress, strain_factor
+from bayesfatigue.data.specimens import Specimens, changed
+from bayesfatigue.errors import InputError, is_number
+from bayesfatigue.models.base import ONE_STRESS, Model, Problem
+from bayesfatigue.models.shared.one_stress import sn_design
+from bayesfatigue.models.weibull import METHODS, estimators
+from bayesfatigue.models.weibull.field import WeibullSN
+from bayesfatigue.models.weibull.space import WeibullSpace
+from bayesfatigue.results.estimate import Estimate
+from bayesfatigue.results.predictor import Predictor
+
+_STATEMENT = (
+    "The probability of failure within N cycles at stress S is 1 - exp(-((V - λ) / δ)^β), "
+    "with V = (ln N - B)(ln S - C) (Castillo and Fernández-Canteli, 2001). Run-outs are "
+    "censored observations. Under a changing load, V carries over from block to block."
+)
+
+
+class WeibullField(Model):
+    """The Weibull S-N field of Castillo and Fernández-Canteli (Model I).
+
+        P(N, S) = 1 - exp(-(((ln N - B)(ln S - C) - λ) / δ)^β)
+
+    e^B is the life that no stress can undercut, and e^C the endurance limit.
+
+    Parameters
+    ----------
+    priors
+        The name of a bundled set, the path of a TOML file, or a dict of the priors to replace,
+        in which the key "base" may name the set to start from.
+
+    Examples
+    --------
+    >>> fit = WeibullField().fit(datasets.holmen(), seed=1)
+    >>> fit.design_life(stress=0.8, reliability=0.9, confidence=0.9)
+    """
+
+    name = "weibull"
+    _title = "Weibull S-N field"
+    _statement = _STATEMENT
+    _field, _prior_table = WeibullSN, "weibull"
+    _rival_on: ClassVar[str | None] = ONE_STRESS
+    _methods, _sizes = METHODS, True
+
+    def _problem(self, data: Specimens) -> Problem:
+        data, priors, notes = sn_design(data, self.name, self._priors)
+        return Problem(WeibullSpace(data, priors), priors, notes)
+
+    def _estimate(self, data: Specimens, method: str) -> Estimate:
+        return estimators.estimate(single_stress(data, self.name), method)
+
+    @staticmethod
+    def from_parameters(
+        *, B: float, C: float, lambda_: float, delta: float, beta: float, measure: str | None = None
+    ) -> Predictor:
+        """A point estimate, such as a paper's, with the prediction and damage methods of a Fit.
+
+        Logs are natural and lives in cycles: add ln 1000 to a B fitted to thousands of cycles.
+        `measure` says whether the stress is a "range", "amplitude" or "maximum".
+        """
+        values = {"B": B, "C": C, "lambda_": lambda_, "delta": delta, "beta": beta}
+        for name, value in values.items():
+            if not (is_number(value) and math.isfinite(value)):
+                raise InputError(f"{name} must be one finite number, not {value!r}.")
+        if not (lambda_ >= 0 and delta > 0 and beta > 0):
+            raise InputError(
+                "delta and beta must be positive and lambda_ not negative, but they are "
+                f"{delta:g}, {beta:g} and {lambda_:g}."
+            )
+        return Predictor(WeibullSN.from_reported(B, C, lambda_, delta, beta), measure=measure)
+
+
+class StrainLifeField(WeibullField):
+    """The Weibull field with strain in place of stress: (10) of the 2010 compatibility paper.
+
+    Queries still name the load `stress`. The fit's `stress_life` gives the S-N field.
+    """
+
+    name, _rival_on = "strain-life", None
+    _title = "Weibull strain-life field"
+    _statement = _STATEMENT + " Here S is the strain."
+
+    def _problem(self, data: Specimens) -> Problem:
+        data = single_stress(data, self.name)
+        strain_factor(data)  # refuses what cannot be a strain
+        return super()._problem(changed(data, quantity="strain"))

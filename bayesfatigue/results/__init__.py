@@ -1,0 +1,3 @@
+"""What users get back: facades that hand plain values down to the layers that compute."""
+
+INTERVALS = ("bootstrap", "jackknife", "wald", "profile")

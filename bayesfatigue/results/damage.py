@@ -1,0 +1,138 @@
+"""The state of a part along a load."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.average import log_difference
+from bayesfatigue.damage.course import Course
+from bayesfatigue.errors import InputError
+from bayesfatigue.fields.ops import limits_allowed
+from bayesfatigue.fields.queries import result
+from bayesfatigue.fields.scatter import log_hazard_of
+from bayesfatigue.report import plots
+from bayesfatigue.report.export import write_tables
+from bayesfatigue.report.style import Axes
+from bayesfatigue.support.draws import INTERVAL, summarise_probability
+from bayesfatigue.support.files import PathLike
+
+
+class Damage:
+    """The result of `Fit.damage`.
+
+    Its arrays run over (chain, draw, block). For Blocks, `block` counts the blocks applied so far;
+    of more than 200, all are applied and 200 recorded. For other loads it numbers 50 even steps.
+    The coordinates `cycles`, `repeats` and, if the load has one, `time` say how far each is.
+
+    For a random load, probabilities and `cycles` are averages over the realizations. `index`,
+    `damage_sum` and `remaining_life` list equally likely ones: `realizations` of them, or 20.
+    """
+
+    def __init__(self, assessment: Assessment, repeat: int, progress: bool | None) -> None:
+        self._assessment, self._course = assessment, Course(assessment, repeat, progress)
+        self._field: Any = assessment.scope.field
+
+    def __repr__(self) -> str:
+        end = summarise_probability(self.final_probability)
+        error = f", Monte Carlo error {self.monte_carlo_error:.2g}" * self._assessment.random
+        return (
+            f"<Damage by {self.rule}: failure probability {float(end['mean']):.3g} "
+            f"({INTERVAL:.0%} interval {float(end['lower']):.3g} to {float(end['upper']):.3g})"
+            f"{error}>"
+        )
+
+    @property
+    def rule(self) -> str:
+        return self._assessment.rule
+
+    @property
+    def extrapolated(self) -> bool:
+        """Whether a cycle of this or the earlier load lies outside the tested stresses."""
+        return self._assessment.extrapolated
+
+    @property
+    def failure_probability(self) -> xr.DataArray:
+        """The probability of failure by the end of each block, the part's past included."""
+        return self._course.failure_probability
+
+    @property
+    def final_probability(self) -> xr.DataArray:
+        """`failure_probability` at the end of the load."""
+        return self._course.final_probability
+
+    @property
+    def monte_carlo_error(self) -> float:
+        """The standard error of `final_probability`'s mean from simulating the load; 0 if fixed."""
+        return self._course.simulation.error
+
+    @property
+    def conditional_probability(self) -> xr.DataArray:
+        """As `failure_probability`, for a used part known to be intact when the load starts."""
+        return self._course.conditional_probability
+
+    @property
+    def index(self) -> xr.DataArray:
+        """The recursion's damage index (V in the Weibull field). It compares only within a draw."""
+        return result(self._field.to_reported_index(self._state("index")), "index")
+
+    def _state(self, wanted: str) -> xr.DataArray:
+        if self.rule != "recursion":
+            raise InputError(f"The rule {self.rule} has no {wanted}. Use the rule recursion.")
+        return self._course.index
+
+    @property
+    def damage_sum(self) -> xr.DataArray:
+        """Miner's sum on the median S-N curve, whatever the rule."""
+        return self._course.damage_sum
+
+    def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
+        """Per block: its load, how far the load has come, and the probability's distribution.
+
+        A random load adds the `monte_carlo_error` of each mean.
+        """
+        return self._course.summary(interval)
+
+    def export(self, path: PathLike) -> None:
+        """Write `summary` as CSV or xlsx."""
+        table = self.summary().reset_index().assign(rule=self.rule, extrapolated=self.extrapolated)
+        write_tables(path, {"damage": table})
+
+    def variance_shares(self) -> dict[str, float]:
+        """Why it is uncertain whether one part fails by the end, as shares that sum to 1.
+
+        The outcome's variance, p (1 - p), splits into the specimen's `scatter`, the randomness of
+        the `load`, and the limited `data`. Only the last shrinks with more tests.
+        """
+        return self._course.variance_shares()
+
+    def remaining_life(
+        self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
+    ) -> xr.DataArray:
+        """Further cycles at `stress` by which the share `probability` of the survivors fails.
+
+        Survival conditions each draw's life. It is not used as evidence about the field, so the
+        draws keep equal weights.
+        """
+        field, now = self._field, self._state("remaining_life").isel(block=-1, drop=True)
+        given = self._assessment.scope.query({"stress": stress, **cycle}, probability=probability)
+        target = np.logaddexp(field.scatter.log_hazard(now), log_hazard_of(given["probability"]))
+        with limits_allowed():
+            end, used = field.log_life(given, target), field.log_life_at_index(given, now)
+            cycles = xr.where(np.isfinite(end), np.exp(log_difference(end, used)), np.inf)
+        return self._assessment.scope.flag(result(cycles, "remaining_life"), given)
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Plot the failure probability along the load, with its 90% credible band.
+
+        Plotting the results of several rules on one `ax` sets them side by side.
+        """
+        return plots.damage(self._course, ax)
+
+
+def course_of(damage: Damage) -> Course:
+    """For the report and the commands, which say more of a result than its public members do."""
+    return damage._course  # noqa: SLF001

@@ -1,0 +1,208 @@
+"""The result of fitting a model."""
+
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from bayesfatigue.checks.cross_check import cross_check
+from bayesfatigue.checks.verdicts import failures
+from bayesfatigue.damage.course import Course
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import (
+    DataWarning,
+    ExtrapolationWarning,
+    InputError,
+    check_choice,
+    check_count,
+    check_fraction,
+    warn,
+)
+from bayesfatigue.fields.base import IndexField
+from bayesfatigue.loads.schedule import ServiceLoad
+from bayesfatigue.report import check_plots, sections
+from bayesfatigue.report.design import Design, design_findings, design_values
+from bayesfatigue.report.export import write_tables
+from bayesfatigue.report.page import Section
+from bayesfatigue.report.service import service_load
+from bayesfatigue.report.style import Axes
+from bayesfatigue.results import record
+from bayesfatigue.results.checks import Checks
+from bayesfatigue.results.damage import Damage, course_of
+from bayesfatigue.results.design_curve import chosen_loads, design_table, pylife_line
+from bayesfatigue.results.posterior import Posterior
+from bayesfatigue.results.predictor import Predictor
+from bayesfatigue.support.files import PathLike, check_destination
+
+_REPORT_REFITS = 3
+
+
+class Fit(Predictor, Posterior):
+    """A posterior, with its data, priors and diagnostics. Made by a model's `fit` or by `load`."""
+
+    _data: Specimens
+
+    def __init__(self, idata: xr.DataTree) -> None:
+        Posterior.__init__(self, idata)
+        Predictor.__init__(self, self._field, record.specimens_of(idata))
+
+    def __repr__(self) -> str:
+        return f"<Fit: {self.model} on {len(self.data)} tests; diagnostics {self.diagnostics}>"
+
+    @property
+    def data(self) -> Specimens:
+        return self._data
+
+    def check(
+        self,
+        *,
+        reliability: float = 0.9,
+        refits: int = 5,
+        progress: bool | None = None,
+        **where: Sequence[float],
+    ) -> Checks:
+        """Run the posterior predictive checks and the prior sensitivity. Each failure also warns.
+
+        Parameters
+        ----------
+        reliability, **where
+            The design lives whose sensitivity is measured. By default, at three tested loads.
+        refits
+            The most exact refits for tests that PSIS cannot leave out.
+        """
+        level = check_fraction("reliability", reliability)
+        checks = Checks(
+            self,
+            chosen_loads(self._scope, where, 3),
+            level,
+            check_count("refits", refits, 0),
+            progress,
+        )
+        for text in failures(checks.verdicts):
+            warn(text, DataWarning)
+        return checks
+
+    def cross_check(
+        self,
+        methods: Sequence[str] | None = None,
+        *,
+        load: ServiceLoad | None = None,
+        repeat: int = 1,
+        **where: Sequence[float],
+    ) -> pd.DataFrame:
+        """Set classical estimates against the posterior: parameters, lives, and a load's risk.
+
+        One row per quantity and method. `outside` flags a classical value beyond the posterior's
+        90% interval; `note` holds the estimate's warnings, or why there is none.
+
+        Parameters
+        ----------
+        methods
+            By default the model's methods other than Benders decomposition.
+        load, repeat
+            A service load, as for `damage`.
+        **where
+            The loads at which to compare lives. By default, three tested ones.
+        """
+        service = {} if load is None else {"load": load, "repeat": repeat, "seed": self.seed}
+        known, model = self._family.methods, self._family.rebuilt(self.priors, self.details)
+        if methods is None:  # Benders decomposition seeks the direct optima, only more slowly.
+            methods = [method for method in known if "benders" not in method]
+        estimators: dict[str, Any] = {}
+        for method in [methods] if isinstance(methods, str) else methods:
+            check_choice(f"method for the model {self.model}", method, known)
+            estimators[method] = partial(model.estimate, self.data, method)
+        return cross_check(self, estimators, chosen_loads(self._scope, where, 3), service)
+
+    def plot_cross_check(
+        self, table: pd.DataFrame | None = None, *, ax: Axes | None = None
+    ) -> Axes:
+        """Plot a result of `cross_check`; by default, that of its defaults."""
+        return check_plots.cross_check(self.cross_check() if table is None else table, ax)
+
+    def design_curve(
+        self, reliability: float = 0.9, confidence: float = 0.9, **where: Sequence[float]
+    ) -> pd.DataFrame:
+        """Median and design lives, across the tested loads or at those given as for `life`."""
+        return design_table(self._scope, where, reliability, confidence)
+
+    def export(
+        self,
+        path: PathLike,
+        reliability: float = 0.9,
+        confidence: float = 0.9,
+        **where: Sequence[float],
+    ) -> None:
+        """Write `design_curve` as CSV or xlsx. A workbook also holds the tests and the notes."""
+        curve, tests = self.design_curve(reliability, confidence, **where), self.data.to_frame()
+        source = f"{self._about('model')['title']}, fitted to {self.data.source or 'tests'}"
+        notes = [f"{source}, seed {self.seed}.", *map(self.data.info.label_of, self.data.load)]
+        notes += [*self._family.describe(self.details), f"Diagnostics {self.diagnostics}."]
+        travelling = pd.DataFrame({"note": [*notes, *self.data.notes, *self.warnings]})
+        write_tables(path, {"design curve": curve, "tests": tests, "notes": travelling})
+
+    def to_pylife(
+        self, reliability: float = 0.9, confidence: float = 0.9, **where: Sequence[float]
+    ) -> pd.Series:
+        """`design_curve` as pyLife's Wöhler series, in amplitudes.
+
+        The straight line nowhere exceeds the curve within the loads' span, and goes on below SD
+        with the same slope. `attrs["largest_error"]` is the largest share of the design life that
+        it gives away.
+        """
+        return pylife_line(self._scope, where, reliability, confidence)
+
+    def report(
+        self,
+        path: PathLike,
+        *,
+        load: ServiceLoad | Damage | None = None,
+        reliability: float = 0.9,
+        confidence: float = 0.9,
+        **where: Sequence[float] | None,
+    ) -> None:
+        """Write a self-contained HTML report.
+
+        Parameters
+        ----------
+        load
+            A load to assess on a new part, or the result of this fit's `damage`.
+        reliability, confidence
+            Of the design values.
+        **where
+            The loads at which to tabulate lives, as for `life`. By default, tested ones.
+        """
+        check_destination(path)
+        check_fraction("reliability", reliability)
+        if load is not None and not isinstance(load, Damage):
+            rule = "recursion" if isinstance(self._field, IndexField) else "miner"
+            load = self.damage(load, rule=rule)
+        course, data = None if load is None else course_of(load), self.data
+        if course and course.field is not self._field:
+            raise InputError("This damage result belongs to another fit. Pass its load instead.")
+        design = Design(self, chosen_loads(self._scope, where, 8), reliability, confidence)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ExtrapolationWarning)  # The page marks them itself.
+            checks = Checks(self, design.loads, reliability, _REPORT_REFITS, False)
+            haigh = None if "stress" in data.load else self.plot_haigh
+            parts = [
+                design_values(design),
+                *([service_load(course)] if course else []),
+                sections.fitted_field(self.plot_field, self.plot_weibull_paper, haigh),
+                sections.checks(checks),
+                *([self._classical_section(course)] if self._family.methods else []),
+                sections.tests(data),
+            ]
+            findings, cautions = design_findings(design, course)
+        heading = sections.heading(self._about("model")["title"], data, self.idata.attrs["created"])
+        cautions = [*failures(checks.verdicts), *cautions]
+        self._write_report(path, heading, findings, cautions, sections.limits(data), parts)
+
+    def _classical_section(self, course: Course | None) -> Section:
+        service: dict[str, Any] = {}
+        if course and not course.job.start.used:
+            service = {"load": course.job.load, "repeat": course.repeat}
+        return sections.classical(self.cross_check(**service))

@@ -1,0 +1,131 @@
+"""What every fit has: draws, diagnostics, a record of how it was made, and a file."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import ConvergenceWarning, DataWarning, FatigueWarning, InputError, warn
+from bayesfatigue.fields.base import Field
+from bayesfatigue.report import sections
+from bayesfatigue.report.page import Section, judged, write_page
+from bayesfatigue.results import record, storage
+from bayesfatigue.results.families import family
+from bayesfatigue.sampling.diagnostics import Diagnostics
+from bayesfatigue.support.draws import INTERVAL, summarise
+from bayesfatigue.support.files import PathLike
+
+
+class Posterior:
+    _data: Any
+
+    def __init__(self, idata: xr.DataTree) -> None:
+        self._idata, self._field = idata, record.field_of(idata)
+        self._diagnostics = Diagnostics(**self._about("diagnostics"))
+        self._family = family(self.model)
+
+    def _about(self, key: str) -> Any:
+        return record.described(self._idata, key)
+
+    @property
+    def idata(self) -> xr.DataTree:
+        """The draws and data, as ArviZ takes them."""
+        return self._idata
+
+    @property
+    def data(self) -> Any:
+        return self._data
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return self._diagnostics
+
+    @property
+    def model(self) -> str:
+        """The model's name, as on the command line."""
+        return str(self._about("model")["name"])
+
+    @property
+    def priors(self) -> dict[str, Any]:
+        """The priors that were used, in the form that a model's `priors` argument takes."""
+        return dict(self._about("priors")["values"])
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """What the model chose or was told, such as a submodel, stress scale and domain."""
+        return dict(self._about("details"))
+
+    @property
+    def seed(self) -> int:
+        return int(self._about("sampler")["seed"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the data left unsettled, as raised when the fit was made."""
+        return tuple(self._about("warnings"))
+
+    def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
+        """Each parameter's median, equal-tailed interval, R-hat and effective sample sizes.
+
+        There are no means: B, λ and δ have none where the data allow a straight field.
+        """
+        table = self._about("convergence")
+        rows = {}
+        for name, values in self._field.reported().items():
+            estimate = {
+                key: float(v)
+                for key, v in summarise(self._field.template + values, interval).items()
+            }
+            rows[name] = estimate | table.get(name, {})
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+
+    def save(self, path: PathLike) -> None:
+        """Write the fit as one netCDF file. An existing file is replaced whole or not at all."""
+        storage.write_tree(self._idata, path)
+
+    def _write_report(
+        self,
+        path: PathLike,
+        heading: tuple[str, str],
+        findings: list[str],
+        cautions: list[str],
+        limits: str,
+        parts: list[Section],
+    ) -> None:
+        """The sampling and the method go in before the last of the `parts`, which is the data."""
+        statement = [self._about("model")["statement"], *self._family.describe(self.details)]
+        made = [
+            sections.sampling(self.summary(), self._about("sampler"), self.diagnostics),
+            sections.method(
+                " ".join(statement), limits, self._about("priors"), self._about("versions")
+            ),
+        ]
+        verdict = judged(self.diagnostics, findings, [*self.warnings, *cautions])
+        write_page(path, *heading, verdict, [*parts[:-1], *made, parts[-1]])
+
+
+def announced[T: Posterior](fit: T) -> T:
+    """The fit, after raising its warnings."""
+    for message in fit.warnings:
+        warn(message, DataWarning)
+    if not fit.diagnostics.ok:
+        warn(fit.diagnostics.warning, ConvergenceWarning)
+    return fit
+
+
+def refitter(fit: Posterior) -> Callable[[Specimens], Field | None]:
+    """The same model and seed on other tests. It gives None if they yield no sound fit."""
+
+    def refit(data: Specimens) -> Field | None:
+        model = family(fit.model).rebuilt(fit.priors, fit.details)
+        with warnings.catch_warnings(), suppress(InputError):
+            warnings.simplefilter("ignore", FatigueWarning)
+            if (other := model.fit(data, seed=fit.seed, progress=False)).diagnostics.ok:
+                return record.field_of(other.idata)
+        return None
+
+    return refit

@@ -1,0 +1,334 @@
+"""Lives, strengths and failure probabilities, from a posterior or a point estimate alike."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.component import Component, assess_component
+from bayesfatigue.damage.repeats import repeats_to
+from bayesfatigue.damage.state import starting_state
+from bayesfatigue.data.cycle import EXTREMES
+from bayesfatigue.data.specimens import Specimens, StressInfo
+from bayesfatigue.errors import InputError, check_count, check_fraction, check_positive
+from bayesfatigue.fields import strengths
+from bayesfatigue.fields.base import Field
+from bayesfatigue.fields.cycle import CycleField
+from bayesfatigue.fields.cyclic import in_stress
+from bayesfatigue.fields.ops import limits_allowed
+from bayesfatigue.fields.predictive import predictive_log_life
+from bayesfatigue.fields.queries import arguments, result
+from bayesfatigue.fields.scatter import log_hazard_of, probability_of
+from bayesfatigue.fields.scope import Scope
+from bayesfatigue.loads.schedule import ServiceLoad
+from bayesfatigue.report import cycle_plots, plots
+from bayesfatigue.report.style import Axes
+from bayesfatigue.results.damage import Damage
+from bayesfatigue.support.draws import quantile
+from bayesfatigue.support.progress import progress_bar
+
+
+class Predictor:
+    """An S-N field to query. A Fit is one; `WeibullField.from_parameters` gives another.
+
+    Each argument may be a number, a list or a DataArray. A list becomes a dimension under the
+    argument's name, so two lists give every combination. A posterior's results also run over
+    (chain, draw). Lives are in cycles, and infinite below the endurance limit. The coordinate
+    `extrapolated` marks results outside the tested stresses.
+
+    A σmin/σmax field takes, in place of `stress`, any two of stress_min, stress_max, stress_mean,
+    stress_amplitude, stress_range and ratio. Their lists run together along the dimension `load`.
+    """
+
+    def __init__(
+        self, field: Field, data: Specimens | None = None, measure: str | None = None
+    ) -> None:
+        self._field = field if data is None else field.of_tests(data.load)
+        self._data, self._scope = data, Scope(self._field, data, StressInfo(measure=measure))
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={float(v):.6g}" for name, v in self.parameters.items())
+        return f"<{type(self).__name__}: {values}>"
+
+    @property
+    def parameters(self) -> xr.Dataset:
+        """The model's parameters under the literature's names."""
+        template = self._field.template
+        return xr.Dataset({name: template + v for name, v in self._field.reported().items()})
+
+    def life(
+        self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
+    ) -> xr.DataArray:
+        """The cycles by which the share `probability` of parts has failed, per draw."""
+        given = self._scope.query({"stress": stress, **cycle}, probability=probability)
+        return self._life(given, log_hazard_of(given["probability"]), "life")
+
+    def _life(self, given: dict[str, xr.DataArray], log_hazard: Any, name: str) -> xr.DataArray:
+        with limits_allowed():
+            cycles = np.exp(self._field.log_life(given, log_hazard))
+        return self._scope.flag(result(cycles, name), given)
+
+    def failure_probability(
+        self, stress: ArrayLike | None = None, cycles: ArrayLike | None = None, **cycle: ArrayLike
+    ) -> xr.DataArray:
+        """The probability of failure within `cycles`, per draw.
+
+        Its mean over the draws is the probability for one part, all uncertainty included.
+        """
+        given = self._scope.query({"stress": stress, **cycle}, cycles=cycles)
+        probability = probability_of(self._field.log_hazard(given, np.log(given["cycles"])))
+        return self._scope.flag(result(probability, "failure_probability"), given)
+
+    def strength(
+        self, cycles: ArrayLike, probability: ArrayLike = 0.5, **held: ArrayLike
+    ) -> xr.DataArray:
+        """The stress at which the share `probability` of parts fails within `cycles`, per draw.
+
+        A σmin/σmax field needs one of ratio, stress_mean, stress_min and stress_max to be held,
+        and gives the stress *amplitude*.
+        """
+        given = strengths.query(self._scope, held, cycles=cycles, probability=probability)
+        stress = strengths.solve(self._field, given, log_hazard_of(given["probability"]))
+        return strengths.flag(self._scope, stress, quantile(stress, 0.5), given)
+
+    def design_life(
+        self,
+        stress: ArrayLike | None = None,
+        reliability: ArrayLike = 0.9,
+        confidence: float = 0.9,
+        **cycle: ArrayLike,
+    ) -> xr.DataArray:
+        """The life that the share `reliability` of parts reaches, with the given confidence.
+
+        It is the (1 - confidence) posterior quantile of the (1 - reliability) life quantile.
+        """
+        level = self._design_level(confidence)
+        given = self._scope.query({"stress": stress, **cycle}, reliability=reliability)
+        lives = self._life(given, log_hazard_of(1 - given["reliability"]), "design_life")
+        return quantile(lives, level)
+
+    def design_strength(
+        self,
+        cycles: ArrayLike,
+        reliability: ArrayLike = 0.9,
+        confidence: float = 0.9,
+        **held: ArrayLike,
+    ) -> xr.DataArray:
+        """The stress that the share `reliability` of parts bears, with the given confidence."""
+        level = self._design_level(confidence)
+        given = strengths.query(self._scope, held, cycles=cycles, reliability=reliability)
+        each = strengths.solve(self._field, given, log_hazard_of(1 - given["reliability"]))
+        stress = quantile(each, level).rename("design_strength")
+        return strengths.flag(self._scope, stress, stress, given)
+
+    def _design_level(self, confidence: float) -> float:
+        level = 1 - check_fraction("confidence", confidence)
+        if not self._field.is_posterior:
+            raise InputError(
+                "A point estimate has no uncertainty, so it gives no confidence. Use `life` or "
+                "`strength`, or fit the tests."
+            )
+        tail, count = min(level, 1 - level), self._field.template.size
+        if round(tail * count, 9) < 2:
+            raise InputError(
+                f"{count} draws cannot resolve a confidence of {confidence:g}. Fit again with "
+                f"about {20 / tail:.0f} draws over all chains, or ask for less."
+            )
+        return level
+
+    def predictive_life(
+        self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
+    ) -> xr.DataArray:
+        """A quantile of the life of one new part, with scatter and uncertainty pooled."""
+        given = self._scope.query({"stress": stress, **cycle}, probability=probability)
+        with limits_allowed():
+            cycles = np.exp(predictive_log_life(self._field, given, given["probability"]))
+        return self._scope.flag(result(cycles, "predictive_life"), given)
+
+    def simulate_life(
+        self, stress: ArrayLike | None = None, *, seed: int | None = None, **cycle: ArrayLike
+    ) -> xr.DataArray:
+        """One random life per draw and stress: a sample of the posterior predictive life."""
+        given = self._scope.query({"stress": stress, **cycle})
+        rng = np.random.default_rng(None if seed is None else check_count("seed", seed, 0))
+        shape = xr.broadcast(self._field.template, *given.values())[0]
+        return self._life(given, shape.copy(data=-rng.gumbel(size=shape.shape)), "life")
+
+    def damage(
+        self,
+        load: ServiceLoad,
+        *,
+        rule: str = "recursion",
+        repeat: int = 1,
+        critical: Any = None,
+        earlier_load: ServiceLoad | None = None,
+        initial_probability: float | None = None,
+        initial_index: float | None = None,
+        realizations: int | None = None,
+        seed: int | None = None,
+        exact: bool = False,
+        progress: bool | None = None,
+    ) -> Damage:
+        """Carry every draw through a service load.
+
+        Parameters
+        ----------
+        load, repeat
+            Blocks, a Histogram, a History or a random load, and how many times it is applied.
+        rule
+            "recursion", "miner" or "taylor".
+        critical
+            For the last two, the damage sum at failure: 1, another number, or a frozen SciPy
+            distribution.
+        earlier_load
+            For a used part: what it has borne already.
+        initial_probability
+            For a used part: the failure probability that its past amounts to.
+        initial_index
+            For a used part and a point estimate: the damage index V.
+        realizations, seed
+            How many times a random load is simulated, and from which seed. By default, until the
+            standard error is at most 2% of the probability. A warning tells if it stays larger.
+        exact
+            Apply every cycle of a long load, instead of condensing it with controlled error.
+        progress
+            Whether a long calculation shows a progress bar.
+        """
+        start = starting_state(self._scope, rule, earlier_load, initial_probability, initial_index)
+        job = Assessment(self._scope, load, start, rule, critical, realizations, seed, exact)
+        return Damage(job, repeat, progress)
+
+    def repeats_to_failure(
+        self,
+        load: ServiceLoad,
+        probability: float = 0.5,
+        *,
+        earlier_load: ServiceLoad | None = None,
+        initial_probability: float | None = None,
+        realizations: int | None = None,
+        seed: int | None = None,
+        progress: bool | None = None,
+    ) -> xr.DataArray:
+        """The repeats of a load by which the share `probability` of parts fails, per draw.
+
+        It follows the recursion. A used part is taken to be intact, so this is its remaining life.
+        The other arguments are those of `damage`.
+
+        A random load adds the dimension `realization`: equally likely loads, each shared by all
+        parts. The coordinate `monte_carlo_error` is the standard error of their mean in the
+        median draw, and by default there are enough to keep it within 2%.
+        """
+        level = check_fraction("probability", probability)
+        start = starting_state(self._scope, "recursion", earlier_load, initial_probability)
+        job = Assessment(self._scope, load, start, "recursion", None, realizations, seed)
+        with progress_bar("Repeats", 1, progress) as advance:
+            repeats, error = repeats_to(job, level, advance)
+        template = self._field.template
+        coords = {**template.coords, "extrapolated": job.extrapolated, "monte_carlo_error": error}
+        values = xr.DataArray(
+            repeats.reshape(*template.shape, -1), coords, (*template.dims, "realization")
+        )
+        return result(values if job.random else values.isel(realization=0), "repeats")
+
+    def at_size(self, size: float) -> "Predictor":
+        """The Weibull field of parts of another size, by the weakest link.
+
+        `size` is in the unit of the tests' sizes; without those, a multiple of the specimen's.
+        """
+        check_positive(size=size)
+        return Predictor(self._field.resized(float(size)), self._data, self._scope.info.measure)
+
+    def stress_life(
+        self, *, modulus: float, cyclic_coefficient: float, cyclic_exponent: float
+    ) -> "Predictor":
+        """The S-N field, in stress amplitudes, of a strain-life fit and a Ramberg-Osgood curve."""
+        return Predictor(
+            *in_stress(self._field, self._data, modulus, cyclic_coefficient, cyclic_exponent)
+        )
+
+    def component(
+        self,
+        elements: Any,
+        load: ServiceLoad,
+        *,
+        repeat: int = 1,
+        draws: int | None = None,
+        cluster: Any = None,
+        progress: bool | None = None,
+    ) -> Component:
+        """The failure probability of a whole part, from its finite elements, by the weakest link.
+
+        Parameters
+        ----------
+        elements
+            A DataFrame or Dataset with `size`, as for `at_size`, and `stress` per unit load. If it
+            is backed by Dask, the work runs on Dask.
+        load, repeat
+            Blocks whose stresses are the factors on the elements' stresses.
+        draws
+            Use about this many draws instead of all. A warning tells if that costs over 10%.
+        cluster
+            A Dask client, a scheduler's address, or "local" for this machine's processors.
+        """
+        return assess_component(self._scope, elements, load, repeat, draws, cluster, progress)
+
+    def asymptotes(self, **held: ArrayLike) -> xr.Dataset:
+        """Of a σmin/σmax field's curves at a held stress_min or stress_max, per draw.
+
+        `shortest_life` is the life that no load undercuts. `endurance_limit` is the other extreme
+        of the cycle at which lives become infinite.
+        """
+        field = self._cycle_field("asymptotes")
+        if len(held) != 1 or not set(held) <= set(EXTREMES):
+            raise InputError("Give either stress_min= or stress_max=: the one that is held.")
+        ((name, stress),) = arguments(field, **held).items()
+        if field.tension_only and (stress <= 0).any():
+            raise InputError(f"The field is on the log scale, so {name} must be positive.")
+        log_life, limit = field.asymptotes(name, stress)
+        with limits_allowed():
+            found = {"shortest_life": np.exp(log_life), "endurance_limit": limit}
+        return xr.Dataset({key: result(field.template + v, key) for key, v in found.items()})
+
+    def _cycle_field(self, wanted: str) -> CycleField:
+        if not isinstance(self._field, CycleField):
+            raise InputError(f"Only a σmin/σmax field has {wanted}. Fit one of those models.")
+        return self._field
+
+    def plot_field(
+        self,
+        *,
+        probabilities: ArrayLike | None = None,
+        ax: Axes | None = None,
+        **held: ArrayLike,
+    ) -> Axes:
+        """Plot percentile curves with their 90% credible bands, the failures and the run-outs.
+
+        A σmin/σmax field is drawn against the amplitude, at each held value of ratio, stress_min,
+        stress_max or stress_mean. By default these are the series of the tests.
+
+        The default `probabilities` are 5%, 50% and 95%, or 50% alone for over three series.
+        """
+        data = self._plotted_data()
+        if held or "stress" not in data.load:
+            field = self._cycle_field("curves with a held term")
+            return cycle_plots.curves(field, data, probabilities, held, ax)
+        return plots.field(self._field, data, probabilities, ax)
+
+    def plot_haigh(
+        self, cycles: ArrayLike | None = None, probability: float = 0.5, *, ax: Axes | None = None
+    ) -> Axes:
+        """Plot a σmin/σmax field's amplitude against the mean stress, for each life in `cycles`."""
+        field = self._cycle_field("a Haigh diagram")
+        level = check_fraction("probability", probability)
+        return cycle_plots.haigh(field, self._plotted_data(), cycles, level, ax)
+
+    def plot_weibull_paper(self, *, ax: Axes | None = None) -> Axes:
+        """Plot all tests, pooled through the field, on paper where the model is a straight line."""
+        return plots.weibull_paper(self._field, self._plotted_data(), ax)
+
+    def _plotted_data(self) -> Specimens:
+        if self._data is None:
+            raise InputError("This field has no tests to plot. Plot the results of `life` instead.")
+        return self._data

@@ -1,0 +1,139 @@
+"""The DataTree that holds all of a fit. In memory and on disk it is the same tree.
+
+docs/fit-file.md describes the layout. Saved fits must open in every later release, so a change to
+it raises FORMAT and adds a migration.
+"""
+
+import json
+import platform
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue._version import __version__
+from bayesfatigue.data.specimens import Specimens, stated
+from bayesfatigue.errors import InputError
+from bayesfatigue.fields.base import Field
+from bayesfatigue.fields.ops import NUMPY, limits_allowed
+from bayesfatigue.results.families import family
+from bayesfatigue.sampling.nuts import Run
+from bayesfatigue.sampling.space import Target
+from bayesfatigue.support.draws import DRAW_DIMS
+
+FORMAT = 2
+FORMAT_KEY = "bayesfatigue_format"
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = ("pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy", "xarray")
+    own = {"bayesfatigue": __version__, "python": platform.python_version()}
+    return own | {name: version(name) for name in libraries}
+
+
+@dataclass(frozen=True)
+class Observed:
+    """The data of a fit, as they are saved."""
+
+    values: xr.Dataset
+    """One variable, whose name the log-likelihood takes too."""
+    constants: xr.Dataset
+    specimens: Any
+    about: dict[str, Any]
+
+
+def observed_lives(data: Specimens) -> Observed:
+    specimen = {"specimen": np.arange(1, len(data) + 1)}
+
+    def columns(**values: Any) -> xr.Dataset:
+        return xr.Dataset({name: ("specimen", v) for name, v in values.items()}, coords=specimen)
+
+    labels = {"rows": json.dumps(data.rows), "extra": json.dumps(dict(data.extra))}
+    constant = columns(**data.load, cycles=data.cycles, runout=data.runout).assign_attrs(labels)
+    source = {**stated(data.info), "source": data.source, "notes": data.notes}
+    return Observed(columns(log_cycles=np.log(data.cycles)), constant, specimen["specimen"], source)
+
+
+def _pointwise(space: Target, run: Run, observed: Observed) -> xr.Dataset:
+    with limits_allowed():
+        chains = run.posterior["coordinates"].values
+        values = [
+            space.log_likelihood(list(c.T[..., None]), NUMPY, space.constants) for c in chains
+        ]
+    (name,), coords = observed.values, {**run.field.template.coords, "specimen": observed.specimens}
+    return xr.Dataset({name: ((*DRAW_DIMS, "specimen"), np.array(values))}, coords=coords)
+
+
+def build_tree(space: Target, run: Run, observed: Observed, about: dict[str, Any]) -> xr.DataTree:
+    described = {
+        **about,
+        "specimens": observed.about,
+        "sampler": {**asdict(run.settings), "start": run.start.method},
+        "diagnostics": asdict(run.diagnostics),
+        "convergence": run.table,
+        "versions": _versions(),
+    }
+    attrs = {
+        FORMAT_KEY: FORMAT,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        **{key: json.dumps(value) for key, value in described.items()},
+    }
+    coordinates = run.posterior["coordinates"]
+    groups = {
+        "/": xr.Dataset(attrs=attrs),
+        "posterior": run.posterior,
+        "sample_stats": run.stats,
+        "log_prior": coordinates.copy(data=space.log_prior(coordinates.values)).to_dataset(),
+        "log_likelihood": _pointwise(space, run, observed),
+        "observed_data": observed.values,
+        "constant_data": observed.constants,
+        "field": xr.Dataset(
+            run.field.parameters, attrs={"kind": run.field.kind, **run.field.options}
+        ),
+    }
+    return xr.DataTree.from_dict(groups)
+
+
+def described(tree: xr.DataTree, key: str) -> Any:
+    return json.loads(tree.attrs[key])
+
+
+def field_of(tree: xr.DataTree) -> Field:
+    group = tree["field"].to_dataset()
+    options = {key: value for key, value in group.attrs.items() if key != "kind"}
+    kind = family(described(tree, "model")["name"]).field
+    if group.attrs["kind"] != kind.kind:
+        raise InputError(
+            f"This release does not know the field {group.attrs['kind']!r}. Upgrade it."
+        )
+    return kind({str(name): values for name, values in group.items()}, options=options)
+
+
+def specimens_of(tree: xr.DataTree) -> Specimens:
+    group = tree["constant_data"].to_dataset()
+    columns: dict[str, Any] = {str(name): column.values for name, column in group.items()}
+    return Specimens(
+        **columns,
+        **{key: json.loads(group.attrs[key]) for key in ("rows", "extra")},
+        **described(tree, "specimens"),
+    )
+
+
+def check_consistency(tree: xr.DataTree) -> None:
+    """Without checksums on its scalars, a field must give what was computed from it and saved."""
+    first = {"chain": 0, "draw": slice(9)}
+    field, saved = field_of(tree).flattened().part(slice(9)), tree["posterior"].to_dataset()
+    with np.errstate(all="ignore"):
+        pairs = [(value, saved[name].isel(first)) for name, value in field.reported().items()]
+        if "log_cycles" in tree["log_likelihood"]:
+            data = specimens_of(tree)
+            load = {name: values[:, None] for name, values in data.load.items()}
+            found = field.log_likelihood(load, np.log(data.cycles)[:, None], data.runout[:, None])
+            pairs.append((found.T, tree["log_likelihood"].to_dataset()["log_cycles"].isel(first)))
+    if not all(np.allclose(a, b, rtol=1e-6, atol=1e-6, equal_nan=True) for a, b in pairs):
+        raise ValueError("its field does not agree with its draws")

@@ -1,0 +1,1 @@
+"""Priors, the PyMC graph, compiling, NUTS and diagnostics. Nothing here knows a model."""

@@ -1,0 +1,113 @@
+"""A model's log density as machine code that nutpie calls without Python, cached on disk.
+
+Sampling takes a fraction of a second, and `nutpie.compile_pymc_model` over ten in every new
+process. So the PyMC graph is compiled once per model structure, with all data as an argument, and
+numba keeps the result. A later process loads it without building the graph or importing PyMC.
+"""
+
+import hashlib
+import inspect
+from abc import ABC
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import overload
+from nutpie.compile_pymc import CompiledPyMCModel
+
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.fields.base import Field
+from bayesfatigue.sampling.space import Target
+from bayesfatigue.support.native import cached
+from bayesfatigue.support.progress import progress_bar
+
+_POINTER = numba.types.CPointer(numba.float64)
+_DENSITY = numba.int64(numba.uint64, _POINTER, _POINTER, _POINTER, _POINTER)
+_EXPAND = numba.int64(numba.uint64, numba.uint64, _POINTER, _POINTER, _POINTER)
+
+_compiling: dict[str, Target] = {}
+_loaded: dict[tuple[Any, ...], tuple[Any, Any]] = {}
+
+
+def sampler_model(
+    space: Target, initial_point: Callable[[int], Floats], progress: bool | None
+) -> CompiledPyMCModel:
+    """What `nutpie.sample` takes. Its one variable, `free`, is the sampler's position."""
+    if space.structure not in _loaded:
+        with progress_bar("Compiling the model (slow only the first time)", None, progress):
+            _loaded[space.structure] = _compile(space)
+    density, expand = _loaded[space.structure]
+    size = len(space.priors)
+    return CompiledPyMCModel(
+        compiled_logp_func=density,
+        compiled_expand_func=expand,
+        initial_point_func=initial_point,
+        user_data=space.packed(),
+        n_expanded=size,
+        shape_info=(["free"], [slice(0, size)], [(size,)]),
+        _n_dim=size,
+        _shapes={"free": (size,)},
+        _coords={},
+        dims={},
+        shared_data={},
+        shared_var_keys={},
+        logp_func=None,
+        expand_func=None,
+    )
+
+
+def _cache_key(space: Target) -> str:
+    libraries = [version(name) for name in ("pymc", "pytensor", "numba", "numpy", "scipy")]
+    layout = [(name, value.ndim, value.shape[1:]) for name, value in space.constants.items()]
+    digest = hashlib.sha256(repr((space.structure, layout, libraries)).encode())
+    # A graph is shaped by the folders in which the space and its bases are defined, and by fields/.
+    own = [kind for kind in (*type(space).__mro__, Field) if kind not in (ABC, object)]
+    for folder in dict.fromkeys(Path(inspect.getfile(kind)).parent for kind in own):
+        for path in sorted(folder.glob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:24]
+
+
+def _graph(key: str, free: Floats, packed: Floats) -> tuple[Floats, Floats]:
+    """A name for compiled code to call. numba asks for its body only on a cache miss."""
+    raise TypeError("Only compiled code can call this function.")
+
+
+@overload(_graph, prefer_literal=True)
+def _build_graph(key, free, packed):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+    # numba requires this signature to equal the lambda's, which cannot carry annotations.
+    from bayesfatigue.sampling.graph import density_function
+
+    function = density_function(_compiling[key.literal_value])
+    return lambda key, free, packed: function(free, packed)
+
+
+def _compile(space: Target) -> tuple[Any, Any]:
+    key = _cache_key(space)
+    _compiling[key] = space
+
+    def density(size: Any, free: Any, gradient: Any, logp: Any, packed: Any) -> int:
+        """nutpie's protocol: 0 is success, and a positive code a point to reject."""
+        try:
+            constants = numba.carray(packed, (int(packed[0]),))
+            value, slope = _graph(key, numba.carray(free, (size,)), constants)
+        except Exception:
+            return 1
+        total = logp[0] = value.item()
+        for i in range(size):
+            gradient[i] = slope[i]
+            total += slope[i]
+        return 0 if np.isfinite(total) else 4
+
+    def expand(size: Any, expanded: Any, free: Any, out: Any, packed: Any) -> int:
+        for i in range(size):
+            out[i] = free[i]
+        return 0
+
+    # numba names cache files after the function. With one name per key, two processes that compile
+    # different models at the same time cannot end up with each other's code.
+    density.__qualname__ = f"density_{key}"
+    return cached(numba.cfunc, density, _DENSITY), cached(numba.cfunc, expand, _EXPAND)

@@ -1,0 +1,203 @@
+"""The PyMC model of a `Target`. This is the only module that imports PyMC."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from pymc.distributions.dist_math import check_parameters, normal_lcdf
+from pymc.logprob.transforms import Transform
+from pymc.logprob.utils import local_check_parameter_to_ninf_switch
+from pytensor.compile.builders import OpFromGraph
+from pytensor.compile.mode import get_mode
+from pytensor.graph import Constant, graph_inputs, graph_replace, rewrite_graph
+from pytensor.graph.rewriting.basic import in2out
+
+from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.ops import NUMPY, Ops, limits_allowed
+from bayesfatigue.sampling.distributions import FAMILIES
+from bayesfatigue.sampling.space import Constants, Space, Target
+
+
+def _smallest(function: Any, *columns: Any) -> Any:
+    row = pt.argmin(function(*columns))
+    return function(*(column[row] for column in columns))
+
+
+TENSOR = Ops(
+    exp=pt.exp,
+    expm1=pt.expm1,
+    log=pt.log,
+    log1p=pt.log1p,
+    softplus=pt.softplus,
+    # PyTensor's gradients of `maximum` and `min` count tied entries twice, and identical tests
+    # are ordinary. Selecting one entry gives the true gradient.
+    maximum=lambda a, b: pt.where(pt.ge(a, b), a, b),
+    where=pt.where,
+    ndtr=lambda x: pt.erfc(-x / np.sqrt(2)) / 2,
+    weighted_sum=lambda f, nodes, weights: (f(pt.constant(nodes[:, None])) * weights[:, None]).sum(
+        0
+    ),
+    log_ndtr=lambda x: normal_lcdf(0.0, 1.0, x),
+    constant=pytensor.gradient.disconnected_grad,
+    smallest=_smallest,
+)
+
+
+@contextmanager
+def _in_double_precision() -> Iterator[None]:
+    """Whatever the user has set for other PyTensor work: a threshold needs all the digits."""
+    with pytensor.config.change_flags(floatX="float64", warn_float64="ignore"):
+        yield
+
+
+def _entries(vector: Any, space: Target) -> list[Any]:
+    return [vector[..., i] for i in range(len(space.priors))]
+
+
+class _WithoutWalls(Transform):
+    name = "free"
+    ndim_supp = 1
+
+    def __init__(self, space: Target, constants: Constants) -> None:
+        self.space, self.constants = space, constants
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return pt.stack(self.space.unconstrain(TENSOR, _entries(value, self.space), self.constants))
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return pt.stack(
+            self.space.constrain(TENSOR, _entries(value, self.space), self.constants)[0]
+        )
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return self.space.constrain(TENSOR, _entries(value, self.space), self.constants)[1]
+
+
+@_in_double_precision()
+def build_model(space: Target, constants: Constants | None = None) -> pm.Model:
+    """One vector of coordinates with the joint prior, and censored lives or another likelihood.
+
+    By default the data are constants of the graph. As `pm.Data` they would invite `set_data`,
+    which cannot update the transform that was derived from them.
+    """
+    if constants is None:
+        constants = {name: pt.constant(value, name) for name, value in space.constants.items()}
+    with pm.Model(coords={"coordinate": list(space.priors)}) as model:
+        coordinates = _entries(_prior(space, constants), space)
+        if isinstance(space, Space):
+            model.add_coord("specimen", np.arange(1, len(space.data) + 1))
+            _lives(*space.sampled(TENSOR, coordinates, constants), constants)
+        else:
+            each = space.log_likelihood(_fenced(coordinates), TENSOR, constants)
+            pm.Potential(space.potential, each.sum())
+    return model
+
+
+def _prior(space: Target, constants: Constants) -> Any:
+    def logp(value: Any, arguments: Any) -> Any:
+        """Up to a constant: the share of the independent priors that is physical."""
+        entries = _entries(value, space)
+        total = 0.0
+        for i, (prior, entry) in enumerate(zip(space.priors.values(), entries, strict=True)):
+            values = (arguments[..., i, j] for j in range(len(prior.values)))
+            total += pm.logp(FAMILIES[prior.family].build(pm, *values), entry)
+        return check_parameters(total, space.physical(TENSOR, entries, constants), msg="physical")
+
+    def random(arguments: Any, rng: Any = None, size: Any = None) -> Any:
+        shape = tuple(size or ())
+        draws = space.draw_prior(rng, int(np.prod(shape)), arguments.reshape(-1, 2))
+        return draws.reshape(*shape, -1)
+
+    return pm.CustomDist(
+        "coordinates",
+        pt.specify_shape(constants["prior_arguments"], space.constants["prior_arguments"].shape),
+        logp=logp,
+        random=random,
+        signature="(p,a)->(p)",
+        dims="coordinate",
+        default_transform=_WithoutWalls(space, constants),
+        support_point=lambda *_: pt.constant(space.coordinates(space.start().free)),
+    )
+
+
+def _varies(value: Any) -> bool:
+    return any(not isinstance(root, Constant) for root in graph_inputs([value]))
+
+
+def _fenced(values: list[Any]) -> list[Any]:
+    """The same scalars, opaque to PyTensor's rewrites.
+
+    Otherwise the transform is fused into the loop over the specimens, which then runs and compiles
+    several times more slowly.
+    """
+    values = [pt.cast(value, "float64") for value in values]
+    varying = [i for i, value in enumerate(values) if _varies(value)]
+    vector = pt.vector(shape=(len(varying),))
+    fence = OpFromGraph([vector], [vector * 1], inline=False, name="fence")
+    passed = fence(pt.stack([values[i] for i in varying]))
+    return [passed[varying.index(i)] if i in varying else v for i, v in enumerate(values)]
+
+
+def _lives(field: Field, load: Load, constants: Constants) -> None:
+    """Failures and run-outs are one observed variable, so both reach LOO and its kin."""
+
+    def unpack(ops: Ops, values: tuple[Any, ...]) -> tuple[Field, dict[str, Any]]:
+        count = len(field.parameters)
+        parameters = dict(zip(field.parameters, values[:count], strict=True))
+        rest = dict(zip(load, values[count:], strict=True))
+        return replace(field, parameters=parameters, ops=ops), rest
+
+    def logp(value: Any, runout: Any, *values: Any) -> Any:
+        rebuilt, given = unpack(TENSOR, values)
+        return rebuilt.log_likelihood(given, value, runout > 0)
+
+    def random(runout: Any, *values: Any, rng: Any = None, size: Any = None) -> Any:
+        """Uncensored ln N, which is infinite below the endurance limit."""
+        rebuilt, given = unpack(NUMPY, values)
+        with limits_allowed():
+            hazard = rng.exponential(size=np.shape(runout) if size is None else size)
+            return rebuilt.log_life(given, np.log(hazard))
+
+    pm.CustomDist(
+        "log_cycles",
+        constants["runout"],
+        *_fenced(list(field.parameters.values())),
+        *load.values(),
+        logp=logp,
+        random=random,
+        observed=constants["observed_log_cycles"],
+        dims="specimen",
+    )
+
+
+@_in_double_precision()
+def density_function(space: Target) -> Any:
+    """The model's log density and gradient as a numba function of (free, `space.packed()`)."""
+    stored = pytensor.shared(space.packed())
+    constants = space.unpacked(stored)
+    # PyMC takes only a plain variable as an observation, so the lives are put in afterwards.
+    lives = {"observed_log_cycles"} & set(constants)
+    observed = {name: pytensor.shared(space.constants[name]) for name in lives}
+    logp = (model := build_model(space, {**constants, **observed})).logp()
+    packed = pt.dvector("packed")
+    for name, stand_in in observed.items():
+        logp = graph_replace(logp, {stand_in: constants[name]})
+    logp = rewrite_graph(
+        graph_replace(logp, {stored: packed}),
+        include=(),
+        custom_rewrite=in2out(local_check_parameter_to_ninf_switch),
+    )
+    (free,) = model.value_vars
+    outputs = [logp, pytensor.grad(logp, free)]
+    # These rewrites multiply the formulas out, which doubles the graph and the time to compile it.
+    mode = get_mode("NUMBA").excluding(
+        "local_mul_canonizer", "local_add_canonizer", "local_greedy_distributor"
+    )
+    # Fast maths would round differently in fresh and in cached code, and a seed would not repeat.
+    with pytensor.config.change_flags(numba__fastmath=False):
+        return pytensor.function([free, packed], outputs, mode=mode).vm.jit_fn

@@ -1,0 +1,145 @@
+"""Running NUTS on a `Target`, and again with more care if the first run is not clean."""
+
+import secrets
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import InputError, check_count, check_fraction
+from bayesfatigue.fields.base import Field
+from bayesfatigue.fields.ops import NUMPY, limits_allowed
+from bayesfatigue.sampling.diagnostics import Diagnostics, convergence_table
+from bayesfatigue.sampling.space import Start, Target
+from bayesfatigue.support.draws import DRAW_DIMS
+from bayesfatigue.support.progress import shows_progress
+
+# nutpie's names for its statistics, and ArviZ's.
+_STATISTICS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "logp": "lp",
+    "depth": "tree_depth",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
+    "mean_tree_accept": "acceptance_rate",
+    "maxdepth_reached": "reached_max_treedepth",
+}
+_JITTER = 0.5
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int
+    draws: int
+    tune: int
+    chains: int
+    target_accept: float
+    thin: int = 1
+
+    @classmethod
+    def checked(
+        cls, seed: int | None, draws: int, tune: int, chains: int, target_accept: float
+    ) -> Self:
+        return cls(
+            seed=secrets.randbits(31) if seed is None else check_count("seed", seed, 0),
+            draws=check_count("draws", draws, 10),
+            tune=check_count("tune", tune, 10),
+            chains=check_count("chains", chains, 2),
+            target_accept=check_fraction("target_accept", target_accept),
+        )
+
+    def careful(self) -> Self:
+        """Smaller steps, longer tuning and a longer run, thinned to the same number of draws."""
+        accept = max(round(1 - (1 - self.target_accept) / 4, 4), 0.85)
+        return replace(self, tune=2 * self.tune, target_accept=accept, thin=self.thin + 2)
+
+
+@dataclass(frozen=True)
+class Run:
+    field: Field
+    posterior: xr.Dataset
+    stats: xr.Dataset
+    table: dict[str, dict[str, float]]
+    diagnostics: Diagnostics
+    settings: Settings
+    start: Start
+
+
+def sample(space: Target, settings: Settings, progress: bool | None) -> Run:
+    start, settings = space.start(), replace(settings, thin=space.thin)
+    run = _run(space, start, settings, 1, progress)
+    found = run.diagnostics
+    narrow = found.divergences > found.draws / 2000 or found.ess_bulk_min < min(
+        found.draws / 4, 1000
+    )
+    if found.ok and not (narrow and space.demanding):
+        return run
+    return _run(space, start, settings.careful(), 2, progress)
+
+
+def _run(
+    space: Target, start: Start, settings: Settings, attempt: int, progress: bool | None
+) -> Run:
+    trace = _nuts(space, start.free, settings, progress)
+    kept = {"draw": slice(settings.thin - 1, None, settings.thin)}
+    index = {"chain": np.arange(settings.chains), "draw": np.arange(settings.draws)}
+
+    every = trace["sample_stats"].to_dataset()[list(_STATISTICS)].rename(_STATISTICS).drop_attrs()
+    stats = every.isel(kept).assign_coords(index)
+    # Thinning must hide nothing: a kept draw answers for the transitions that led to it.
+    grouped = every["diverging"].values.reshape(settings.chains, settings.draws, settings.thin)
+    stats["diverging"] = (DRAW_DIMS, grouped.any(axis=-1))
+
+    coordinates = xr.DataArray(
+        space.coordinates(trace["posterior"]["free"].isel(kept).values),
+        dims=(*DRAW_DIMS, "coordinate"),
+        coords={**index, "coordinate": list(space.priors)},
+    )
+    columns = [coordinates.sel(coordinate=name, drop=True) for name in space.priors]
+    field = space.field(NUMPY, columns, space.constants)
+    with limits_allowed():
+        reported = {name: field.template + value for name, value in field.reported().items()}
+    posterior = xr.Dataset({**reported, "coordinates": coordinates})
+    table = convergence_table(posterior)
+    return Run(
+        field, posterior, stats, table, Diagnostics.of(table, stats, attempt), settings, start
+    )
+
+
+def _nuts(space: Target, start: Floats, settings: Settings, progress: bool | None) -> Any:
+    import nutpie
+
+    from bayesfatigue.sampling.compiled import sampler_model
+
+    def initial_point(seed: int) -> Floats:
+        return start + np.random.default_rng(seed).uniform(-_JITTER, _JITTER, len(start))
+
+    model = sampler_model(space, initial_point, progress)
+    # A blocking call would swallow Ctrl-C and return the unfinished chains as if they were whole.
+    sampler = nutpie.sample(
+        model,
+        draws=settings.draws * settings.thin,
+        tune=settings.tune,
+        chains=settings.chains,
+        seed=settings.seed,
+        target_accept=settings.target_accept,
+        adaptation="low_rank",
+        mass_matrix_eigval_cutoff=1.2,
+        maxdepth=8,
+        save_warmup=False,
+        progress_bar=shows_progress(progress),
+        blocking=False,
+    )
+    try:
+        return sampler.wait()
+    except KeyboardInterrupt:
+        sampler.cancel()
+        raise
+    except RuntimeError as error:
+        raise InputError(
+            f"The sampler could not run ({str(error).splitlines()[0]}). Look for a mistyped stress "
+            "or life, or a prior that rules out the data."
+        ) from error

@@ -1,0 +1,1 @@
+"""Files, progress bars, compiling, and numbers as text. Nothing here knows of fatigue."""

@@ -1,0 +1,78 @@
+"""Numbers as people read them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits, since the Monte Carlo error is in the third."""
+    if math.isnan(value):
+        return "undefined"
+    if math.isinf(value):
+        return "inf" if value > 0 else "-inf"
+    rounded = float(f"{value:.{digits}g}")
+    if 10**digits <= abs(rounded) < 1e10:
+        return f"{rounded:,.0f}"
+    if 1e-4 <= abs(rounded) < 1e10:
+        return f"{rounded:#.{digits}g}".rstrip(".")
+    return f"{rounded:.{digits}g}"
+
+
+def exact(value: float) -> str:
+    """A number that the user gave, unrounded."""
+    return f"{value:,.0f}" if 1e9 <= abs(value) < 1e15 else f"{value:,.10g}"
+
+
+def probability(value: float) -> str:
+    """Never rounds a risk that is short of certain up to 1."""
+    return ">0.999" if 0.9995 <= value < 1 else number(value)
+
+
+def percent(value: float) -> str:
+    return f"{100 * value:.8g}"
+
+
+def design_label(reliability: float, confidence: float) -> str:
+    return f"R{percent(reliability)}C{percent(confidence)}"
+
+
+def parameter_table(summary: pd.DataFrame) -> pd.DataFrame:
+    """`Fit.summary` as text."""
+    formats = {"rhat": "{:.3f}".format, "ess_bulk": "{:.0f}".format, "ess_tail": "{:.0f}".format}
+    columns = {
+        name: column.map(formats.get(str(name), lambda v: number(v, 4)), na_action="ignore")
+        for name, column in summary.items()
+    }
+    headings = {"lower": "5%", "upper": "95%", "rhat": "R-hat"}
+    headings |= {"ess_bulk": "bulk ESS", "ess_tail": "tail ESS"}
+    return pd.DataFrame(columns).fillna("").rename(columns=headings).reset_index()
+
+
+def damage_table(summary: pd.DataFrame, most: int = 20) -> pd.DataFrame:
+    """`Damage.summary` as text. A long one is thinned, and keeps its last row."""
+    table = summary.iloc[:: -math.ceil(len(summary) / most)].iloc[::-1].reset_index()
+    probabilities = ("mean", "median", "lower", "upper")
+    text = {
+        name: column.map(
+            probability if name in probabilities else lambda v: exact(float(f"{v:.9g}"))
+        )
+        for name, column in table.items()
+    }
+    if "monte_carlo_error" in text:
+        text["Monte Carlo error"] = table["monte_carlo_error"].map(lambda v: number(v, 2))
+        del text["monte_carlo_error"]
+    return pd.DataFrame(text).rename(
+        columns={"cycles": "cycles so far", "lower": "5%", "upper": "95%"}
+    )
+
+
+def load_text(load: Mapping[str, Any]) -> str:
+    """One load: "300" or "(σmin, σmax) = (30, 300)"."""
+    if "stress" in load:
+        return exact(float(load["stress"]))
+    return (
+        f"(σmin, σmax) = ({exact(float(load['stress_min']))}, {exact(float(load['stress_max']))})"
+    )
