@@ -1,9 +1,10 @@
 BIN := .venv/bin
 READY := .venv/.installed
+DEMO_READY := .venv/.installed-for-demo
 
 .PHONY: demo test lint notebooks install
 
-demo: $(READY)
+demo: $(DEMO_READY)
 	$(BIN)/bayesfatigue demo --out demo
 
 test: $(READY)
@@ -21,9 +22,12 @@ notebooks: $(READY)
 
 install: $(READY)
 
-$(READY): pyproject.toml constraints.txt
+# The demo needs the package alone, without the tools for developing it.
+$(READY): EXTRAS := [dev]
+$(READY) $(DEMO_READY): pyproject.toml constraints.txt
 	@PYTHON=$(BIN)/python sh scripts/find-python >/dev/null 2>&1 || { \
 		python=$$(PYTHON="$(PYTHON)" sh scripts/find-python) && \
 		echo "Creating .venv with $$python" && "$$python" -m venv --clear .venv; }
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
-	@touch $@
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".$(EXTRAS)"
+	@$(BIN)/python -m compileall -q bayesfatigue
+	@touch $@ $(DEMO_READY)

@@ -41,14 +41,16 @@ class Predicts(Protocol):
 
 def _quantities(
     field: Predicts, loads: Mapping[str, Any], service: Mapping[str, Any]
-) -> dict[str, xr.DataArray]:
-    found = {str(name): values for name, values in field.parameters.items()}
-    for row in zip(*loads.values(), strict=True):
-        load = dict(zip(loads, row, strict=True))
-        for p in _PROBABILITIES:
-            found[f"{percent(p)}% life at {load_text(load)}"] = field.life(probability=p, **load)
+) -> dict[str, Any]:
+    found = {str(name): values.values for name, values in field.parameters.items()}
+    lives = field.life(probability=_PROBABILITIES, **loads).transpose(..., "probability")
+    for i, load in enumerate(pd.DataFrame(loads).to_dict("records")):
+        for j, p in enumerate(_PROBABILITIES):
+            found[f"{percent(p)}% life at {load_text(load)}"] = lives.values[..., i, j]
     if service:
-        found["failure probability under the load"] = field.damage(**service).final_probability
+        found["failure probability under the load"] = field.damage(
+            **service
+        ).final_probability.values
     return found
 
 
@@ -64,7 +66,9 @@ def cross_check(
         if v.min() < v.max() or "load" in name
     }
     bands = {
-        name: {str(k): float(v) for k, v in summarise(draws).items()}
+        name: {
+            str(k): float(v) for k, v in summarise(xr.DataArray(draws.ravel(), dims="draw")).items()
+        }
         for name, draws in posterior.items()
     }
     rows: list[dict[str, Any]] = []

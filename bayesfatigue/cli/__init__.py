@@ -1,6 +1,8 @@
 """The `bayesfatigue` command: thin commands over the public API."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import re
@@ -44,6 +46,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # A short process of its own: collecting among fresh imports finds nothing.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):  # A console may lack σ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
@@ -78,7 +79,7 @@ class Field(ABC):
         """
         raise NotImplementedError
 
-    @property
+    @cached_property
     def template(self) -> xr.DataArray:
         """Zeros over the field's draws; a scalar for a point estimate."""
         for value in self.parameters.values():

@@ -29,7 +29,6 @@ def load(path: PathLike) -> Fit | CrackFit:
     tree = storage.read_tree(path)
     try:
         fit = family(described(tree, "model")["name"]).result(tree)
-        fit.summary()
     except InputError as error:
         raise InputError(f"Cannot open {path}: {error}") from error
     except (KeyError, TypeError, ValueError) as error:

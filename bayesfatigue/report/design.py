@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -40,6 +41,7 @@ class Design:
     reliability: float
     confidence: float
 
+    @cached_property
     def lives(self) -> xr.DataArray:
         wanted = {"reliability": self.reliability, "confidence": self.confidence}
         return self.fit.design_life(**self.loads, **wanted)
@@ -58,7 +60,7 @@ def design_values(design: Design) -> Section:
         **{fit.data.info.label_of(name): list(map(exact, v)) for name, v in design.loads.items()},
         "Median life": _marked(median["median"]),
         "90% interval": [f"{number(lower)} to {number(upper)}" for lower, upper in bounds],
-        f"{label} life": _marked(design.lives()),
+        f"{label} life": _marked(design.lives),
     }
     meaning = (
         f"{label} is the value that {percent(design.reliability)}% of parts reach, with "
@@ -105,7 +107,7 @@ def design_findings(design: Design, course: Course | None) -> tuple[list[str], l
             findings[-1] += f" Its Monte Carlo error is {number(course.simulation.error, 2)}."
         if course.job.extrapolated:
             cautions.append("Part of the service load is outside the tested stresses or means.")
-    lives = design.lives()
+    lives = design.lives
     loads = [load_text({k: v[i] for k, v in design.loads.items()}) for i in range(lives.size)]
     ends = dict.fromkeys((0, lives.size - 1))
     stated = " and ".join(f"{number(float(lives[i]))} cycles at {loads[i]}" for i in ends)

@@ -23,12 +23,13 @@ class Picture:
 
     @classmethod
     def of(cls, draw: Plot, caption: str) -> "Picture":
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
 
-        figure = Figure(figsize=style.SIZE, layout="constrained")
+        figure, buffer = Figure(figsize=style.SIZE, dpi=150, layout="constrained"), io.BytesIO()
         draw(ax=figure.subplots())
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+        # `savefig` would lay the figure out and draw it twice.
+        FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": None})
         return cls("data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode(), caption)
 
 

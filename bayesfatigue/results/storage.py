@@ -5,6 +5,7 @@ import io
 import json
 from typing import Any
 
+import h5netcdf
 import numpy as np
 import xarray as xr
 
@@ -37,7 +38,11 @@ def write_tree(tree: xr.DataTree, path: PathLike) -> None:
     tree.attrs[_CHECKSUMS] = json.dumps({group.path: _checksum(group) for group in tree.subtree})
     # HDF5 does not recover from a full disk, so it writes to memory and Python writes the file.
     buffer = io.BytesIO()
-    tree.to_netcdf(buffer, engine="h5netcdf")
+    with h5netcdf.File(buffer, "w") as file:
+        for group in tree.subtree:  # `to_netcdf` would import Dask, to ask it for a lock.
+            target = file if group.is_root else file.create_group(group.path)
+            store = xr.backends.H5NetCDFStore(target, mode="w", lock=False)
+            group.to_dataset(inherit=False).dump_to_store(store)
     with replacing(path) as scratch:
         scratch.write_bytes(buffer.getbuffer())
 

@@ -7,16 +7,18 @@ numba keeps the result. A later process loads it without building the graph or i
 
 import hashlib
 import inspect
+import sys
 from abc import ABC
 from collections.abc import Callable
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numba
 import numpy as np
 from numba.extending import overload
-from nutpie.compile_pymc import CompiledPyMCModel
 
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field
@@ -32,16 +34,28 @@ _compiling: dict[str, Target] = {}
 _loaded: dict[tuple[Any, ...], tuple[Any, Any]] = {}
 
 
+def sampler_library() -> Any:
+    """nutpie. It imports ArviZ and its plots only to convert a trace, so it gets a stand-in."""
+    if not {"arviz", "nutpie"} & set(sys.modules):
+        stand_in = sys.modules["arviz"] = ModuleType("arviz")
+        vars(stand_in)["__getattr__"] = lambda name: getattr(import_module("arviz"), name)
+        try:
+            import_module("nutpie")
+        finally:
+            del sys.modules["arviz"]
+    return import_module("nutpie")
+
+
 def sampler_model(
     space: Target, initial_point: Callable[[int], Floats], progress: bool | None
-) -> CompiledPyMCModel:
+) -> Any:
     """What `nutpie.sample` takes. Its one variable, `free`, is the sampler's position."""
     if space.structure not in _loaded:
         with progress_bar("Compiling the model (slow only the first time)", None, progress):
             _loaded[space.structure] = _compile(space)
     density, expand = _loaded[space.structure]
     size = len(space.priors)
-    return CompiledPyMCModel(
+    return sampler_library().compile_pymc.CompiledPyMCModel(
         compiled_logp_func=density,
         compiled_expand_func=expand,
         initial_point_func=initial_point,

@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
+from bayesfatigue.sampling.mixing import mixing
+
 RHAT_MAX = 1.01
 ESS_MIN = 400
 DIVERGENT_SHARE_MAX = 0.0025
@@ -72,20 +74,8 @@ class Diagnostics:
 
 def convergence_table(posterior: xr.Dataset) -> dict[str, dict[str, float]]:
     """Rank-normalised R-hat and effective sample sizes of every quantity that varies."""
-    from arviz_stats.base import array_stats
-
     series = {str(name): v.values for name, v in posterior.items() if name != "coordinates"}
     for name in posterior["coordinate"].values:
         series[f"coordinates[{name}]"] = posterior["coordinates"].sel(coordinate=name).values
-    table = {}
-    for name, values in series.items():
-        if name.startswith("coordinates[") or values.min() < values.max():
-            # Ranks are all that these figures use, and they make an infinite draw harmless.
-            values = np.nan_to_num(values, nan=np.nan, posinf=1e300, neginf=-1e300)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                table[name] = {
-                    "rhat": float(array_stats.rhat(values, method="rank")),
-                    "ess_bulk": float(array_stats.ess(values, method="bulk")),
-                    "ess_tail": float(array_stats.ess(values, method="tail", prob=(0.05, 0.95))),
-                }
-    return table
+    varying = (name for name, v in series.items() if "[" in name or v.min() < v.max())
+    return {name: mixing(series[name]) for name in varying}

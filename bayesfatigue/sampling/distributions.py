@@ -3,61 +3,83 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
 import scipy
 
+from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_choice, is_number
 
 REAL, POSITIVE, UNIT = "any real value", "positive values", "values between 0 and 1"
 
 
 @dataclass(frozen=True)
-class Family:
+class Law:
+    """A variable (x - shift) / scale with perhaps some shapes. scipy.stats is slow to import."""
+
     support: str
     arguments: tuple[str, ...]
-    law: Callable[..., Any]
-    """The SciPy distribution, from scipy.stats and the arguments."""
+    standard: Callable[..., tuple[float, ...]]
+    """The shift, the scale and the shapes, from the arguments."""
+    log_density: Callable[..., Any]
+    draw: Callable[..., Any]
     build: Callable[..., Any]
     """The PyMC distribution, from the pymc module and the arguments."""
 
 
-FAMILIES = {
-    "normal": Family(
+_ROOT = np.sqrt(2 * np.pi)
+LAWS = {
+    "normal": Law(
         REAL,
         ("mean", "sigma"),
-        lambda stats, mean, sigma: stats.norm(mean, sigma),
+        lambda mean, sigma: (mean, sigma),
+        lambda x: -(x**2) / 2 - np.log(_ROOT),
+        lambda rng, n: rng.standard_normal(n),
         lambda pm, mean, sigma: pm.Normal.dist(mean, sigma),
     ),
-    "lognormal": Family(
+    "lognormal": Law(
         POSITIVE,
         ("median", "sigma"),
-        lambda stats, median, sigma: stats.lognorm(sigma, scale=median),
+        lambda median, sigma: (0, median, sigma),
+        lambda x, s: -(np.log(x) ** 2) / (2 * s**2) - np.log(s * x * _ROOT),
+        lambda rng, n, s: np.exp(s * rng.standard_normal(n)),
         lambda pm, median, sigma: pm.LogNormal.dist(pm.math.log(median), sigma),
     ),
-    "gamma": Family(
+    "gamma": Law(
         POSITIVE,
         ("mean", "sigma"),
-        lambda stats, mean, sigma: stats.gamma((mean / sigma) ** 2, scale=sigma**2 / mean),
+        lambda mean, sigma: (0, sigma**2 / mean, (mean / sigma) ** 2),
+        lambda x, a: scipy.special.xlogy(a - 1, x) - x - scipy.special.gammaln(a),
+        lambda rng, n, a: rng.standard_gamma(a, n),
         lambda pm, mean, sigma: pm.Gamma.dist(mu=mean, sigma=sigma),
     ),
-    "exponential": Family(
+    "exponential": Law(
         POSITIVE,
         ("mean",),
-        lambda stats, mean: stats.expon(scale=mean),
+        lambda mean: (0, mean),
+        lambda x: -x,
+        lambda rng, n: rng.standard_exponential(n),
         lambda pm, mean: pm.Exponential.dist(scale=mean),
     ),
-    "halfnormal": Family(
+    "halfnormal": Law(
         POSITIVE,
         ("sigma",),
-        lambda stats, sigma: stats.halfnorm(scale=sigma),
+        lambda sigma: (0, sigma),
+        lambda x: np.log(2 / np.pi) / 2 - x * x / 2,
+        lambda rng, n: abs(rng.standard_normal(n)),
         lambda pm, sigma: pm.HalfNormal.dist(sigma),
     ),
-    "beta": Family(
+    "beta": Law(
         UNIT,
         ("alpha", "beta"),
-        lambda stats, alpha, beta: stats.beta(alpha, beta),
+        lambda alpha, beta: (0, 1, alpha, beta),
+        lambda x, a, b: (
+            scipy.special.xlog1py(b - 1, -x)
+            + scipy.special.xlogy(a - 1, x)
+            - scipy.special.betaln(a, b)
+        ),
+        lambda rng, n, a, b: rng.beta(a, b, n),
         lambda pm, alpha, beta: pm.Beta.dist(alpha, beta),
     ),
 }
@@ -71,21 +93,21 @@ class Distribution:
     @classmethod
     def parse(cls, name: str, entry: Any, support: str) -> Self:
         """The prior of the parameter `name`, whose physical values are `support`."""
-        fitting = [key for key, family in FAMILIES.items() if family.support == support]
+        fitting = [key for key, family in LAWS.items() if family.support == support]
         if not isinstance(entry, Mapping) or "distribution" not in entry:
-            example = ", ".join(f"{key} = ..." for key in FAMILIES[fitting[0]].arguments)
+            example = ", ".join(f"{key} = ..." for key in LAWS[fitting[0]].arguments)
             raise InputError(
                 f"The prior of {name} must be a table with a `distribution` key, such as "
                 f'{{distribution = "{fitting[0]}", {example}}}, not {entry!r}.'
             )
         family = entry["distribution"]
-        if isinstance(family, str) and family in FAMILIES and family not in fitting:
+        if isinstance(family, str) and family in LAWS and family not in fitting:
             raise InputError(
-                f"A {family} prior covers {FAMILIES[family].support}, but the physical range of "
+                f"A {family} prior covers {LAWS[family].support}, but the physical range of "
                 f"{name} is {support}. Choose from: {', '.join(fitting)}."
             )
         check_choice(f"distribution for {name}", family, fitting)
-        arguments = FAMILIES[family].arguments
+        arguments = LAWS[family].arguments
         for key in entry:
             check_choice(f"key in the {family} prior of {name}", key, ("distribution", *arguments))
         for key in arguments:
@@ -101,10 +123,14 @@ class Distribution:
         return cls(family, tuple(float(entry[key]) for key in arguments))
 
     def as_dict(self) -> dict[str, Any]:
-        arguments = FAMILIES[self.family].arguments
+        arguments = LAWS[self.family].arguments
         return {"distribution": self.family, **dict(zip(arguments, self.values, strict=True))}
 
-    @cached_property
-    def law(self) -> Any:
-        """The frozen SciPy distribution."""
-        return FAMILIES[self.family].law(scipy.stats, *self.values)
+    def log_density(self, values: Floats) -> Floats:
+        """Within the support."""
+        shift, scale, *shapes = LAWS[self.family].standard(*self.values)
+        return LAWS[self.family].log_density((values - shift) / scale, *shapes) - np.log(scale)
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        shift, scale, *shapes = LAWS[self.family].standard(*self.values)
+        return LAWS[self.family].draw(rng, count, *shapes) * scale + shift

@@ -19,7 +19,7 @@ from pytensor.graph.rewriting.basic import in2out
 
 from bayesfatigue.fields.base import Field, Load
 from bayesfatigue.fields.ops import NUMPY, Ops, limits_allowed
-from bayesfatigue.sampling.distributions import FAMILIES
+from bayesfatigue.sampling.distributions import LAWS
 from bayesfatigue.sampling.space import Constants, Space, Target
 
 
@@ -105,7 +105,7 @@ def _prior(space: Target, constants: Constants) -> Any:
         total = 0.0
         for i, (prior, entry) in enumerate(zip(space.priors.values(), entries, strict=True)):
             values = (arguments[..., i, j] for j in range(len(prior.values)))
-            total += pm.logp(FAMILIES[prior.family].build(pm, *values), entry)
+            total += pm.logp(LAWS[prior.family].build(pm, *values), entry)
         return check_parameters(total, space.physical(TENSOR, entries, constants), msg="physical")
 
     def random(arguments: Any, rng: Any = None, size: Any = None) -> Any:

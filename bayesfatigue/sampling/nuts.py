@@ -84,17 +84,15 @@ def _run(
     space: Target, start: Start, settings: Settings, attempt: int, progress: bool | None
 ) -> Run:
     trace = _nuts(space, start.free, settings, progress)
-    kept = {"draw": slice(settings.thin - 1, None, settings.thin)}
+    kept = {name: values[:, settings.thin - 1 :: settings.thin] for name, values in trace.items()}
     index = {"chain": np.arange(settings.chains), "draw": np.arange(settings.draws)}
-
-    every = trace["sample_stats"].to_dataset()[list(_STATISTICS)].rename(_STATISTICS).drop_attrs()
-    stats = every.isel(kept).assign_coords(index)
+    stats = xr.Dataset({name: (DRAW_DIMS, kept[name]) for name in _STATISTICS.values()}, index)
     # Thinning must hide nothing: a kept draw answers for the transitions that led to it.
-    grouped = every["diverging"].values.reshape(settings.chains, settings.draws, settings.thin)
+    grouped = trace["diverging"].reshape(settings.chains, settings.draws, settings.thin)
     stats["diverging"] = (DRAW_DIMS, grouped.any(axis=-1))
 
     coordinates = xr.DataArray(
-        space.coordinates(trace["posterior"]["free"].isel(kept).values),
+        space.coordinates(kept["free"]),
         dims=(*DRAW_DIMS, "coordinate"),
         coords={**index, "coordinate": list(space.priors)},
     )
@@ -109,17 +107,18 @@ def _run(
     )
 
 
-def _nuts(space: Target, start: Floats, settings: Settings, progress: bool | None) -> Any:
-    import nutpie
-
-    from bayesfatigue.sampling.compiled import sampler_model
+def _nuts(
+    space: Target, start: Floats, settings: Settings, progress: bool | None
+) -> dict[str, Any]:
+    """The free numbers and the statistics after tuning, by chain and draw."""
+    from bayesfatigue.sampling.compiled import sampler_library, sampler_model
 
     def initial_point(seed: int) -> Floats:
         return start + np.random.default_rng(seed).uniform(-_JITTER, _JITTER, len(start))
 
     model = sampler_model(space, initial_point, progress)
     # A blocking call would swallow Ctrl-C and return the unfinished chains as if they were whole.
-    sampler = nutpie.sample(
+    sampler = sampler_library().sample(
         model,
         draws=settings.draws * settings.thin,
         tune=settings.tune,
@@ -132,9 +131,10 @@ def _nuts(space: Target, start: Floats, settings: Settings, progress: bool | Non
         save_warmup=False,
         progress_bar=shows_progress(progress),
         blocking=False,
+        return_raw_trace=True,
     )
     try:
-        return sampler.wait()
+        draws, stats = sampler.wait().get_arrow_trace()
     except KeyboardInterrupt:
         sampler.cancel()
         raise
@@ -143,3 +143,8 @@ def _nuts(space: Target, start: Floats, settings: Settings, progress: bool | Non
             f"The sampler could not run ({str(error).splitlines()[0]}). Look for a mistyped stress "
             "or life, or a prior that rules out the data."
         ) from error
+
+    def column(chains: Any, name: str) -> Any:
+        return np.array([chain.column(name).to_pylist()[settings.tune :] for chain in chains])
+
+    return {"free": column(draws, "free")} | {v: column(stats, k) for k, v in _STATISTICS.items()}

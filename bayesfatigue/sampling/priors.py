@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bayesfatigue.errors import InputError, check_choice, check_positive, unknown
-from bayesfatigue.sampling.distributions import FAMILIES, Distribution
+from bayesfatigue.sampling.distributions import LAWS, Distribution
 from bayesfatigue.support.files import PathLike, existing_file
 
 type PriorChoice = PathLike | Mapping[str, Any]
@@ -48,7 +48,7 @@ def _keys() -> dict[str, Keys]:
     content = tomllib.loads(_bundled()["default"].read_text(encoding="utf-8"))
     return {
         name: dict.fromkeys(NUMBERS)
-        | {key: FAMILIES[entry["distribution"]].support for key, entry in table.items()}
+        | {key: LAWS[entry["distribution"]].support for key, entry in table.items()}
         for name, table in content.items()
         if isinstance(table, dict)
     }

@@ -103,8 +103,8 @@ class Target(ABC):
 
     def log_prior(self, coordinates: Floats) -> Floats:
         """Per coordinate, along the last axis, and without the constant that the cut-off adds."""
-        laws = (prior.law for prior in self.priors.values())
-        return np.stack([law.logpdf(coordinates[..., i]) for i, law in enumerate(laws)], axis=-1)
+        priors = enumerate(self.priors.values())
+        return np.stack([prior.log_density(coordinates[..., i]) for i, prior in priors], axis=-1)
 
     def log_posterior(self, free: Floats) -> Floats:
         """The density that is sampled, in NumPy, for rows of free numbers."""
@@ -148,7 +148,7 @@ class Target(ABC):
         batch = max(count, 4000)
         kept = np.empty((0, len(priors)))
         while len(kept) < count:
-            draws = np.array([prior.law.rvs(batch, rng) for prior in priors])
+            draws = np.array([prior.draw(rng, batch) for prior in priors])
             physical = np.broadcast_to(self.physical(NUMPY, list(draws), self.constants), batch)
             if physical.mean() < _LEAST_PHYSICAL_SHARE:
                 raise InputError(

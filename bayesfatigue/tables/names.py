@@ -104,11 +104,6 @@ _UNSURE = {
     "from": "from|von",
     "to": "to|nach|bis",
 }
-_PATTERNS = [
-    (role, re.compile(pattern), roles is ROLES)
-    for roles in (ROLES, _UNSURE)
-    for role, pattern in roles.items()
-]
 
 
 def simplified(text: str) -> str:
@@ -118,9 +113,15 @@ def simplified(text: str) -> str:
     return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", text).casefold())
 
 
+@cache
 def _meaning(name: str) -> tuple[str | None, bool]:
     key = simplified(name)
-    found = ((role, sure) for role, pattern, sure in _PATTERNS if pattern.fullmatch(key))
+    found = (
+        (role, roles is ROLES)
+        for roles in (ROLES, _UNSURE)
+        for role, pattern in roles.items()
+        if re.fullmatch(pattern, key)
+    )
     return next(found, (None, True))
 
 

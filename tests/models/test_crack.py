@@ -1,11 +1,11 @@
 """Crack growth, against the paper's formulas, quadrature and simulation."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from reference import SAVED
 from scipy import integrate, stats
 
 import bayesfatigue as bf
@@ -164,6 +164,6 @@ def test_real_paths_sample_cleanly_and_their_misfit_is_named(public_data, name, 
 
 
 def test_a_released_file_still_opens():
-    fit = bf.load(Path(__file__).parent / "saved/crack-growth-format-1.nc")
+    fit = bf.load(SAVED / "crack-growth-format-1.nc")
     assert (len(fit.data), fit.data.unit) == (80, "in")
     assert fit.cycles_to(1.3).median().item() == pytest.approx(78379.718)

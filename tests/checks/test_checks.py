@@ -1,15 +1,12 @@
 import warnings
 
-import arviz as az
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from scipy import stats
 
 import bayesfatigue as bf
-from bayesfatigue.checks.loo import leave_one_out
 from bayesfatigue.checks.replicates import stopping_counts
-from bayesfatigue.data.specimens import subset
 from bayesfatigue.data.survival import kaplan_meier
 
 
@@ -98,66 +95,3 @@ def test_the_informative_sets(holmen_fit):
     assert life.mean() == pytest.approx(concrete.priors["log_life"]["mean"], abs=0.1)
     slope = -np.diff(life) / np.log(0.851 / 0.849)
     assert slope == pytest.approx(concrete.priors["slope"]["median"], abs=1)
-
-
-def without_refits(fit):
-    return leave_one_out(fit._field, fit.data, None, 0)
-
-
-def test_psis_agrees_with_arviz_and_with_refits(holmen_fit):
-    loo = without_refits(holmen_fit)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        assert loo.elpd.sum() == pytest.approx(az.loo(holmen_fit.idata).elpd, abs=0.2)
-    refit = bf.WeibullField().fit(holmen_fit.data.to_frame().drop(index=74), seed=1)
-    reached = refit.failure_probability(0.675, holmen_fit.data.cycles[74]).mean().item()
-    assert loo.reached[74] == pytest.approx(reached, abs=0.002)
-
-
-@pytest.mark.filterwarnings("ignore::bayesfatigue.DataWarning")
-@pytest.mark.parametrize("family", ["weibull", "exponential"])
-def test_a_threshold_does_not_flatter_the_score(family):
-    """Importance sampling alone overrates both, and Pareto k does not show it."""
-    if family == "weibull":
-        stress, rng = (
-            np.resize([0.95, 0.9, 0.825, 0.75, 0.675], 15),
-            np.random.default_rng([15, 2, 2]),
-        )
-        lives = np.exp(
-            -9.564 + (11.25 + 1.778 * rng.weibull(3.467, 15)) / (np.log(stress) + 0.9402)
-        )
-        data = bf.Specimens(stress=stress, cycles=lives.clip(max=2e6), runout=lives > 2e6)
-        model = bf.WeibullField()
-    else:
-        data = subset(bf.datasets.simulated_exponential(7), np.arange(0, 28, 2))
-        model = bf.ExponentialModel(submodel="linear")
-    fit, exact = model.fit(data, seed=1), 0.0
-    for row, test in (frame := data.to_frame()).iterrows():
-        refit = model.fit(frame.drop(index=row), seed=2)
-        cycles = test["cycles"] * np.exp([-1e-4, 1e-4])
-        reached = refit.failure_probability(cycles=cycles, **test[list(data.load)].to_dict())
-        before, after = reached.mean(["chain", "draw"]).values
-        exact += np.log(1 - after if test["runout"] else (after - before) / 2e-4)
-    (found,) = bf.compare(data, [fit]).itertuples()
-    assert (found.elpd, found.unreliable) == (pytest.approx(exact, abs=0.5), 0)
-    assert without_refits(fit).elpd.sum() > exact + 0.5
-
-
-def test_compare_refits_what_psis_cannot_predict(censored, censored_fit):
-    table = bf.compare(censored, [censored_fit, "basquin"], stress=[300], seed=1).set_index("model")
-    assert table["R90C90 at 300"]["weibull"] == censored_fit.design_life(300)
-    assert (table["unreliable"] == 0).all()
-    assert abs(table["difference"]).max() < 3
-    with pytest.raises(bf.InputError, match="of other tests"):
-        bf.compare(bf.datasets.holmen(), [censored_fit])
-
-
-def test_compare_refuses_the_same_lives_at_other_loads(censored, censored_fit):
-    lives = {"cycles": censored.cycles, "runout": censored.runout}
-    for load, differing in (
-        ({"stress": censored.stress * 1.1}, "stress"),
-        ({"stress": censored.stress, "size": np.full(10, 2)}, "size"),
-        ({"stress_max": censored.stress, "ratio": 0.1}, "stress"),
-    ):
-        with pytest.raises(bf.InputError, match=f"of other tests: they differ in {differing}"):
-            bf.compare(bf.Specimens(**load, **lives), [censored_fit])

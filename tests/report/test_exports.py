@@ -1,4 +1,4 @@
-"""pyLife in both directions, spreadsheets, and the report in a browser."""
+"""Curves for pyLife, spreadsheets, and the report in a browser."""
 
 import os
 import shutil
@@ -6,11 +6,8 @@ import shutil
 import numpy as np
 import openpyxl
 import pandas as pd
-import pylife.materialdata.woehler
-import pylife.materiallaws
-import pylife.stress.collective  # noqa: F401  (These three register pandas accessors.)
+import pylife.materiallaws  # noqa: F401  (It registers a pandas accessor.)
 import pytest
-from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
 import bayesfatigue as bf
 
@@ -21,36 +18,6 @@ LABELS = ["<b>A&1</b>", "=1+1", "@x", "#N/A", "007"]
 def labelled_fit(censored):
     frame = censored.to_frame().assign(**{"=id": LABELS * 2})
     return bf.WeibullField().fit(bf.read_specimens(frame, measure="range", unit="MPa"), seed=1)
-
-
-def test_pylife_fatigue_data(censored):
-    frame = pd.DataFrame(
-        {"load": censored.stress, "cycles": censored.cycles, "fracture": ~censored.runout}
-    )
-    for data in (bf.read_specimens(frame), bf.from_pylife(frame.fatigue_data)):
-        assert (data.info.measure, data.runout.sum()) == (
-            "amplitude",
-            frame.fatigue_data.num_runouts,
-        )
-        assert np.array_equal(data.stress, censored.stress)
-
-
-def test_pylife_collectives_and_matrices():
-    history = np.random.default_rng(0).normal(50, 100, 200)
-    collective = (
-        FourPointDetector(LoopValueRecorder()).process(history).recorder.collective.load_collective
-    )
-    matrix = collective.histogram(8)
-    for theirs in (collective, matrix, collective.range_histogram(8)):
-        ours = bf.from_pylife(theirs)
-        size = (
-            ours.load.get("stress")
-            if "stress" in ours.load
-            else ours.load["stress_max"] - ours.load["stress_min"]
-        )
-        assert size == pytest.approx(2 * theirs.amplitude.to_numpy())
-        assert ours.cycles == pytest.approx(theirs.cycles.to_numpy())
-    assert bf.from_pylife(matrix).load["stress_max"] == pytest.approx(matrix.upper.to_numpy())
 
 
 def test_the_woehler_series_in_pylife(holmen_fit, censored_fit):

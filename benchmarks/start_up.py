@@ -1,0 +1,39 @@
+"""Whole commands on Holmen's tests, as multiples of importing what opens a fit file.
+
+python benchmarks/start_up.py [ROUNDS]
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+
+import pandas as pd
+
+BASE = "import xarray, h5netcdf"
+COMMANDS = (
+    "--help",
+    "fit --help",
+    "predict demo/holmen.nc --stress 0.8 --cycles 2000",
+    "fit demo/holmen.csv --seed 1",
+    "fit demo/holmen.csv --seed 1 --out fit.nc",
+    "fit demo/holmen.csv --seed 1 --report fit.html",
+)
+
+
+def seconds(folder: str, *arguments: str) -> float:
+    began = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+if __name__ == "__main__":
+    calls = {BASE: ("-c", BASE)} | {
+        line: ("-m", "bayesfatigue", *line.split()) for line in COMMANDS
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        seconds(folder, "-m", "bayesfatigue", "demo")  # which also fills the caches
+        rounds = range(int(sys.argv[1]) if sys.argv[1:] else 7)
+        times = pd.DataFrame({k: seconds(folder, *v) for k, v in calls.items()} for _ in rounds)
+    medians = times.median()
+    print(pd.DataFrame({"seconds": medians, "multiple": medians / medians[BASE]}).round(2))
