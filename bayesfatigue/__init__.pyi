@@ -28,12 +28,12 @@ from .models.coffin_manson import CoffinManson as CoffinManson
 from .models.compare import compare as compare
 from .models.crack.model import CrackGrowth as CrackGrowth
 from .models.curves.ranking import rank_curves as rank_curves
-from .models.fatigue_limit.model import RandomFatigueLimit as RandomFatigueLimit
+from .models.fatigue_limit import RandomFatigueLimit as RandomFatigueLimit
+from .models.fits import CrackFit as CrackFit
+from .models.fits import Fit as Fit
 from .models.mean_stress.model import ExponentialModel as ExponentialModel
 from .models.mean_stress.model import MeanStressGumbel as MeanStressGumbel
 from .models.mean_stress.model import MeanStressWeibull as MeanStressWeibull
-from .models.saved import CrackFit as CrackFit
-from .models.saved import Fit as Fit
 from .models.saved import load as load
 from .models.weibull.benders_estimate import BendersEstimate as BendersEstimate
 from .models.weibull.model import StrainLifeField as StrainLifeField

@@ -34,12 +34,8 @@ def holmen(table: str = "benders") -> Specimens:
     frame = _table("holmen.csv")
     if table == "2001":
         frame.loc[frame["cycles"].nlargest(2).index, "cycles"] = 11_748_000
-    return Specimens(
-        stress=frame["stress"],
-        cycles=frame["cycles"],
-        measure="range",
-        source="Holmen (1979), plain concrete",
-    )
+    source = "Holmen (1979), plain concrete"
+    return Specimens(stress=frame["stress"], cycles=frame["cycles"], measure="range", source=source)
 
 
 def simulated_exponential(per_load: int = 20) -> Specimens:

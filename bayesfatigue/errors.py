@@ -34,7 +34,7 @@ class ExtrapolationWarning(FatigueWarning):
     """A result lies outside the tested stresses, so it rests on the model's form alone."""
 
 
-def warn(message: str, category: type[FatigueWarning]) -> None:
+def warn(message: str, category: type[FatigueWarning] = FatigueWarning) -> None:
     """Warn, pointing at the first line outside the package."""
     warnings.warn(message, category, skip_file_prefixes=(f"{Path(__file__).parent}{os.sep}",))
 

@@ -9,20 +9,11 @@ import pandas as pd
 import xarray as xr
 
 from bayesfatigue.errors import FatigueWarning, InputError
-from bayesfatigue.support.draws import summarise
+from bayesfatigue.support.draws import floats, summarise
 from bayesfatigue.support.text import load_text, percent
 
-COLUMNS = [
-    "quantity",
-    "method",
-    "classical",
-    "median",
-    "lower",
-    "upper",
-    "share_below",
-    "outside",
-    "note",
-]
+_QUANTILES = ["median", "lower", "upper"]
+COLUMNS = ["quantity", "method", "classical", *_QUANTILES, "share_below", "outside", "note"]
 _PROBABILITIES = (0.01, 0.5)
 
 
@@ -33,10 +24,8 @@ class Predicts(Protocol):
     def parameters(self) -> xr.Dataset: ...
     @property
     def warnings(self) -> Sequence[str]: ...
-    @property
-    def life(self) -> Callable[..., xr.DataArray]: ...
-    @property
-    def damage(self) -> Callable[..., Any]: ...
+    def life(self, *args: Any, **options: Any) -> xr.DataArray: ...
+    def damage(self, *args: Any, **options: Any) -> Any: ...
 
 
 def _quantities(
@@ -48,9 +37,8 @@ def _quantities(
         for j, p in enumerate(_PROBABILITIES):
             found[f"{percent(p)}% life at {load_text(load)}"] = lives.values[..., i, j]
     if service:
-        found["failure probability under the load"] = field.damage(
-            **service
-        ).final_probability.values
+        damage = field.damage(**service)
+        found["failure probability under the load"] = damage.final_probability.values
     return found
 
 
@@ -60,16 +48,10 @@ def cross_check(
     loads: Mapping[str, Any],
     service: Mapping[str, Any],
 ) -> pd.DataFrame:
-    posterior = {
-        name: v
-        for name, v in _quantities(fit, loads, service).items()
-        if v.min() < v.max() or "load" in name
-    }
+    found = _quantities(fit, loads, service)
+    posterior = {name: v for name, v in found.items() if v.min() < v.max() or "load" in name}
     bands = {
-        name: {
-            str(k): float(v) for k, v in summarise(xr.DataArray(draws.ravel(), dims="draw")).items()
-        }
-        for name, draws in posterior.items()
+        k: floats(summarise(xr.DataArray(v.ravel(), dims="draw"))) for k, v in posterior.items()
     }
     rows: list[dict[str, Any]] = []
     for method, estimator in estimators.items():
@@ -79,24 +61,15 @@ def cross_check(
                 estimate = estimator()
                 values = _quantities(estimate, loads, service)
         except InputError as error:
-            rows.append(
-                {"quantity": "no estimate", "method": method, "outside": False, "note": str(error)}
-            )
+            failed = {"quantity": "no estimate", "method": method, "outside": False}
+            rows.append(failed | {"note": str(error)})
             continue
         for name, draws in posterior.items():
             value, band = float(values[name]), bands[name]
-            share = (
-                float(((draws < value) + 0.5 * (draws == value)).mean())
-                if value == value
-                else np.nan
-            )
-            row: dict[str, Any] = {
-                "quantity": name,
-                "method": method,
-                "classical": value,
-                **band,
-                "share_below": share,
-            }
+            below = (draws < value) + 0.5 * (draws == value)
+            share = np.nan if np.isnan(value) else float(below.mean())
+            row: dict[str, Any] = {"quantity": name, "method": method, "classical": value, **band}
+            row["share_below"] = share
             outside = not band["lower"] <= value <= band["upper"]
             rows.append(row | {"outside": outside, "note": " ".join(estimate.warnings)})
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -61,11 +61,9 @@ def _smoothed(log_likelihood: Floats) -> tuple[Floats, float]:
             weights, k = array_stats.psislw(log_likelihood)
     except ValueError:
         return plain, np.inf
-    return (
-        (weights - scipy.special.logsumexp(weights), float(k))
-        if np.isfinite(k)
-        else (plain, np.inf)
-    )
+    if not np.isfinite(k):
+        return plain, np.inf
+    return weights - scipy.special.logsumexp(weights), float(k)
 
 
 def _next_to_threshold(reached: Floats, runout: NDArray[np.bool_]) -> Floats:
@@ -107,10 +105,8 @@ def leave_one_out(
         for i in worst:
             if other := refit(subset(data, np.delete(rows, i))):
                 (own,), (share,) = _pointwise(other, subset(data, rows[i : i + 1]))
-                loo.elpd[i], loo.reached[i] = (
-                    scipy.special.logsumexp(own) - np.log(len(own)),
-                    share.mean(),
-                )
+                loo.elpd[i] = scipy.special.logsumexp(own) - np.log(len(own))
+                loo.reached[i] = share.mean()
                 loo.refitted[i] = True
             advance(1)
     return loo

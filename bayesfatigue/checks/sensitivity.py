@@ -29,10 +29,8 @@ def prior_sensitivity(
     tree = xr.DataTree.from_dict({"posterior": values, **groups})
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        found = {
-            g: psense(tree, group=g, sample_dims=list(DRAW_DIMS))["life"].values
-            for g in ("prior", "likelihood")
-        }
+        parts, dims = ("prior", "likelihood"), list(DRAW_DIMS)
+        found = {g: psense(tree, group=g, sample_dims=dims)["life"].values for g in parts}
     names = [load_text(row) for row in pd.DataFrame(loads).to_dict("records")]
     table = pd.DataFrame(found, pd.Index(names, name="load")).fillna(0)
     table["prior_decides"] = (table["prior"] >= NOTICEABLE) & (table["prior"] > table["likelihood"])
@@ -47,8 +45,6 @@ def verdict(table: pd.DataFrame) -> tuple[bool, str]:
             "defend them."
         )
     if (table["prior"] >= NOTICEABLE).any():
-        return (
-            True,
-            "The priors have a noticeable effect on the design lives, but the tests have more.",
-        )
+        text = "The priors have a noticeable effect on the design lives, but the tests have more."
+        return True, text
     return True, "The tests decide the design lives, and the priors hardly matter."

@@ -1,6 +1,7 @@
 """The predictive checks, each with a verdict."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,12 +28,10 @@ def judge_levels(
     """Each level's run-outs and median count, against those of simulated campaigns."""
     verdicts: Verdicts = {}
     rows: dict[str, dict[str, Any]] = {name: {"tests": m.sum()} for name, m in groups.items()}
+    median = partial(np.quantile, q=0.5, axis=0, method="inverted_cdf")
     statistics = {
         "runouts": ("run-out counts", lambda x, m: x.runout[m].sum(axis=0)),
-        "median": (
-            "median lives",
-            lambda x, m: np.quantile(x.cycles[m], 0.5, axis=0, method="inverted_cdf"),
-        ),
+        "median": ("median lives", lambda x, m: median(x.cycles[m])),
     }
     for key, (words, statistic) in statistics.items():
         odd = []
@@ -44,11 +43,8 @@ def judge_levels(
                 (simulated <= observed).mean(), (simulated >= observed).mean()
             ) < _LEVEL / len(rows):
                 odd.append(name)
-        text = (
-            f"do not reproduce the {words} at {'; '.join(odd)}"
-            if odd
-            else f"reproduce the {words} at every level"
-        )
+        where = "; ".join(odd) or "every level"
+        text = f"{'do not ' if odd else ''}reproduce the {words} at {where}"
         verdicts[words] = not odd, f"Simulated campaigns {text}."
     return pd.DataFrame.from_dict(rows, orient="index"), verdicts
 
@@ -59,20 +55,16 @@ def judge_specimens(
     """Each test's residual, and its place in what the other tests predict."""
     verdicts: Verdicts = {}
     misfit = contradictions(field, data)
-    verdicts["residuals"] = (
-        not misfit,
-        misfit[0] if misfit else "The residuals show no pattern with the load.",
-    )
+    text = misfit[0] if misfit else "The residuals show no pattern with the load."
+    verdicts["residuals"] = not misfit, text
 
     reached = loo.reached.clip(0, 1)
     # A run-out's life lies anywhere beyond its count.
     pit = np.where(data.runout, rng.uniform(reached, 1), reached)
     uniform = scipy.stats.kstest(pit, "uniform").pvalue >= _LEVEL
     text = "fall" if uniform else "do not fall"
-    verdicts["LOO-PIT"] = (
-        uniform,
-        f"Tests left out of the fit {text} evenly within their predictions.",
-    )
+    text = f"Tests left out of the fit {text} evenly within their predictions."
+    verdicts["LOO-PIT"] = uniform, text
 
     tail = np.where(data.runout, 1 - reached, np.minimum(reached, 1 - reached))
     suspect = 2 * tail < _FALSE_SUSPECTS / len(data)
@@ -83,10 +75,8 @@ def judge_specimens(
         for i in np.flatnonzero(suspect)
     ]
     text = f"Suspect, given the other tests: {', '.join(named)}; check the records."
-    verdicts["suspect tests"] = (
-        not named,
-        text if named else "No test stands out from the others.",
-    )
+    text = text if named else "No test stands out from the others."
+    verdicts["suspect tests"] = not named, text
     return table, verdicts
 
 

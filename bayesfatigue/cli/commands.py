@@ -102,13 +102,9 @@ def _crack(parser: Parser) -> None:
     parser.add_argument("--report", metavar="F.html", help="write a report")
     parser.add_argument("--length", metavar="A", type=float, help="give the cycles to this length")
     parser.add_argument("--cycles", metavar="N", type=float, help="give the median length then")
+    reading = "a reading of one part: give its remaining life to --length. May be repeated"
     parser.add_argument(
-        "--measured",
-        nargs=2,
-        action="append",
-        type=float,
-        metavar=("N", "A"),
-        help="a reading of one part: give its remaining life to --length. May be repeated",
+        "--measured", nargs=2, action="append", type=float, metavar=("N", "A"), help=reading
     )
     options.add_sampling(parser)
 

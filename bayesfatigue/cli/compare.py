@@ -2,7 +2,7 @@
 
 import argparse
 
-from bayesfatigue.cli import inputs, inspect
+from bayesfatigue.cli import inputs, inspect, options
 from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS, Output
 from bayesfatigue.cli.summaries import table
 from bayesfatigue.models.compare import compare
@@ -11,10 +11,7 @@ from bayesfatigue.support.text import number
 
 def run(args: argparse.Namespace) -> Output:
     data = inputs.specimens(args)
-    chosen = {
-        name: getattr(args, name)
-        for name in ("reliability", "confidence", "refits", "seed", "stress")
-    }
+    chosen = options.values(args, ("reliability", "confidence", "refits", "seed", "stress"))
     ranking, head = compare(data, args.models, **chosen), inspect.described(data)
     lives = [name for name in ranking if " at " in name]
     shown = ranking.drop(columns=["ok", "unreliable"]).round(1).assign(**ranking[lives].map(number))

@@ -16,9 +16,8 @@ def run(args: argparse.Namespace) -> Output:
     history = read_history(args.history, **options.values(args, options.HISTORY))
     cycles = history.rainflow(repeated=args.repeated)
     merged = cycles.groupby(["range", "mean"]).sum().iloc[::-1].reset_index()
-    lines = [
-        noted(f"{len(history):,} points, {exact(cycles['count'].sum())} cycles", history.notes)
-    ]
+    title = f"{len(history):,} points, {exact(cycles['count'].sum())} cycles"
+    lines = [noted(title, history.notes)]
     if len(merged):
         lines.append(table(merged.head(_SHOWN).map(exact)))
     if len(merged) > _SHOWN:

@@ -21,9 +21,8 @@ def run(args: argparse.Namespace) -> Output:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(
-            f"Cannot create {folder}: {error.strerror}. Give another --out."
-        ) from error
+        message = f"Cannot create {folder}: {error.strerror}. Give another --out."
+        raise InputError(message) from error
     names = ("holmen.csv", "holmen-blocks.csv", "holmen.nc", "holmen.html")
     tests, blocks, saved, report = paths = [folder / name for name in names]
 
@@ -38,8 +37,5 @@ def run(args: argparse.Namespace) -> Output:
 
     first, second = fit.described(fitted), damage.described(result)
     ending = f"Wrote {', '.join(names)} to {folder}. Open {report} in a browser."
-    return Output(
-        f"{first.text}\n\n{second.text}\n\n{ending}",
-        {**first.values, **second.values, "files": list(map(str, paths))},
-        first.status,
-    )
+    values = {**first.values, **second.values, "files": list(map(str, paths))}
+    return Output(f"{first.text}\n\n{second.text}\n\n{ending}", values, first.status)

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import asdict
+from importlib import import_module
 from typing import Any
 
 from bayesfatigue.cli import inputs, inspect, options
@@ -35,9 +36,8 @@ def posterior(fit: Posterior) -> Output:
 
 def described(fit: Fit) -> Output:
     head, body = inspect.described(fit.data), posterior(fit)
-    return Output(
-        f"{head.text}\n\n{body.text}", head.values | fit.details | body.values, body.status
-    )
+    values = head.values | fit.details | body.values
+    return Output(f"{head.text}\n\n{body.text}", values, body.status)
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -47,6 +47,8 @@ def run(args: argparse.Namespace) -> Output:
     }
     if args.export:
         check_format(args.export)
+    if args.report:  # Its import walks through every loaded module, so it is quickest early.
+        import_module("arviz_base")
     given = options.given(args, options.SAMPLING)
     fit = inputs.model(args, args.priors).fit(inputs.specimens(args), **given)
     if args.out:

@@ -27,9 +27,8 @@ def model(args: argparse.Namespace, priors: str) -> Model:
     kind = defined(args.model).model
     if set(chosen) - set(inspect.signature(kind).parameters):
         flag = "--" + next(iter(chosen)).replace("_", "-")
-        raise InputError(
-            f"{flag} is for the σmin/σmax models. Drop it, or choose one with --model."
-        )
+        remedy = "Drop it, or choose one with --model."
+        raise InputError(f"{flag} is for the σmin/σmax models. {remedy}")
     if "domain" in chosen:
         chosen["domain"] = {"stress_min": args.domain[:2], "stress_max": args.domain[2:]}
     return kind(priors, **chosen)

@@ -33,6 +33,5 @@ def run(args: argparse.Namespace) -> Output:
     shown["outcome"] = frame["runout"].map({True: "run-out", False: "failure"})
     shown.insert(0, "", data.rows)
     head = described(data)
-    return Output(
-        f"{head.text}\n\n{table(shown)}", {**head.values, "rows": frame.to_dict("records")}
-    )
+    values = {**head.values, "rows": frame.to_dict("records")}
+    return Output(f"{head.text}\n\n{table(shown)}", values)

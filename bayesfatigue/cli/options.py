@@ -73,13 +73,9 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the σmin/σmax models")
     group.add_argument("--submodel", choices=SUBMODELS, help="(default: general)")
     group.add_argument("--stress-scale", choices=SCALES, help="(default: log if every σmin > 0)")
-    group.add_argument(
-        "--domain",
-        nargs=4,
-        type=float,
-        metavar=("MIN_LOW", "MIN_HIGH", "MAX_LOW", "MAX_HIGH"),
-        help="the spans of σmin and σmax to keep physical (default: the tested ones)",
-    )
+    corners = ("MIN_LOW", "MIN_HIGH", "MAX_LOW", "MAX_HIGH")
+    spans = "the spans of σmin and σmax to keep physical (default: the tested ones)"
+    group.add_argument("--domain", nargs=4, type=float, metavar=corners, help=spans)
 
 
 def add_design(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS
 from bayesfatigue.results.posterior import Posterior
-from bayesfatigue.support.draws import summarise, summarise_probability
+from bayesfatigue.support.draws import floats, summarise, summarise_probability
 from bayesfatigue.support.text import number, probability
 
 
@@ -27,7 +27,7 @@ def aligned(rows: Mapping[str, str]) -> str:
 
 def probability_summary(draws: xr.DataArray) -> tuple[dict[str, float], str]:
     """A failure probability's distribution, as JSON values and in words."""
-    values = {str(key): float(value) for key, value in summarise_probability(draws).items()}
+    values = floats(summarise_probability(draws))
     text = {key: probability(value) for key, value in values.items()}
     return values, f"{text['mean']}  (90% interval {text['lower']} to {text['upper']})"
 

@@ -15,7 +15,7 @@ from bayesfatigue.damage.pool import Pool
 from bayesfatigue.damage.recursion import Advance, accumulate
 from bayesfatigue.damage.state import Start
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import FatigueWarning, InputError, check_choice, check_count, warn
+from bayesfatigue.errors import InputError, check_choice, check_count, warn
 from bayesfatigue.fields.base import IndexField
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.fields.scope import Scope
@@ -127,8 +127,7 @@ class Assessment:
             warn(
                 f"The damage sum's coefficient of variation is {typical:.2f}, and the Taylor "
                 f"formulas hold only up to about {_LARGEST_VARIATION}. Use the rule miner, which "
-                "needs no expansion.",
-                FatigueWarning,
+                "needs no expansion."
             )
         advance(1)
         return Path(miner.lognormal_hazard(mean, variation, self.critical))

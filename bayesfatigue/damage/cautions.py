@@ -8,7 +8,7 @@ from bayesfatigue.damage.assessment import Assessment
 from bayesfatigue.damage.effort import TOLERANCE
 from bayesfatigue.damage.simulation import Simulation
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import FatigueWarning, warn
+from bayesfatigue.errors import warn
 from bayesfatigue.loads.random import RandomBlocks
 from bayesfatigue.support.text import number
 
@@ -31,8 +31,7 @@ def _too_few(job: Assessment, figure: str, error: float, share: float, count: in
         remedy += f" About {number(count * times, 2)} would do."
     warn(
         f"{figure} has a Monte Carlo error of {number(error, 2)} after {count:,} realizations, "
-        f"which is above the tolerance of {TOLERANCE:.0%}. {remedy}",
-        FatigueWarning,
+        f"which is above the tolerance of {TOLERANCE:.0%}. {remedy}"
     )
 
 
@@ -50,8 +49,7 @@ def of_damage(job: Assessment, found: Simulation, repeat: int) -> None:
     if abs(fresh - found.added) > max(_LARGEST_BIAS * found.added, found.error):
         warn(
             f"{figure} is for one history applied {repeat:,} times. A load that does not repeat "
-            f"itself would give roughly {number(fresh, 2)}. {_LONGER}",
-            FatigueWarning,
+            f"itself would give roughly {number(fresh, 2)}. {_LONGER}"
         )
 
 
@@ -68,8 +66,7 @@ def of_repeats(job: Assessment, probability: float, draw: int, found: Floats, er
         if mean > max((1 + _LARGEST_BIAS) * fresh, 1):
             warn(
                 f"{figure} is for one history applied again and again. A load that does not "
-                f"repeat itself would give roughly {number(fresh, 2)}. {_LONGER}",
-                FatigueWarning,
+                f"repeat itself would give roughly {number(fresh, 2)}. {_LONGER}"
             )
     elif 0 < mean < 1e15:
         by = math.floor(mean) if mean > 1 and isinstance(job.load, RandomBlocks) else mean
@@ -81,6 +78,5 @@ def of_repeats(job: Assessment, probability: float, draw: int, found: Floats, er
             warn(
                 f"{figure} is too long for parts that each meet a load of their own: the share "
                 f"{number(failed, 2)} of them fails by then, not {probability:g}. Find their "
-                "repeats with damage(load, repeat=...), which pools the realizations.",
-                FatigueWarning,
+                "repeats with damage(load, repeat=...), which pools the realizations."
             )

@@ -12,13 +12,14 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.damage.conversion import realize
-from bayesfatigue.data.validation import Floats, Numbered, as_column, require_not_negative
-from bayesfatigue.errors import ExtrapolationWarning, FatigueWarning, InputError, check_count, warn
+from bayesfatigue.data.validation import Floats, as_column, require_not_negative
+from bayesfatigue.errors import ExtrapolationWarning, InputError, check_count, warn
 from bayesfatigue.fields.base import IndexField
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import RandomLoad, ServiceLoad
 from bayesfatigue.support.progress import progress_bar
+from bayesfatigue.tables.rows import RowNames
 
 _CELLS = 40_000
 _MOST_BLOCKS = 1000
@@ -72,7 +73,7 @@ class _Job:
     def __call__(self, size: Any, stress: Any, first: int) -> tuple[Floats, Floats, float]:
         """The hazard per draw, its mean per element, and the part of that outside the tests."""
         size, stress = as_column("size", size), as_column("stress", stress)
-        names = Numbered("element", len(size), first)
+        names = RowNames("element {}", range(first + 1, first + len(size) + 1))
         require_not_negative("size", size, names)
         require_not_negative("stress (per unit load)", stress, names)
         total, each = np.zeros(self.draws), np.zeros(len(size))
@@ -148,8 +149,7 @@ def _thinning_error(kept: Floats, available: int) -> float:
         warn(
             f"With {kept.size:,} of {available:,} draws the failure probability, "
             f"{kept.mean():.2g}, has a Monte Carlo error of {error:.2g}. Raise draws=, or leave "
-            "it out.",
-            FatigueWarning,
+            "it out."
         )
     return error
 
@@ -184,11 +184,8 @@ def assess_component(
         for numbers, counts in run.blocks(0, float(run.position(np.array(run.end)))):
             factors.append(run.load["stress"][numbers])
             cycles.append(counts)
-    tested = (
-        (0.0, np.inf)
-        if data is None
-        else (data.stress.min() * (1 - 1e-9), data.stress.max() * (1 + 1e-9))
-    )
+    stresses = np.array([0.0, np.inf]) if data is None else data.stress
+    tested = stresses.min() * (1 - 1e-9), stresses.max() * (1 + 1e-9)
     template, specimen = field.template, field.size
     job = _Job(
         field.flattened(), template.size, np.hstack(factors), np.hstack(cycles), specimen, tested

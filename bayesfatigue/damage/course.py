@@ -59,15 +59,13 @@ class Course:
         if load.duration is not None:
             along["time"] = repeats * load.duration
         numbers = self._numbers.astype(np.int64) if self._numbers[-1] < 2**62 else self._numbers
-        return xr.DataArray(
-            values.reshape(*template.shape, *values.shape[1:]),
-            dims=(*template.dims, *("block", "realization")[: values.ndim - 1]),
-            coords={
-                **template.coords,
-                "block": numbers,
-                **{k: ("block", v) for k, v in along.items()},
-            },
-        )
+        dims = (*template.dims, *("block", "realization")[: values.ndim - 1])
+        coords = {
+            **template.coords,
+            "block": numbers,
+            **{k: ("block", v) for k, v in along.items()},
+        }
+        return xr.DataArray(values.reshape(*template.shape, *values.shape[1:]), coords, dims)
 
     def _listed(self, realizations: list[Any]) -> xr.DataArray:
         random = self.job.random
@@ -155,14 +153,9 @@ class Course:
         if blocks_per_repeat(job.load) and pieces > 1:  # Points inside the blocks.
             times = np.linspace(0, self.repeat, len(self._times) * pieces + 1)[1:]
             (schedule,) = job.schedules(self.repeat)
-            cycles, path = (
-                schedule.elapsed(times),
-                probability_of(job.path(schedule, times).log_hazard),
-            )
+            cycles = schedule.elapsed(times)
+            path = probability_of(job.path(schedule, times).log_hazard)
         template = self.field.template
         first = self._per_draw(probability_of(job.starting_hazard())).values[..., None]
-        return xr.DataArray(
-            np.concatenate([first, path.reshape(*template.shape, -1)], axis=-1),
-            dims=(*template.dims, "cycles"),
-            coords={"cycles": np.append(0, cycles)},
-        )
+        values = np.concatenate([first, path.reshape(*template.shape, -1)], axis=-1)
+        return xr.DataArray(values, {"cycles": np.append(0, cycles)}, (*template.dims, "cycles"))

@@ -148,22 +148,16 @@ def miner_hazard(
     if np.ptp(nodes) > 0:  # The index is so smooth in ln(critical) that a few values give the rest.
         nodes = nodes.min() + np.ptp(nodes) * (1 + np.cos(np.linspace(0, np.pi, 9))) / 2
     nodes = np.unique(nodes)[::-1]
-    spread = (
-        scipy.interpolate.BarycentricInterpolator(nodes, np.eye(len(nodes)))(critical.logs)
-        if len(nodes) > 1
-        else None
-    )
+    spread = None
+    if len(nodes) > 1:
+        spread = scipy.interpolate.BarycentricInterpolator(nodes, np.eye(len(nodes)))(critical.logs)
     found = []
     for part in _in_parts(field, draws, spectrum):
         index = np.full((len(nodes), part.intercept.shape[1]), -np.inf)
         records = []
         for counts in spectrum.counts:
-            index = np.array(
-                [
-                    part.index_at(counts / np.exp(n), last)
-                    for n, last in zip(nodes, index, strict=True)
-                ]
-            )
+            starts = zip(nodes, index, strict=True)
+            index = np.array([part.index_at(counts / np.exp(n), last) for n, last in starts])
             if spread is None:
                 records.append(part.field.scatter.log_hazard(index[0]))
                 continue

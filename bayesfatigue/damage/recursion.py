@@ -19,7 +19,7 @@ import scipy
 
 from bayesfatigue.damage.classes import Classes
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import FatigueWarning, warn
+from bayesfatigue.errors import warn
 from bayesfatigue.fields.base import BilinearField, IndexField
 from bayesfatigue.loads.schedule import Columns, Schedule
 
@@ -171,8 +171,7 @@ def _condensed(field: IndexField, start: Floats, schedule: Schedule, times: Floa
         previous = index
     warn(
         f"The condensed load still changed the life by {error:.1%} at the finest step. Use "
-        "exact=True (--exact) to apply every cycle.",
-        FatigueWarning,
+        "exact=True (--exact) to apply every cycle."
     )
     return plan
 

@@ -6,14 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayesfatigue.data.validation import (
-    Numbered,
-    as_column,
-    check_lengths,
-    require,
-    require_not_negative,
-    require_positive,
-)
+from bayesfatigue.data import validation
+from bayesfatigue.tables.rows import RowNames
 
 
 class CrackPaths:
@@ -35,16 +29,16 @@ class CrackPaths:
     ) -> None:
         labels = pd.Series(np.ravel(np.asarray(specimen, dtype=object))).fillna("")
         self.specimen = tuple(str(label).strip() for label in labels)
-        self.cycles = as_column("cycles", cycles)
-        self.crack_length = as_column("crack_length", crack_length)
-        count = check_lengths(
+        self.cycles = validation.as_column("cycles", cycles)
+        self.crack_length = validation.as_column("crack_length", crack_length)
+        count = validation.check_lengths(
             {"specimen": self.specimen, "cycles": self.cycles, "crack_length": self.crack_length}
         )
-        names = rows or Numbered("row", count)
+        names = rows or RowNames("row {}", range(1, count + 1))
         named = np.array(self.specimen, dtype=str) != ""
-        require(named, "Every reading must name its specimen", self.specimen, names)
-        require_not_negative("cycles", self.cycles, names)
-        require_positive("crack_length", self.crack_length, names)
+        validation.require(named, "Every reading must name its specimen", self.specimen, names)
+        validation.require_not_negative("cycles", self.cycles, names)
+        validation.require_positive("crack_length", self.crack_length, names)
         if first := (self.cycles == 0).sum():
             notes = [*notes, f"{first} readings at 0 cycles have no ln N: kept, but not fitted."]
         self.unit, self.source, self.notes = unit, source, tuple(dict.fromkeys(notes))

@@ -49,10 +49,8 @@ def read_cycles(table: Table, column: int, unit: str | None) -> tuple[Floats, ND
     cells, marked = table.columns[column], np.zeros(len(table.rows), dtype=bool)
     if not isinstance(cells, np.ndarray):
         bare = [RUNOUT_MARK.sub("", cell) if isinstance(cell, str) else cell for cell in cells]
-        cells, marked = (
-            bare,
-            np.array([a != b for a, b in zip(bare, cells, strict=True)], dtype=bool),
-        )
+        marked = np.array([a != b for a, b in zip(bare, cells, strict=True)], dtype=bool)
+        cells = bare
     table.notes.append(f"Cycles: column {name!r}" + ("." if unit == "cycles" else f", in {unit}."))
     with np.errstate(over="ignore"):
         return _TO_CYCLES[unit](table.numbers(column, cells, whole=unit == "cycles")), marked

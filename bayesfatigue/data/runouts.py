@@ -105,12 +105,8 @@ def _flags(table: Table, column: int, sense: bool | None) -> Flags:
     if written and all(meaning[cell] and (_word(cell, True) or cell in "xX") for cell in written):
         meaning[""] = False
     known = np.array([meaning.get(cell) is not None for cell in cells], dtype=bool)
-    require(
-        known,
-        f"Column {name!r} must hold 0 or 1, or words such as failed and run-out",
-        cells,
-        table.rows,
-    )
+    rule = f"Column {name!r} must hold 0 or 1, or words such as failed and run-out"
+    require(known, rule, cells, table.rows)
     numeric = any(_truth(cell) is not None for cell in written)
     table.notes.append(
         f"Run-outs: column {name!r}"

@@ -11,20 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from bayesfatigue.data import MEASURES
+from bayesfatigue.data import MEASURES, validation
 from bayesfatigue.data.cycle import MEASURE_TERMS
-from bayesfatigue.data.validation import (
-    Floats,
-    Numbered,
-    as_column,
-    check_lengths,
-    load_columns,
-    require,
-    require_cycles,
-    require_positive,
-    split_held,
-)
+from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_choice
+from bayesfatigue.tables.rows import RowNames
 
 
 def same_unit(*units: str) -> bool:
@@ -111,27 +102,29 @@ class Specimens:
         notes: Sequence[str] = (),
         **cycle: ArrayLike,
     ) -> None:
-        cycle, held = split_held(stress, cycle)
-        load = load_columns(stress, cycle)
+        cycle, held = validation.split_held(stress, cycle)
+        load = validation.load_columns(stress, cycle)
         if size is not None:
             if cycle:
                 raise InputError("Sizes go with one stress per test, not with σmin and σmax.")
-            load["size"] = as_column("size", size)
-        lives = as_column("cycles", cycles)
-        flags = as_column("runout", np.zeros(len(lives)) if runout is None else runout)
+            load["size"] = validation.as_column("size", size)
+        lives = validation.as_column("cycles", cycles)
+        flags = validation.as_column("runout", np.zeros(len(lives)) if runout is None else runout)
         texts = {str(name): tuple(map(str, cells)) for name, cells in (extra or {}).items()}
-        names = tuple(map(str, Numbered("row", len(lives)) if rows is None else rows))
+        numbered = RowNames("row {}", range(1, len(lives) + 1))
+        names = tuple(map(str, numbered if rows is None else rows))
         columns = {**texts, **load, "cycles": lives, "runout": flags, "rows": names}
-        if check_lengths(columns) == 0:
+        if validation.check_lengths(columns) == 0:
             raise InputError("The table holds no tests. Give one row for each specimen.")
         if cycle:
-            require_cycles(load, names)
+            validation.require_cycles(load, names)
         else:
-            require_positive(quantity, load["stress"], names)
-        require_positive("cycles", lives, names)
+            validation.require_positive(quantity, load["stress"], names)
+        validation.require_positive("cycles", lives, names)
         if size is not None:
-            require_positive("size", load["size"], names)
-        require(np.isin(flags, (0, 1)), "runout must be 1 (survived) or 0 (failed)", flags, names)
+            validation.require_positive("size", load["size"], names)
+        rule = "runout must be 1 (survived) or 0 (failed)"
+        validation.require(np.isin(flags, (0, 1)), rule, flags, names)
 
         self._load, self._cycles, self._runout = load, lives, flags.astype(bool)
         self._runout.flags.writeable = False
@@ -187,10 +180,7 @@ class Specimens:
     def to_frame(self) -> pd.DataFrame:
         """A copy as a DataFrame, with the further columns last."""
         columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
-        extra = {
-            f"{name} (as read)" if name in columns else name: cells
-            for name, cells in self.extra.items()
-        }
+        extra = {f"{k} (as read)" if k in columns else k: cells for k, cells in self.extra.items()}
         return pd.DataFrame({**columns, **extra})
 
 

@@ -1,7 +1,6 @@
 """Checks of columns of numbers, with errors that name the rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,21 +9,6 @@ from bayesfatigue.data.cycle import HELD, NAMES, extremes
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.tables.rows import Floats, require
 from bayesfatigue.tables.rows import list_rows as list_rows
-
-
-@dataclass(frozen=True)
-class Numbered(Sequence[str]):
-    """The names "row 1", "row 2" and so on, made when asked for."""
-
-    noun: str
-    size: int
-    skipped: int = 0
-
-    def __len__(self) -> int:
-        return self.size
-
-    def __getitem__(self, i: Any) -> Any:
-        return f"{self.noun} {range(1, self.size + 1)[i] + self.skipped}"
 
 
 def as_column(name: str, values: Any) -> Floats:

@@ -60,10 +60,8 @@ class Field(ABC):
         for _ in range(50):
             middle = (lower + upper) / 2
             reached = self.log_hazard({"stress": np.exp(middle)}, log_cycles) >= log_hazard
-            lower, upper = (
-                self.ops.where(reached, lower, middle),
-                self.ops.where(reached, middle, upper),
-            )
+            lower = self.ops.where(reached, lower, middle)
+            upper = self.ops.where(reached, middle, upper)
         return self.ops.where(upper < 60, np.exp(upper), np.inf)
 
     def resized(self, size: float) -> Self:
@@ -108,13 +106,9 @@ class Field(ABC):
     def thinned(self, about: int) -> Self:
         """The field with fewer, evenly spaced draws."""
         kept = {"draw": slice(None, None, max(self.template.size // about, 1))}
-        parameters = {
-            name: value.isel(kept, missing_dims="ignore")
-            if isinstance(value, xr.DataArray)
-            else value
-            for name, value in self.parameters.items()
-        }
-        return replace(self, parameters=parameters)
+        arrays = {k: v for k, v in self.parameters.items() if isinstance(v, xr.DataArray)}
+        thinned = {k: v.isel(kept, missing_dims="ignore") for k, v in arrays.items()}
+        return replace(self, parameters={**self.parameters, **thinned})
 
     def part(self, draws: slice) -> Self:
         """Some draws of a flattened field."""
@@ -128,10 +122,8 @@ class Field(ABC):
         """
         template = self.template.transpose(*DRAW_DIMS, missing_dims="ignore")
         flat = {
-            name: (template + value).values.ravel()
-            if np.ndim(value) or not template.ndim
-            else float(value)
-            for name, value in self.parameters.items()
+            k: (template + v).values.ravel() if np.ndim(v) or not template.ndim else float(v)
+            for k, v in self.parameters.items()
         }
         return replace(self, parameters=flat)
 

@@ -7,19 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesfatigue.data import validation
 from bayesfatigue.data.specimens import StressInfo
-from bayesfatigue.data.validation import (
-    Floats,
-    Numbered,
-    as_column,
-    check_lengths,
-    load_columns,
-    require_cycles,
-    require_not_negative,
-    split_held,
-)
+from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
 from bayesfatigue.loads.schedule import Run, Schedule, ServiceLoad
+from bayesfatigue.tables.rows import RowNames
 
 
 class LoadTable(ServiceLoad):
@@ -55,20 +48,20 @@ class LoadTable(ServiceLoad):
         notes: Sequence[str] = (),
         **cycle: ArrayLike,
     ) -> None:
-        cycle, held = split_held(stress, cycle)
-        self._load = load_columns(stress, cycle)
-        self._cycles = as_column("cycles", cycles)
+        cycle, held = validation.split_held(stress, cycle)
+        self._load = validation.load_columns(stress, cycle)
+        self._cycles = validation.as_column("cycles", cycles)
         self.info = StressInfo(measure=measure, unit=unit, held=held)
         self._notes = tuple(notes)
-        count = check_lengths({**self._load, "cycles": self._cycles})
+        count = validation.check_lengths({**self._load, "cycles": self._cycles})
         if count == 0:
             raise InputError("The load has no blocks. Give at least one stress and its cycles.")
-        rows = rows or Numbered("block", count)
-        require_not_negative("cycles", self._cycles, rows)
+        rows = rows or RowNames("block {}", range(1, count + 1))
+        validation.require_not_negative("cycles", self._cycles, rows)
         if cycle:
-            require_cycles(self._load, rows, rests=True)
+            validation.require_cycles(self._load, rows, rests=True)
         else:
-            require_not_negative("stress", self._load["stress"], rows)
+            validation.require_not_negative("stress", self._load["stress"], rows)
 
     @property
     def load(self) -> Mapping[str, Floats]:

@@ -5,16 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesfatigue.data.validation import (
-    Numbered,
-    as_column,
-    check_lengths,
-    require,
-    require_not_negative,
-)
+from bayesfatigue.data.validation import as_column, check_lengths, require, require_not_negative
 from bayesfatigue.errors import InputError, check_count, is_number
 from bayesfatigue.loads.history import History
 from bayesfatigue.loads.schedule import RandomLoad, Schedule
+from bayesfatigue.tables.rows import RowNames
 
 # Samples per period of the highest frequency. They miss a peak by 0.16% on average at worst.
 _SAMPLES = 32
@@ -42,7 +37,8 @@ class GaussianLoad(RandomLoad):
         self, frequency: ArrayLike, psd: ArrayLike, *, duration: float, mean: float = 0.0
     ) -> None:
         self._frequency, self._psd = as_column("frequency", frequency), as_column("psd", psd)
-        points = Numbered("point", check_lengths({"frequency": self._frequency, "psd": self._psd}))
+        count = check_lengths({"frequency": self._frequency, "psd": self._psd})
+        points = RowNames("point {}", range(1, count + 1))
         require_not_negative("frequency", self._frequency, points)
         require_not_negative("psd", self._psd, points)
         rising = np.diff(self._frequency, prepend=-1) > 0

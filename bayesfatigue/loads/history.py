@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayesfatigue.data.specimens import StressInfo
-from bayesfatigue.data.validation import Floats, Numbered, as_column, check_lengths, require
+from bayesfatigue.data.validation import Floats, as_column, check_lengths, require
 from bayesfatigue.loads.rainflow import Counted, count_further_pass, count_once
 from bayesfatigue.loads.schedule import Run, Schedule, ServiceLoad
+from bayesfatigue.tables.rows import RowNames
 
 
 class History(ServiceLoad):
@@ -39,7 +40,7 @@ class History(ServiceLoad):
     ) -> None:
         self._load, self.info = as_column("load", load), StressInfo(unit=unit)
         self._notes = tuple(notes)
-        points = Numbered("point", len(self._load))
+        points = RowNames("point {}", range(1, len(self._load) + 1))
         require(np.isfinite(self._load), "load must be a finite number", self._load, points)
         if time is not None:
             times = as_column("time", time)

@@ -29,10 +29,8 @@ def as_rows(table: Table) -> Table:
     """The cells that hold cycles, under the names of the two axes and `cycles`."""
     cells = classes.axis_columns(table)
     side, across = cells[0] - 1, classes.axis_values(table, cells)
-    names, down = (
-        _axes(table, side, trends.numbers_rows(np.append(0, across))),
-        classes.middles(table, side),
-    )
+    names = _axes(table, side, trends.numbers_rows(np.append(0, across)))
+    down = classes.middles(table, side)
     counts = np.column_stack([_counts(table, i) for i in cells])
     rows, places = np.nonzero(counts)
     texts = " ".join([table.header[side], *table.titles[::-1]])

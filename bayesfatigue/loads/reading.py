@@ -3,13 +3,7 @@
 import re
 
 from bayesfatigue.errors import InputError
-from bayesfatigue.loads.block_tables import (
-    blocks_of,
-    counting_columns,
-    is_counter,
-    is_rainflow,
-    stress_columns,
-)
+from bayesfatigue.loads import block_tables
 from bayesfatigue.loads.blocks import Blocks, Histogram
 from bayesfatigue.loads.history import History
 from bayesfatigue.loads.history_tables import history_of, load_columns, other_numbers, time_columns
@@ -42,7 +36,7 @@ def read_blocks(
     matrix whose top left cell names its rows and columns, such as "range / mean" or "from / to".
     """
     table = read_table(source, files.LOADS, sheet=sheet, decimal=decimal, encoding=encoding)
-    return blocks_of(table, stress_column, cycles_column, cycles_unit, measure)
+    return block_tables.blocks_of(table, stress_column, cycles_column, cycles_unit, measure)
 
 
 def read_history(
@@ -90,24 +84,28 @@ def block_lengths(table: Table) -> list[int]:
     """The columns that give each row a number of cycles of its own."""
     if any((table.roughly(i) < 0).any() for i in columns.every(table, "stress")):
         return []
-    found = [i for i in counting_columns(table) if (table.roughly(i) >= 0).all()]
-    return [i for i in found if table.rows and not is_counter(table, i)]
+    found = [i for i in block_tables.counting_columns(table) if (table.roughly(i) >= 0).all()]
+    return [i for i in found if table.rows and not block_tables.is_counter(table, i)]
 
 
 def kind_of_load(table: Table) -> str:
     """Whether the table holds "blocks", a "history" or a "psd". Where it is unclear, ask."""
-    counting = counting_columns(table)
+    counting = block_tables.counting_columns(table)
     if is_psd(table) and not counting:
         return "psd"
-    if classes.axis_columns(table) or is_rainflow(table):
+    if classes.axis_columns(table) or block_tables.is_rainflow(table):
         return "blocks"
     loads, timed = load_columns(table), time_columns(table)
     if counting:
         logged = timed and loads and all(trends.turns(table.roughly(i)) > 1 for i in loads)
-        return "history" if logged and all(is_counter(table, i) for i in counting) else "blocks"
+        return (
+            "history"
+            if logged and all(block_tables.is_counter(table, i) for i in counting)
+            else "blocks"
+        )
     if loads and (timed or not _may_count(table, loads)):
         return "history"
-    if timed and not stress_columns(table):
+    if timed and not block_tables.stress_columns(table):
         return "history"  # whose reader asks for the load
     raise InputError(
         f"{table.source} is neither a block file, with stress and cycles, nor a history, with "

@@ -10,7 +10,7 @@ MODELS = {
     "coffin-manson": "coffin_manson",
     "basquin": "basquin",
     "basquin-weibull": "basquin",
-    "random-fatigue-limit": "fatigue_limit.model",
+    "random-fatigue-limit": "fatigue_limit",
 }
 """The models of lives, by their names on the command line, and the modules that define them."""
 OTHERS = {"crack-growth": "crack.model"}

@@ -63,10 +63,8 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         if "name" in vars(cls):
-            kinds, traits = (
-                (cls, cls._result, cls._field),
-                (cls._title, cls._methods, cls._rival_on),
-            )
+            kinds = cls, cls._result, cls._field
+            traits = cls._title, cls._methods, cls._rival_on
             DEFINED.setdefault(cls.name, Family(*kinds, *traits, cls._rebuilt, cls._describe))
 
     def __init__(self, priors: PriorChoice = "default") -> None:
@@ -200,7 +198,6 @@ class Model(Specification[Specimens, Space, Fit]):
     def check_priors(self, data: Specimens | Source, *, seed: int = 0) -> PriorChecks:
         """Simulate the campaign from the priors alone, to see if they allow tests like these."""
         space, rng = self._prepare(data).space, np.random.default_rng(check_count("seed", seed, 0))
-        draws = [
-            xr.DataArray(column, dims="draw") for column in space.draw_prior(rng, 2 * CAMPAIGNS).T
-        ]
+        prior = space.draw_prior(rng, 2 * CAMPAIGNS)
+        draws = [xr.DataArray(column, dims="draw") for column in prior.T]
         return PriorChecks(space.field(NUMPY, draws, space.constants), space.data, rng)

@@ -47,11 +47,8 @@ class BasquinSN(BilinearField):
 
     def reported(self) -> dict[str, Value]:
         p = self.parameters
-        return {
-            "A": p["log_life"] + p["slope"] * p["log_reference"],
-            "k": p["slope"],
-            "sigma": p["scatter"],
-        }
+        A = p["log_life"] + p["slope"] * p["log_reference"]
+        return {"A": A, "k": p["slope"], "sigma": p["scatter"]}
 
 
 class BasquinSpace(CentredSpace):
@@ -67,9 +64,8 @@ class BasquinSpace(CentredSpace):
 
     def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> BasquinSN:
         named = dict(zip(self.names, coordinates, strict=True))
-        return BasquinSN(
-            {**named, "log_reference": constants["log_reference"]}, ops, {"law": self._law}
-        )
+        named["log_reference"] = constants["log_reference"]
+        return BasquinSN(named, ops, {"law": self._law})
 
     def constrain(self, ops: Ops, free: Vector, constants: Constants) -> tuple[Vector, Value]:
         life, slope, scatter, log_jacobian = self._centre(ops, free, constants)
@@ -77,9 +73,8 @@ class BasquinSpace(CentredSpace):
 
     def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
         life, slope, scatter = coordinates
-        return self._free(
-            ops, life + slope * constants["reference_shift"], slope, scatter, constants
-        )
+        life = life + slope * constants["reference_shift"]
+        return self._free(ops, life, slope, scatter, constants)
 
 
 class Basquin(Model):

@@ -57,10 +57,8 @@ class CoffinMansonSpace(Space):
 
     def __init__(self, data: Specimens, priors: Priors, to_amplitude: float) -> None:
         failed = ~data.runout
-        reversals, strain = (
-            np.log(2 * data.cycles[failed]),
-            np.log(to_amplitude * data.stress[failed]),
-        )
+        reversals = np.log(2 * data.cycles[failed])
+        strain = np.log(to_amplitude * data.stress[failed])
         # The elastic branch rules the long lives and the plastic branch the short ones.
         constants = {
             "to_amplitude": to_amplitude,
@@ -93,13 +91,9 @@ class CoffinMansonSpace(Space):
     def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
         pivots, heights = constants["pivots"], constants["heights"]
         elastic, b, plastic, c, sigma = coordinates
-        return (
-            ops.log(elastic) - heights[0] - b * pivots[0],
-            ops.inverse_softplus(b / 0.1),
-            ops.log(plastic) - heights[1] - c * pivots[1],
-            ops.log((c - b) / 0.5),
-            ops.log(sigma),
-        )
+        first = ops.log(elastic) - heights[0] - b * pivots[0], ops.inverse_softplus(b / 0.1)
+        second = ops.log(plastic) - heights[1] - c * pivots[1], ops.log((c - b) / 0.5)
+        return *first, *second, ops.log(sigma)
 
 
 class CoffinManson(Model):

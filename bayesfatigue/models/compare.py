@@ -70,25 +70,17 @@ def compare(
     for fit, loo in zip(fits, loos, strict=True):
         with np.errstate(invalid="ignore"):  # A model may call a left-out test impossible.
             difference = loo.elpd - best.elpd
-            row: dict[str, Any] = {
-                "model": fit.model,
-                "elpd": loo.elpd.sum(),
-                "se": loo.elpd.std() * root,
-                "difference": difference.sum(),
-                "difference_se": difference.std() * root,
-            }
-        row |= {
-            "refits": int(loo.refitted.sum()),
-            "unreliable": loo.unreliable,
-            "ok": fit.diagnostics.ok,
-        }
+            row: dict[str, Any] = {"model": fit.model, "elpd": loo.elpd.sum()}
+            row["se"] = loo.elpd.std() * root
+            row |= {"difference": difference.sum(), "difference_se": difference.std() * root}
+        row |= {"refits": int(loo.refitted.sum()), "unreliable": loo.unreliable}
+        row["ok"] = fit.diagnostics.ok
         lives = fit.design_life(reliability=reliability, confidence=confidence, **loads).values
         rows.append(row | dict(zip(names, lives, strict=True)))
         if loo.unreliable:
             warn(
                 f"The score of {fit.model} rests on {loo.unreliable} tests that PSIS cannot "
-                "predict and that were not refitted, so it may be too good. Allow more refits.",
-                FatigueWarning,
+                "predict and that were not refitted, so it may be too good. Allow more refits."
             )
     return pd.DataFrame(rows).sort_values("elpd", ascending=False, kind="stable")
 

@@ -14,19 +14,15 @@ from bayesfatigue.support.files import PathLike
 
 
 def defined(name: str) -> Family:
-    """A listed model's family. A model hands itself down when its module is imported."""
-    import_module(f"bayesfatigue.models.{(MODELS | OTHERS)[name]}")
+    """A model's family. A model hands itself down when its module is imported."""
+    if module := (MODELS | OTHERS).get(name):
+        import_module(f"bayesfatigue.models.{module}")
     return family(name)
-
-
-# A Fit may be made from any saved tree, so with it every model must be known.
-for _name in MODELS | OTHERS:
-    defined(_name)
 
 
 def load(path: PathLike) -> Fit | CrackFit:
     """Open a saved fit. Its warnings are raised again."""
-    tree = storage.read_tree(path)
+    tree = storage.read_tree(path, defined)
     try:
         fit = family(described(tree, "model")["name"]).result(tree)
     except InputError as error:

@@ -24,19 +24,14 @@ def survival(
     grid = np.geomspace(data.cycles.min() / 10, data.cycles.max() * 5, 300)
     for (name, members), colour in zip(groups.items(), cycle(style.COLOURS)):
         campaigns = zip(replicates.cycles[members].T, replicates.runout[members].T, strict=True)
-        band = np.quantile(
-            [kaplan_meier(*campaign, grid) for campaign in campaigns], [0.05, 0.95], axis=0
-        )
+        curves = [kaplan_meier(*campaign, grid) for campaign in campaigns]
+        band = np.quantile(curves, [0.05, 0.95], axis=0)
         ax.fill_between(grid, *band, color=colour, alpha=0.18, lw=0)
         observed = kaplan_meier(data.cycles[members], data.runout[members], grid)
         ax.plot(grid, observed, color=colour, drawstyle="steps-post", label=name)
     ax.fill_between([], [], color="grey", alpha=0.3, lw=0, label="90% of replicates")
-    ax.set(
-        xscale="log",
-        xlim=(grid[0], grid[-1]),
-        xlabel="Cycles",
-        ylabel="Share surviving (Kaplan-Meier)",
-    )
+    ax.set(xscale="log", xlim=(grid[0], grid[-1]), xlabel="Cycles")
+    ax.set_ylabel("Share surviving (Kaplan-Meier)")
     style.legend_beside(ax)
     return ax
 
@@ -44,19 +39,11 @@ def survival(
 def runouts(levels: pd.DataFrame, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
     look: dict[str, Any] = {"color": style.BLUE, "alpha": 0.35, "lw": 10, "capstyle": "projecting"}
-    ax.hlines(
-        levels.index,
-        levels["runouts_lower"],
-        levels["runouts_upper"],
-        label="90% of replicates",
-        **look,
-    )
+    lower, upper = levels["runouts_lower"], levels["runouts_upper"]
+    ax.hlines(levels.index, lower, upper, label="90% of replicates", **look)
     ax.plot(levels["runouts"], levels.index, "o", color=style.INK, label="observed")
     ax.locator_params(axis="x", integer=True, nbins=10)
-    ax.set(
-        xlabel="Run-outs",
-        xlim=(-0.5, max(levels["runouts_upper"].max(), levels["runouts"].max()) + 1),
-    )
+    ax.set(xlabel="Run-outs", xlim=(-0.5, max(upper.max(), levels["runouts"].max()) + 1))
     style.legend_beside(ax)
     return ax
 
@@ -64,21 +51,13 @@ def runouts(levels: pd.DataFrame, ax: Axes | None) -> Axes:
 def residuals(data: Specimens, specimens: pd.DataFrame, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
     name = "stress" if "stress" in data.load else "stress_amplitude"
-    x, y = (
-        data.stress if name == "stress" else term(data.load, name),
-        specimens["residual"].to_numpy(),
-    )
+    x = data.stress if name == "stress" else term(data.load, name)
+    y = specimens["residual"].to_numpy()
     ax.axhspan(-1.645, 1.645, color=style.BLUE, alpha=0.12, lw=0, label="90% of tests")
     ax.plot(x[~data.runout], y[~data.runout], "o", ms=3.5, color=style.INK, label="failure")
     if data.runout.any():
-        ax.plot(
-            x[data.runout],
-            y[data.runout],
-            "^",
-            mfc="none",
-            color=style.INK,
-            label="run-out, as expected",
-        )
+        label = "run-out, as expected"
+        ax.plot(x[data.runout], y[data.runout], "^", mfc="none", color=style.INK, label=label)
     for i in np.flatnonzero(specimens["suspect"]):
         ax.plot(x[i], y[i], "o", ms=10, mfc="none", color=style.VERMILION)
         ax.annotate(style.literal(data.rows[i]), (x[i], y[i]), (8, -3), textcoords="offset points")

@@ -1,6 +1,6 @@
 """The design values of a report, and what its verdict says of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
@@ -13,7 +13,7 @@ from bayesfatigue.damage.course import Course
 from bayesfatigue.data.series import default_series, series_label
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.report.page import Section
-from bayesfatigue.support.draws import quantile, summarise, summarise_probability
+from bayesfatigue.support.draws import floats, quantile, summarise, summarise_probability
 from bayesfatigue.support.text import design_label, exact, load_text, number, percent, probability
 
 
@@ -22,14 +22,10 @@ class Fitted(Protocol):
 
     @property
     def data(self) -> Specimens: ...
-    @property
-    def life(self) -> Callable[..., xr.DataArray]: ...
-    @property
-    def strength(self) -> Callable[..., xr.DataArray]: ...
-    @property
-    def design_life(self) -> Callable[..., xr.DataArray]: ...
-    @property
-    def design_strength(self) -> Callable[..., xr.DataArray]: ...
+    def life(self, *args: Any, **options: Any) -> xr.DataArray: ...
+    def strength(self, *args: Any, **options: Any) -> xr.DataArray: ...
+    def design_life(self, *args: Any, **options: Any) -> xr.DataArray: ...
+    def design_strength(self, *args: Any, **options: Any) -> xr.DataArray: ...
 
 
 @dataclass(frozen=True)
@@ -95,10 +91,8 @@ def design_findings(design: Design, course: Course | None) -> tuple[list[str], l
     """The findings, and the cautions that go with them."""
     fit, findings, cautions = design.fit, [], []
     if course is not None:
-        end = {
-            k: probability(float(v))
-            for k, v in summarise_probability(course.final_probability).items()
-        }
+        summary = floats(summarise_probability(course.final_probability))
+        end = {key: probability(value) for key, value in summary.items()}
         findings.append(
             f"By the end of the service load, a part has failed with probability {end['mean']} "
             f"(90% interval {end['lower']} to {end['upper']})."

@@ -26,9 +26,8 @@ def check_format(path: PathLike) -> str:
 
 def write_tables(path: PathLike, sheets: Mapping[str, pd.DataFrame]) -> None:
     """A workbook gets every table as a sheet, and a CSV file the first."""
-    content = (
-        _csv(next(iter(sheets.values()))) if check_format(path) == ".csv" else _workbook(sheets)
-    )
+    first = next(iter(sheets.values()))
+    content = _csv(first) if check_format(path) == ".csv" else _workbook(sheets)
     with replacing(path) as scratch:
         scratch.write_bytes(content)
 
@@ -40,13 +39,9 @@ def _rows(table: pd.DataFrame) -> list[list[Any]]:
 def _csv(table: pd.DataFrame) -> bytes:
     """CSV has no types, so text that a spreadsheet would run gets a leading apostrophe."""
     stream = io.StringIO()
-    csv.writer(stream).writerows(
-        [
-            f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA) else cell
-            for cell in row
-        ]
-        for row in _rows(table)
-    )
+    for row in _rows(table):
+        cells = [f"'{c}" if isinstance(c, str) and c.startswith(_FORMULA) else c for c in row]
+        csv.writer(stream).writerow(cells)
     return stream.getvalue().encode("utf-8-sig", "replace")
 
 

@@ -62,13 +62,9 @@ def write_page(
     """All text is escaped here, so no part may carry markup."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    environment = Environment(
-        loader=PackageLoader("bayesfatigue.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    layout: dict[str, Any] = {"trim_blocks": True, "lstrip_blocks": True}
+    loader = PackageLoader("bayesfatigue.report")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, **layout)
     environment.tests["table"] = lambda part: isinstance(part, pd.DataFrame)
     template = environment.get_template("report.html")
     page = template.render(title=title, subtitle=subtitle, verdict=verdict, sections=sections)

@@ -115,11 +115,8 @@ def damage(result: Course, ax: Axes | None) -> Axes:
     x = curve["cycles"] * scale
     if result.field.is_posterior:
         ax.fill_between(x, curve["lower"], curve["upper"], color=colour, alpha=0.2, lw=0)
-    label = (
-        f"{result.job.rule}: mean and 90% credible band"
-        if result.field.is_posterior
-        else result.job.rule
-    )
+    band = ": mean and 90% credible band" if result.field.is_posterior else ""
+    label = result.job.rule + band
     ax.plot(x, curve["mean"], color=colour, label=label)
     if len(table) <= 40:
         ax.plot(table[along], table["mean"], "o", ms=4, color=colour)

@@ -12,11 +12,7 @@ from bayesfatigue.report import check_plots
 from bayesfatigue.report.page import Picture, Plot, Section
 from bayesfatigue.report.style import Axes
 from bayesfatigue.sampling.diagnostics import DIVERGENT_SHARE_MAX, ESS_MIN, RHAT_MAX, Diagnostics
-from bayesfatigue.support.text import (
-    exact,
-    number,
-    parameter_table,
-)
+from bayesfatigue.support.text import exact, number, parameter_table
 
 
 class Checked(Protocol):
@@ -52,19 +48,15 @@ def fitted_field(plot_field: Plot, plot_paper: Plot, plot_haigh: Plot | None) ->
     )
     if plot_haigh is None:
         return Section("The fitted field", [field, paper])
-    haigh = Picture.of(
-        plot_haigh,
-        "Haigh diagram: the amplitude that gives each median life, within the domain.",
-    )
+    caption = "Haigh diagram: the amplitude that gives each median life, within the domain."
+    haigh = Picture.of(plot_haigh, caption)
     return Section("The fitted field", [field, haigh, paper])
 
 
 def checks(found: Checked) -> Section:
     verdicts = found.verdicts
-    lines = [
-        f"{'Passed' if row.passed else 'FAILED'}, {row.Index}: {row.verdict}"
-        for row in verdicts.itertuples()
-    ]
+    marks = verdicts["passed"].map({True: "Passed", False: "FAILED"})
+    lines = [f"{marks[name]}, {name}: {text}" for name, text in verdicts["verdict"].items()]
     plots = {
         found.plot_survival: "The tests against campaigns simulated from the fit.",
         found.plot_residuals: "Residuals should scatter evenly about zero at every stress.",
@@ -79,11 +71,8 @@ def checks(found: Checked) -> Section:
 def classical(found: pd.DataFrame) -> Section:
     """From the table of `cross_check`."""
     rows = found.dropna(subset="median")
-    notes = [
-        f"{m}: {note}"
-        for m, note in found.groupby("method", sort=False)["note"].first().items()
-        if note
-    ]
+    by_method = found.groupby("method", sort=False)["note"].first()
+    notes = [f"{method}: {note}" for method, note in by_method.items() if note]
     if rows.empty:
         return Section("Classical cross-check", ["No classical method has an estimate.", *notes])
     first = rows.drop_duplicates("quantity")
@@ -100,10 +89,8 @@ def classical(found: pd.DataFrame) -> Section:
         "lives. A point estimate sets its threshold just under the shortest tests, which is why "
         "its low quantiles tend to be the more optimistic."
     )
-    picture = Picture.of(
-        partial(check_plots.cross_check, found),
-        "Where each classical value lies in the posterior.",
-    )
+    caption = "Where each classical value lies in the posterior."
+    picture = Picture.of(partial(check_plots.cross_check, found), caption)
     return Section("Classical cross-check", [text, pd.DataFrame(table), *notes, picture])
 
 

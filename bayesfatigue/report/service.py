@@ -54,10 +54,8 @@ def _rules(course: Course) -> list[Any]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FatigueWarning)
         results = [course.by_rule(rule) for rule in (RULES if comparable else [course.job.rule])]
-        picture = Picture.of(
-            lambda ax: [plots.damage(result, ax) for result in results],
-            "The failure probability along the load.",
-        )
+        caption = "The failure probability along the load."
+        picture = Picture.of(lambda ax: [plots.damage(result, ax) for result in results], caption)
     if not comparable:
         return [picture]
     headings = {"mean": "mean", "median": "median", "lower": "5%", "upper": "95%"}
@@ -72,9 +70,5 @@ def _rules(course: Course) -> list[Any]:
         f"sum on the median curve is {total['median']} (90% interval {total['lower']} to "
         f"{total['upper']})."
     )
-    return [
-        text,
-        pd.DataFrame({"Rule": RULES, **table}),
-        *(str(w.message) for w in caught),
-        picture,
-    ]
+    cautions = [str(warning.message) for warning in caught]
+    return [text, pd.DataFrame({"Rule": RULES, **table}), *cautions, picture]

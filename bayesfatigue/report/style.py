@@ -49,9 +49,8 @@ def log_stress_axis(ax: Axes, lowest: float, highest: float) -> None:
     ax.set_yscale("log")
     ax.set_ylim(lowest, highest)
     narrow = np.log10(highest / lowest) < 1
-    ax.yaxis.set_major_locator(
-        MaxNLocator(8, steps=[1, 2, 5, 10]) if narrow else LogLocator(subs=(1, 2, 3, 5))
-    )
+    ticks = MaxNLocator(8, steps=[1, 2, 5, 10]) if narrow else LogLocator(subs=(1, 2, 3, 5))
+    ax.yaxis.set_major_locator(ticks)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.6g}"))
     ax.yaxis.set_minor_formatter(NullFormatter())
 

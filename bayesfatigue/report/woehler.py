@@ -36,11 +36,8 @@ def woehler_series(
     heights = np.append(heights, closest.min() - np.abs(np.diff(closest, 2)).max())
     # pyLife's default below SD is an infinite life, which the tests do not show.
     curve = {"k_1": slope, "k_2": slope, "SD": np.min(amplitude), "ND": np.exp(heights.min())}
-    scatter = {
-        "TN": scatter_range,
-        "TS": scatter_range ** (1 / slope),
-        "failure_probability": probability,
-    }
+    scatter = {"TN": scatter_range, "TS": scatter_range ** (1 / slope)}
+    scatter["failure_probability"] = probability
     series = pd.Series(curve | scatter)
     series.attrs["largest_error"] = float(1 - np.exp(-np.ptp(heights)))
     return series

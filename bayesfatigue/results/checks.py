@@ -41,10 +41,7 @@ class PriorChecks:
         return pd.DataFrame.from_dict(self._verdicts, orient="index", columns=["passed", "verdict"])
 
     def __repr__(self) -> str:
-        lines = (
-            f"{'passed' if passed else 'FAILED'}: {text}"
-            for passed, text in self._verdicts.values()
-        )
+        lines = (f"{'passed' if ok else 'FAILED'}: {text}" for ok, text in self._verdicts.values())
         return "\n".join(lines)
 
     def plot_survival(self, *, ax: Axes | None = None) -> Axes:

@@ -45,15 +45,10 @@ def design_table(
     if "stress" in data.load and not where:
         where = {"stress": np.geomspace(data.stress.max(), data.stress.min(), _POINTS)}
     loads = chosen_loads(scope, where, _POINTS)
-    design, median = (
-        fit.design_life(reliability=reliability, confidence=confidence, **loads),
-        summarise(fit.life(**loads)),
-    )
-    lives = {
-        "median_life": median["median"],
-        "median_lower": median["lower"],
-        "median_upper": median["upper"],
-    }
+    design = fit.design_life(reliability=reliability, confidence=confidence, **loads)
+    median = summarise(fit.life(**loads))
+    lives = {"median_life": median["median"]}
+    lives |= {f"median_{side}": median[side] for side in ("lower", "upper")}
     lives |= {"design_life": design, "extrapolated": design["extrapolated"]}
     table = pd.DataFrame({**loads, **{name: values.values for name, values in lives.items()}})
     return table.assign(reliability=reliability, confidence=confidence)

@@ -15,14 +15,7 @@ from bayesfatigue.damage.strain_life.jets import Jet
 from bayesfatigue.damage.strain_life.local import local_response
 from bayesfatigue.damage.strain_life.material import Material
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import (
-    FatigueWarning,
-    InputError,
-    check_choice,
-    check_count,
-    is_number,
-    warn,
-)
+from bayesfatigue.errors import InputError, check_choice, check_count, is_number, warn
 from bayesfatigue.loads.history import History
 from bayesfatigue.report import plots
 from bayesfatigue.report.style import Axes
@@ -86,14 +79,12 @@ class Dispersion:
         if trials > 1 and not found:
             warn(
                 f"None of {trials:,} trials fails, so the failure probability is not 0 but below "
-                f"about {3 / trials:.1g}. Raise trials= to resolve it.",
-                FatigueWarning,
+                f"about {3 / trials:.1g}. Raise trials= to resolve it."
             )
         elif trials > 1 and error > _LARGEST_ERROR * found:
             warn(
                 f"The failure probability, {found:.2g}, has a Monte Carlo error of {error:.2g} "
-                f"after {trials:,} trials. Raise trials= to lower it.",
-                FatigueWarning,
+                f"after {trials:,} trials. Raise trials= to lower it."
             )
         return found
 
@@ -170,7 +161,6 @@ def strain_life_damage(
         warn(
             f"The scatter is too large for the Taylor formulas: they miss Monte Carlo by over "
             f"{_LARGEST_MISS:.0%}. Use the Monte Carlo figures, whose standard errors are "
-            f"{errors['mean']:.1%} of the mean and {errors['sd']:.1%} of the deviation.",
-            FatigueWarning,
+            f"{errors['mean']:.1%} of the mean and {errors['sd']:.1%} of the deviation."
         )
     return found

@@ -12,14 +12,7 @@ from bayesfatigue.data.design import conditions
 from bayesfatigue.data.runouts import doubt_of_sense
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats, list_rows
-from bayesfatigue.errors import (
-    FatigueWarning,
-    InputError,
-    check_choice,
-    check_count,
-    check_fraction,
-    warn,
-)
+from bayesfatigue.errors import InputError, check_choice, check_count, check_fraction, warn
 from bayesfatigue.fields.base import Field
 from bayesfatigue.results import INTERVALS, intervals
 from bayesfatigue.results.predictor import Predictor
@@ -123,8 +116,7 @@ class Estimate(Predictor):
         if missing := list(table.index[table.isna().any(axis=1)]):
             warn(
                 f"The method {method} gives no interval for {', '.join(missing)}: the value is at "
-                "a limit, or the search failed. Try another method.",
-                FatigueWarning,
+                "a limit, or the search failed. Try another method."
             )
         return table
 

@@ -8,19 +8,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from bayesfatigue import errors
 from bayesfatigue.checks.cross_check import cross_check
 from bayesfatigue.checks.verdicts import failures
 from bayesfatigue.damage.course import Course
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.errors import (
-    DataWarning,
-    ExtrapolationWarning,
-    InputError,
-    check_choice,
-    check_count,
-    check_fraction,
-    warn,
-)
 from bayesfatigue.fields.base import IndexField
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import check_plots, sections
@@ -40,7 +32,7 @@ from bayesfatigue.support.files import PathLike, check_destination
 _REPORT_REFITS = 3
 
 
-class Fit(Predictor, Posterior):
+class Fit(Predictor, Posterior[Specimens]):
     """A posterior, with its data, priors and diagnostics. Made by a model's `fit` or by `load`."""
 
     _data: Specimens
@@ -51,10 +43,6 @@ class Fit(Predictor, Posterior):
 
     def __repr__(self) -> str:
         return f"<Fit: {self.model} on {len(self.data)} tests; diagnostics {self.diagnostics}>"
-
-    @property
-    def data(self) -> Specimens:
-        return self._data
 
     def check(
         self,
@@ -73,16 +61,11 @@ class Fit(Predictor, Posterior):
         refits
             The most exact refits for tests that PSIS cannot leave out.
         """
-        level = check_fraction("reliability", reliability)
-        checks = Checks(
-            self,
-            chosen_loads(self._scope, where, 3),
-            level,
-            check_count("refits", refits, 0),
-            progress,
-        )
+        level = errors.check_fraction("reliability", reliability)
+        loads = chosen_loads(self._scope, where, 3)
+        checks = Checks(self, loads, level, errors.check_count("refits", refits, 0), progress)
         for text in failures(checks.verdicts):
-            warn(text, DataWarning)
+            errors.warn(text, errors.DataWarning)
         return checks
 
     def cross_check(
@@ -113,7 +96,7 @@ class Fit(Predictor, Posterior):
             methods = [method for method in known if "benders" not in method]
         estimators: dict[str, Any] = {}
         for method in [methods] if isinstance(methods, str) else methods:
-            check_choice(f"method for the model {self.model}", method, known)
+            errors.check_choice(f"method for the model {self.model}", method, known)
             estimators[method] = partial(model.estimate, self.data, method)
         return cross_check(self, estimators, chosen_loads(self._scope, where, 3), service)
 
@@ -176,16 +159,20 @@ class Fit(Predictor, Posterior):
             The loads at which to tabulate lives, as for `life`. By default, tested ones.
         """
         check_destination(path)
-        check_fraction("reliability", reliability)
+        errors.check_fraction("reliability", reliability)
         if load is not None and not isinstance(load, Damage):
             rule = "recursion" if isinstance(self._field, IndexField) else "miner"
             load = self.damage(load, rule=rule)
         course, data = None if load is None else course_of(load), self.data
         if course and course.field is not self._field:
-            raise InputError("This damage result belongs to another fit. Pass its load instead.")
+            raise errors.InputError(
+                "This damage result belongs to another fit. Pass its load instead."
+            )
         design = Design(self, chosen_loads(self._scope, where, 8), reliability, confidence)
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ExtrapolationWarning)  # The page marks them itself.
+            warnings.simplefilter(
+                "ignore", errors.ExtrapolationWarning
+            )  # The page marks them itself.
             checks = Checks(self, design.loads, reliability, _REPORT_REFITS, False)
             haigh = None if "stress" in data.load else self.plot_haigh
             parts = [

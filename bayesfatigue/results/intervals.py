@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bayesfatigue.data.specimens import Specimens, subset
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import EstimationError, FatigueWarning, InputError, warn
+from bayesfatigue.errors import EstimationError, InputError, warn
 from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.scatter import log_hazard_of
 
@@ -67,15 +67,14 @@ def bootstrap(
         raise EstimationError(f"Most resamples have no estimate. {reasons[0]}")
     if reasons:
         text = f"{len(reasons)} of {resamples} resamples have no estimate and are left out."
-        warn(f"{text} The first: {reasons[0]}", FatigueWarning)
+        warn(f"{text} The first: {reasons[0]}")
     tail = tails.min()
     if round(tail * resamples, 9) < _FEWEST_BEYOND:
         error = np.sqrt(tail * (1 - tail) / len(found))
         warn(
             f"With {resamples:,} resamples, the share {tail:.3g} that a bound cuts off has a Monte "
             f"Carlo error of {max(error, 1 / len(found)):.2g}, and the interval tends to be too "
-            f"narrow. Give resamples={5 * _FEWEST_BEYOND / tail:.0f} or more.",
-            FatigueWarning,
+            f"narrow. Give resamples={5 * _FEWEST_BEYOND / tail:.0f} or more."
         )
     return np.quantile(found, tails, axis=0, method="inverted_cdf")
 

@@ -16,12 +16,12 @@ from bayesfatigue.report.page import Section, judged, write_page
 from bayesfatigue.results import record, storage
 from bayesfatigue.results.families import family
 from bayesfatigue.sampling.diagnostics import Diagnostics
-from bayesfatigue.support.draws import INTERVAL, summarise
+from bayesfatigue.support.draws import INTERVAL, floats, summarise
 from bayesfatigue.support.files import PathLike
 
 
-class Posterior:
-    _data: Any
+class Posterior[Data]:
+    _data: Data
 
     def __init__(self, idata: xr.DataTree) -> None:
         self._idata, self._field = idata, record.field_of(idata)
@@ -37,7 +37,7 @@ class Posterior:
         return self._idata
 
     @property
-    def data(self) -> Any:
+    def data(self) -> Data:
         return self._data
 
     @property
@@ -76,10 +76,7 @@ class Posterior:
         table = self._about("convergence")
         rows = {}
         for name, values in self._field.reported().items():
-            estimate = {
-                key: float(v)
-                for key, v in summarise(self._field.template + values, interval).items()
-            }
+            estimate = floats(summarise(self._field.template + values, interval))
             rows[name] = estimate | table.get(name, {})
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
@@ -98,12 +95,9 @@ class Posterior:
     ) -> None:
         """The sampling and the method go in before the last of the `parts`, which is the data."""
         statement = [self._about("model")["statement"], *self._family.describe(self.details)]
-        made = [
-            sections.sampling(self.summary(), self._about("sampler"), self.diagnostics),
-            sections.method(
-                " ".join(statement), limits, self._about("priors"), self._about("versions")
-            ),
-        ]
+        priors, versions = self._about("priors"), self._about("versions")
+        made = [sections.sampling(self.summary(), self._about("sampler"), self.diagnostics)]
+        made.append(sections.method(" ".join(statement), limits, priors, versions))
         verdict = judged(self.diagnostics, findings, [*self.warnings, *cautions])
         write_page(path, *heading, verdict, [*parts[:-1], *made, parts[-1]])
 

@@ -227,9 +227,8 @@ class Predictor:
             repeats, error = repeats_to(job, level, advance)
         template = self._field.template
         coords = {**template.coords, "extrapolated": job.extrapolated, "monte_carlo_error": error}
-        values = xr.DataArray(
-            repeats.reshape(*template.shape, -1), coords, (*template.dims, "realization")
-        )
+        dims = *template.dims, "realization"
+        values = xr.DataArray(repeats.reshape(*template.shape, -1), coords, dims)
         return result(values if job.random else values.isel(realization=0), "repeats")
 
     def at_size(self, size: float) -> "Predictor":
@@ -244,9 +243,8 @@ class Predictor:
         self, *, modulus: float, cyclic_coefficient: float, cyclic_exponent: float
     ) -> "Predictor":
         """The S-N field, in stress amplitudes, of a strain-life fit and a Ramberg-Osgood curve."""
-        return Predictor(
-            *in_stress(self._field, self._data, modulus, cyclic_coefficient, cyclic_exponent)
-        )
+        curve = modulus, cyclic_coefficient, cyclic_exponent
+        return Predictor(*in_stress(self._field, self._data, *curve))
 
     def component(
         self,
@@ -297,11 +295,7 @@ class Predictor:
         return self._field
 
     def plot_field(
-        self,
-        *,
-        probabilities: ArrayLike | None = None,
-        ax: Axes | None = None,
-        **held: ArrayLike,
+        self, *, probabilities: ArrayLike | None = None, ax: Axes | None = None, **held: ArrayLike
     ) -> Axes:
         """Plot percentile curves with their 90% credible bands, the failures and the run-outs.
 

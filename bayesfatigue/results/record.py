@@ -83,7 +83,7 @@ def build_tree(space: Target, run: Run, observed: Observed, about: dict[str, Any
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         **{key: json.dumps(value) for key, value in described.items()},
     }
-    coordinates = run.posterior["coordinates"]
+    coordinates, field = run.posterior["coordinates"], run.field
     groups = {
         "/": xr.Dataset(attrs=attrs),
         "posterior": run.posterior,
@@ -92,9 +92,7 @@ def build_tree(space: Target, run: Run, observed: Observed, about: dict[str, Any
         "log_likelihood": _pointwise(space, run, observed),
         "observed_data": observed.values,
         "constant_data": observed.constants,
-        "field": xr.Dataset(
-            run.field.parameters, attrs={"kind": run.field.kind, **run.field.options}
-        ),
+        "field": xr.Dataset(field.parameters, attrs={"kind": field.kind, **field.options}),
     }
     return xr.DataTree.from_dict(groups)
 
@@ -107,21 +105,16 @@ def field_of(tree: xr.DataTree) -> Field:
     group = tree["field"].to_dataset()
     options = {key: value for key, value in group.attrs.items() if key != "kind"}
     kind = family(described(tree, "model")["name"]).field
-    if group.attrs["kind"] != kind.kind:
-        raise InputError(
-            f"This release does not know the field {group.attrs['kind']!r}. Upgrade it."
-        )
+    if (saved := group.attrs["kind"]) != kind.kind:
+        raise InputError(f"This release does not know the field {saved!r}. Upgrade it.")
     return kind({str(name): values for name, values in group.items()}, options=options)
 
 
 def specimens_of(tree: xr.DataTree) -> Specimens:
     group = tree["constant_data"].to_dataset()
     columns: dict[str, Any] = {str(name): column.values for name, column in group.items()}
-    return Specimens(
-        **columns,
-        **{key: json.loads(group.attrs[key]) for key in ("rows", "extra")},
-        **described(tree, "specimens"),
-    )
+    texts = {key: json.loads(group.attrs[key]) for key in ("rows", "extra")}
+    return Specimens(**columns, **texts, **described(tree, "specimens"))
 
 
 def check_consistency(tree: xr.DataTree) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+from collections.abc import Callable
 from typing import Any
 
 import h5netcdf
@@ -10,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.record import FORMAT, FORMAT_KEY, check_consistency
+from bayesfatigue.results.record import FORMAT, FORMAT_KEY, check_consistency, described
 from bayesfatigue.support.files import PathLike, existing_file, replacing
 
 _CHECKSUMS = "checksums"
@@ -62,13 +63,15 @@ def _verify(tree: xr.DataTree) -> None:
             raise ValueError(f"the checksum of the group {name} differs")
 
 
-def read_tree(path: PathLike) -> xr.DataTree:
+def read_tree(path: PathLike, define: Callable[[str], object]) -> xr.DataTree:
+    """`define` makes the fit's model known, by its name."""
     source = existing_file(path)
     try:
         with xr.open_datatree(source, engine="h5netcdf", phony_dims="access") as opened:
             version = opened.attrs.get(FORMAT_KEY)
             tree = opened.load() if str(version) in map(str, range(1, FORMAT + 1)) else None
         if tree is not None:
+            define(described(tree, "model")["name"])
             _verify(tree)
     except InputError as error:
         raise InputError(f"Cannot open {path}: {error}") from error

@@ -187,11 +187,8 @@ def density_function(space: Target) -> Any:
     packed = pt.dvector("packed")
     for name, stand_in in observed.items():
         logp = graph_replace(logp, {stand_in: constants[name]})
-    logp = rewrite_graph(
-        graph_replace(logp, {stored: packed}),
-        include=(),
-        custom_rewrite=in2out(local_check_parameter_to_ninf_switch),
-    )
+    switches = in2out(local_check_parameter_to_ninf_switch)
+    logp = rewrite_graph(graph_replace(logp, {stored: packed}), include=(), custom_rewrite=switches)
     (free,) = model.value_vars
     outputs = [logp, pytensor.grad(logp, free)]
     # These rewrites multiply the formulas out, which doubles the graph and the time to compile it.

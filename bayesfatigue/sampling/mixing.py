@@ -52,8 +52,5 @@ def mixing(chains: Floats) -> dict[str, float]:
     tails = [1.0 * (halves <= bound) for bound in np.quantile(chains, [0.05, 0.95])]
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = max(pooled / within for within, pooled in map(_variances, (bulk, folded)))
-    return {
-        "rhat": float(np.sqrt(ratio)),
-        "ess_bulk": _effective_size(bulk),
-        "ess_tail": min(map(_effective_size, tails)),
-    }
+    sizes = {"ess_bulk": _effective_size(bulk), "ess_tail": min(map(_effective_size, tails))}
+    return {"rhat": float(np.sqrt(ratio)), **sizes}

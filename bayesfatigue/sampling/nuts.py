@@ -17,16 +17,9 @@ from bayesfatigue.support.draws import DRAW_DIMS
 from bayesfatigue.support.progress import shows_progress
 
 # nutpie's names for its statistics, and ArviZ's.
-_STATISTICS = {
-    "diverging": "diverging",
-    "energy": "energy",
-    "logp": "lp",
-    "depth": "tree_depth",
-    "n_steps": "n_steps",
-    "step_size": "step_size",
-    "mean_tree_accept": "acceptance_rate",
-    "maxdepth_reached": "reached_max_treedepth",
-}
+_STATISTICS = {name: name for name in ("diverging", "energy", "n_steps", "step_size")}
+_STATISTICS |= {"logp": "lp", "depth": "tree_depth", "mean_tree_accept": "acceptance_rate"}
+_STATISTICS["maxdepth_reached"] = "reached_max_treedepth"
 _JITTER = 0.5
 
 
@@ -91,11 +84,8 @@ def _run(
     grouped = trace["diverging"].reshape(settings.chains, settings.draws, settings.thin)
     stats["diverging"] = (DRAW_DIMS, grouped.any(axis=-1))
 
-    coordinates = xr.DataArray(
-        space.coordinates(kept["free"]),
-        dims=(*DRAW_DIMS, "coordinate"),
-        coords={**index, "coordinate": list(space.priors)},
-    )
+    dims, coords = (*DRAW_DIMS, "coordinate"), {**index, "coordinate": list(space.priors)}
+    coordinates = xr.DataArray(space.coordinates(kept["free"]), coords, dims)
     columns = [coordinates.sel(coordinate=name, drop=True) for name in space.priors]
     field = space.field(NUMPY, columns, space.constants)
     with limits_allowed():

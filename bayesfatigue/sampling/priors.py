@@ -72,11 +72,9 @@ def resolve(table: str, choice: PriorChoice, numbers: Sequence[str]) -> Priors:
         )
     entries |= tables[table] | _parse(table, overrides, own)
     changed = f", with {', '.join(overrides)} replaced" if overrides else ""
-    return Priors(
-        name=path.stem + changed,
-        distributions={k: v for k, v in entries.items() if isinstance(v, Distribution)},
-        numbers={k: v for k, v in entries.items() if not isinstance(v, Distribution)},
-    )
+    laws = {k: v for k, v in entries.items() if isinstance(v, Distribution)}
+    plain = {k: v for k, v in entries.items() if not isinstance(v, Distribution)}
+    return Priors(name=path.stem + changed, distributions=laws, numbers=plain)
 
 
 def _locate(choice: object) -> Path:

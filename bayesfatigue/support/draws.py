@@ -38,3 +38,7 @@ def summarise(values: xr.DataArray, interval: float = INTERVAL) -> xr.Dataset:
 def summarise_probability(values: xr.DataArray, interval: float = INTERVAL) -> xr.Dataset:
     """As `summarise`, led by the mean: the probability for one part, all uncertainty included."""
     return xr.Dataset({"mean": mean(values), **summarise(values, interval)})
+
+
+def floats(summary: xr.Dataset) -> dict[str, float]:
+    return {str(name): float(value) for name, value in summary.items()}

@@ -55,12 +55,8 @@ def damage_table(summary: pd.DataFrame, most: int = 20) -> pd.DataFrame:
     """`Damage.summary` as text. A long one is thinned, and keeps its last row."""
     table = summary.iloc[:: -math.ceil(len(summary) / most)].iloc[::-1].reset_index()
     probabilities = ("mean", "median", "lower", "upper")
-    text = {
-        name: column.map(
-            probability if name in probabilities else lambda v: exact(float(f"{v:.9g}"))
-        )
-        for name, column in table.items()
-    }
+    plain = {False: lambda v: exact(float(f"{v:.9g}")), True: probability}
+    text = {name: column.map(plain[name in probabilities]) for name, column in table.items()}
     if "monte_carlo_error" in text:
         text["Monte Carlo error"] = table["monte_carlo_error"].map(lambda v: number(v, 2))
         del text["monte_carlo_error"]

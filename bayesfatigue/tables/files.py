@@ -11,13 +11,9 @@ from bayesfatigue.tables.numbers import Cell
 type Row = tuple[int, list[Cell]]
 """A line's or a sheet row's number, and its cells."""
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = dict.fromkeys((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32")
+_MARKS |= dict.fromkeys((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16")
+_MARKS[codecs.BOM_UTF8] = "utf-8-sig"
 
 
 @dataclass(frozen=True)

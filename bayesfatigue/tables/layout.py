@@ -48,17 +48,11 @@ class Layout:
 
 def find_layout(rows: list[Row], source: str, delimiter: str | None) -> Layout:
     """A workbook has no `delimiter`."""
-    rows = [
-        row
-        for row in rows
-        if not all(isinstance(c, str) and _RULE.fullmatch(c) and c != "-" for c in row[1])
-    ]
+    rows = [row for row in rows if not all(map(_is_rule, row[1]))]
     layout, at = Layout(source, "line" if delimiter else "row"), header_row(rows)
     if at is None:
-        first = next(
-            (i for i, (_, c) in enumerate(rows) if not is_comment(c) and any(map(numeric, c))),
-            len(rows),
-        )
+        data = (i for i, (_, c) in enumerate(rows) if not is_comment(c) and any(map(numeric, c)))
+        first = next(data, len(rows))
         layout.skipped, rest = rows[:first], rows[first:]
         layout.width = max((filled(cells) for _, cells in rest if not is_comment(cells)), default=0)
         layout.notes.append("It has no header.")
@@ -105,6 +99,10 @@ def _is_title(cells: list[Cell], width: int) -> bool:
     if not any(map(numeric, texts)):
         return len(texts) < max(width, 2)
     return len(texts) == 2 < width and heading(str(texts[0])).role == "ratio"
+
+
+def _is_rule(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_RULE.fullmatch(cell)) and cell != "-"
 
 
 def _without_side_cells(

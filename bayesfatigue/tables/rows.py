@@ -1,6 +1,7 @@
 """Errors that name the rows at fault."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,20 @@ from bayesfatigue.errors import InputError
 type Floats = NDArray[np.float64]
 
 _ROWS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class RowNames(Sequence[str]):
+    """Row names, made when asked for."""
+
+    form: str
+    labels: Any
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __getitem__(self, i: Any) -> Any:
+        return self.form.format(self.labels[i], i + 1)
 
 
 def list_rows(rows: Sequence[str], values: Any, bad: NDArray[np.bool_]) -> str:

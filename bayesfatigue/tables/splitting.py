@@ -4,35 +4,21 @@ import csv
 import io
 import re
 from collections import Counter
+from itertools import islice
 
+from bayesfatigue.tables import header
 from bayesfatigue.tables.files import Row
-from bayesfatigue.tables.header import (
-    COMMENT,
-    SAMPLE,
-    filled,
-    header_row,
-    is_comment,
-    known,
-    numeric,
-    uncommented,
-)
 from bayesfatigue.tables.numbers import is_number
 
-DELIMITERS = {
-    "\t": "tabs",
-    ";": "semicolons",
-    "|": "bars",
-    ",": "commas",
-    "  ": "spaces",
-    " ": "spaces",
-}
+DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+DELIMITERS |= {"  ": "spaces", " ": "spaces"}
 
 
 def split(text: str, delimiter: str) -> list[Row]:
     if delimiter.strip(" "):
         # A comment may hold a stray quote, which must not swallow the lines after it.
         lines = (
-            line.replace('"', "'") if COMMENT.match(line) and line.count('"') % 2 else line
+            line.replace('"', "'") if header.COMMENT.match(line) and line.count('"') % 2 else line
             for line in io.StringIO(text, newline=None)
         )
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -62,38 +48,36 @@ def _swallowed(cell: str, delimiter: str) -> bool:
 
 def find_delimiter(text: str) -> str:
     """The one under which the start of the file looks most like a table."""
-    sample = "".join(
-        line
-        for _, line in zip(range(SAMPLE), io.StringIO(text[:1_000_000], newline=None), strict=False)
-    )
+    sample = "".join(islice(io.StringIO(text[:1_000_000], newline=None), header.SAMPLE))
 
     def score(delimiter: str) -> tuple[float, ...]:
         try:
-            rows = [row for row in split(sample, delimiter) if filled(row[1])]
+            rows = [row for row in split(sample, delimiter) if header.filled(row[1])]
         except csv.Error:
             rows = [
                 (0, list(line.split(delimiter))) for line in sample.splitlines() if line.strip()
             ]
-        at = header_row(rows)
+        at = header.header_row(rows)
         body = [cells for _, cells in rows[0 if at is None else at + 1 :]]
-        plain = [cells for cells in body if not is_comment(cells)]
-        if any(any(map(numeric, cells)) for cells in plain):  # Otherwise the marks may be labels.
+        plain = [cells for cells in body if not header.is_comment(cells)]
+        if any(
+            any(map(header.numeric, cells)) for cells in plain
+        ):  # Otherwise the marks may be labels.
             body = plain
-        data = [cells for cells in body if any(map(numeric, cells))]
-        names = [] if at is None else uncommented(rows[at][1])
-        named = known(names)
+        data = [cells for cells in body if any(map(header.numeric, cells))]
+        names = [] if at is None else header.uncommented(rows[at][1])
+        named = header.known(names)
         if not data:
             return named * (not body), 0
         widths = Counter(map(len, data))
         width, regular = widths.most_common(1)[0]
-        fits = (
-            bool(names)
-            and filled(list(names)) >= min(map(filled, data))
-            and len(names) <= 2 * width
-        )
+        shortest = min(map(header.filled, data)) if names else 0
+        fits = bool(names) and header.filled(list(names)) >= shortest and len(names) <= 2 * width
         if not delimiter.strip(" "):  # Spaces also part words, so here the widths must agree.
             fits = len(names) == width and not re.search('"[,;|]"', sample)
-        share = sum(numeric(cell) for cells in data for cell in cells) / sum(map(filled, data))
+        share = sum(header.numeric(cell) for cells in data for cell in cells) / sum(
+            map(header.filled, data)
+        )
         present = delimiter in sample or delimiter == "  "
         return named * fits + 0.5 * fits, present * (width > 1 or named > 0) * regular / len(
             body

@@ -19,26 +19,12 @@ from bayesfatigue.tables import files, layout, numbers, splitting, workbook
 from bayesfatigue.tables.files import Limits
 from bayesfatigue.tables.names import Heading, heading
 from bayesfatigue.tables.numbers import Cell, Percent
-from bayesfatigue.tables.rows import Floats, require
+from bayesfatigue.tables.rows import Floats, RowNames, require
 from bayesfatigue.tables.units import is_percent
 
 type Source = PathLike | pd.DataFrame
 
 _LARGE = 5_000_000
-
-
-@dataclass(frozen=True)
-class _Names(Sequence[str]):
-    """Row names, made when asked for."""
-
-    form: str
-    labels: Any
-
-    def __len__(self) -> int:
-        return len(self.labels)
-
-    def __getitem__(self, i: Any) -> Any:
-        return self.form.format(self.labels[i], i + 1)
 
 
 @dataclass
@@ -104,11 +90,8 @@ class Table:
     def marks(self) -> set[str]:
         """The decimal marks that the columns of numbers prove."""
         typed = (cells for cells in self.columns if not isinstance(cells, np.ndarray))
-        numeric = [
-            cells[:1000]
-            for cells in typed
-            if all(c == "" or numbers.is_number(c) for c in cells[:1000])
-        ]
+        heads = [cells[:1000] for cells in typed]
+        numeric = [cells for cells in heads if all(c == "" or numbers.is_number(c) for c in cells)]
         return {mark for cells in numeric for mark in numbers.evidence(cells)} - {"?"}
 
     def _mark(self, column: int, cells: Sequence[Cell], whole: bool) -> str:
@@ -200,7 +183,7 @@ def _from_frame(frame: pd.DataFrame) -> Table:
     ]
     header = [str(name).strip() for name in frame.columns]
     return Table(
-        header, columns, _Names("row {1} [index {0}]", frame.index), "DataFrame", commas=True
+        header, columns, RowNames("row {1} [index {0}]", frame.index), "DataFrame", commas=True
     )
 
 
@@ -250,7 +233,7 @@ def _from_rows(rows: list[files.Row], path: Path, note: str, delimiter: str | No
     return Table(
         [*header, *[""] * found.width][: found.width],
         columns,
-        _Names(found.noun + " {0}", [number for number, _ in found.body]),
+        RowNames(found.noun + " {0}", [number for number, _ in found.body]),
         path.name,
         [note, *found.notes],
         commas=delimiter in (",", None),
@@ -267,11 +250,8 @@ def _quickly(text: str, delimiter: str, path: Path, note: str, decimal: str | No
     if len(marks) > 1 or not head.rows or (not marks and any(map(numbers.evidence, head.columns))):
         return None
     first = int(head.rows[0].split()[-1])
-    options = {
-        "sep": delimiter.strip(" ") or r"\s+",
-        "decimal": next(iter(marks), "."),
-        "header": None,
-    }
+    separator, decimal = delimiter.strip(" ") or r"\s+", next(iter(marks), ".")
+    options = {"sep": separator, "decimal": decimal, "header": None}
     try:
         stream = io.BytesIO(text.rstrip().encode())
         frame = pd.read_csv(
@@ -282,11 +262,5 @@ def _quickly(text: str, delimiter: str, path: Path, note: str, decimal: str | No
     if frame.shape[1] != len(head.header) or frame.isna().any(axis=None):
         return None
     columns = [column.to_numpy() for _, column in frame.items()]
-    return Table(
-        head.header,
-        columns,
-        _Names("line {0}", range(first, first + len(frame))),
-        path.name,
-        head.notes,
-        titles=head.titles,
-    )
+    names = RowNames("line {0}", range(first, first + len(frame)))
+    return Table(head.header, columns, names, path.name, head.notes, titles=head.titles)

@@ -63,11 +63,7 @@ def _named(sheet: str | int, names: list[str]) -> str:
 
 
 def _only(path: Path, sheets: dict[str, list[Row]]) -> str:
-    filled = [
-        name
-        for name, rows in sheets.items()
-        if any(any(map(is_number, cells)) for _, cells in rows)
-    ]
+    filled = [k for k, rows in sheets.items() if any(any(map(is_number, c)) for _, c in rows)]
     # A sheet of notes may hold numbers too, but no known heading.
     filled = [name for name in filled if _has_heading(sheets[name])] or filled
     if len(filled) > 1:

@@ -6,7 +6,7 @@ from reference import SAVED
 from scipy import integrate, optimize, stats
 
 import bayesfatigue as bf
-from bayesfatigue.models.fatigue_limit.field import NAMES, FatigueLimitSN
+from bayesfatigue.models.fatigue_limit import NAMES, FatigueLimitSN
 
 # Pascual and Meeker (1999), moved from kilocycles to cycles.
 PUBLISHED = (30.272 + np.log(1000), -5.100, 0.289, 5.366, 0.031)
@@ -76,7 +76,8 @@ def test_the_random_limit_fits_the_laminate_panel(public_data):
 
 
 @pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
-def test_the_report_of_a_random_limit(tmp_path):
+def test_the_report_of_a_random_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("bayesfatigue.results.fit._REPORT_REFITS", 0)  # This model is slow.
     fit = bf.load(SAVED / "random-fatigue-limit-format-1.nc")
     fit.report(tmp_path / "fit.html", load=bf.Blocks(stress=300, cycles=1e6))
     assert "by the rule “miner”" in (tmp_path / "fit.html").read_text(encoding="utf-8")

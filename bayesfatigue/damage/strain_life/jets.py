@@ -25,10 +25,8 @@ class Jet:
     @classmethod
     def variables(cls, values: Floats) -> list["Jet"]:
         zero = np.zeros((len(values), len(values)))
-        return [
-            cls(np.asarray(x), unit, zero)
-            for x, unit in zip(values, np.eye(len(values)), strict=True)
-        ]
+        units = zip(values, np.eye(len(values)), strict=True)
+        return [cls(np.asarray(x), unit, zero) for x, unit in units]
 
     def _lifted(self, other: Any) -> "Jet":
         if isinstance(other, Jet):

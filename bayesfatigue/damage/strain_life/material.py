@@ -11,15 +11,9 @@ from bayesfatigue.data.validation import Floats, as_column
 from bayesfatigue.errors import InputError, check_count, is_number
 
 # Each property with its sign.
-PROPERTIES = {
-    "modulus": 1,
-    "cyclic_coefficient": 1,
-    "cyclic_exponent": 1,
-    "strength_coefficient": 1,
-    "strength_exponent": -1,
-    "ductility_coefficient": 1,
-    "ductility_exponent": -1,
-}
+PROPERTIES = {"modulus": 1, "cyclic_coefficient": 1, "cyclic_exponent": 1}
+PROPERTIES |= {"strength_coefficient": 1, "strength_exponent": -1}
+PROPERTIES |= {"ductility_coefficient": 1, "ductility_exponent": -1}
 _SIGNS = np.array(list(PROPERTIES.values()))
 
 

@@ -24,7 +24,7 @@ _PARTS = 200_000
 _TAIL = 0.001
 
 
-class CrackFit(Posterior):
+class CrackFit(Posterior[CrackPaths]):
     """Made by `CrackGrowth.fit` or by `load`. Lengths are in the unit of the readings."""
 
     _field: CrackField
@@ -43,10 +43,6 @@ class CrackFit(Posterior):
             f"{len(fitted_readings(self.data))} of {len(self.data)} readings (those after 0 cycles)"
         )
         return f"<CrackFit on {read}; diagnostics {self.diagnostics}>"
-
-    @property
-    def data(self) -> CrackPaths:
-        return self._data
 
     def _marked(self, values: Any, name: str, **asked: xr.DataArray) -> xr.DataArray:
         """The result, flagged where an argument lies outside the readings."""

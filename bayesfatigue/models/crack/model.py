@@ -75,14 +75,11 @@ class CrackGrowth(Specification[CrackPaths, CrackSpace, CrackFit]):
 
     def _observed(self, space: CrackSpace) -> Observed:
         data = space.data
-        return Observed(
-            xr.Dataset({"crack_length": ("reading", data.crack_length)}),
-            xr.Dataset(
-                {"cycles": ("reading", data.cycles)}, attrs={"specimen": json.dumps(data.specimen)}
-            ),
-            space.names.astype(object),
-            {"unit": data.unit, "source": data.source, "notes": data.notes},
-        )
+        lengths = xr.Dataset({"crack_length": ("reading", data.crack_length)})
+        names = {"specimen": json.dumps(data.specimen)}
+        cycles = xr.Dataset({"cycles": ("reading", data.cycles)}, attrs=names)
+        about = {"unit": data.unit, "source": data.source, "notes": data.notes}
+        return Observed(lengths, cycles, space.names.astype(object), about)
 
     def _misfit(self, space: CrackSpace, run: Run) -> list[str]:
         """Noise leaves neighbouring residuals of a path unrelated; a wrong curve does not."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import FatigueWarning, warn
+from bayesfatigue.errors import warn
 
 _LARGEST_ERROR = 0.05
 _FEWEST_DRAWS = 50
@@ -36,12 +36,10 @@ def check_simulation(bracketed: Floats, weights: Floats) -> None:
         warn(
             f"In effect this quantile rests on {effective:.0f} of the fit's {len(by_draw):,} "
             "draws, too few to trust it. Fit again with more draws, or with this part's readings "
-            "among the paths.",
-            FatigueWarning,
+            "among the paths."
         )
     elif error > _LARGEST_ERROR:
         warn(
             f"A simulated quantile has a Monte Carlo error of {error:.0%}. Allow for it, or ask "
-            "for a probability nearer to 0.5.",
-            FatigueWarning,
+            "for a probability nearer to 0.5."
         )

@@ -62,13 +62,8 @@ def sections(data: CrackPaths, predictive: Query, plot: Plot) -> tuple[str, list
         f"Nine parts in ten reach a crack of {exact(lengths[-1])} {data.unit or ''} between "
         f"{number(cycles[-1, 0])} and {number(cycles[-1, 2])} cycles."
     )
-    readings = {
-        "Specimen": data.specimen,
-        "Cycles": map(exact, data.cycles),
-        _label(data): map(exact, data.crack_length),
-    }
+    readings = {"Specimen": data.specimen, "Cycles": map(exact, data.cycles)}
+    readings[_label(data)] = map(exact, data.crack_length)
     picture = Picture.of(plot, "The band holds the noise; curves do not.")
-    return finding, [
-        Section("Cycles to a crack length", [table, picture]),
-        Section("Readings", [*data.notes, pd.DataFrame(readings)]),
-    ]
+    lives = Section("Cycles to a crack length", [table, picture])
+    return finding, [lives, Section("Readings", [*data.notes, pd.DataFrame(readings)])]

@@ -43,12 +43,7 @@ class CrackSpace(Target):
     def __init__(self, data: CrackPaths, priors: Priors, model: int, form: str) -> None:
         self.data, self.options = data, {"model": str(model), "form": form}
         used = fitted_readings(data)
-        self.names, first, owner, count = np.unique(
-            used["specimen"].to_numpy(str),
-            return_index=True,
-            return_inverse=True,
-            return_counts=True,
-        )
+        self.names, first, owner, count = np.unique_all(used["specimen"].to_numpy(str))
         y, x = np.log(used["cycles"].to_numpy()), np.log(used["crack_length"].to_numpy())
         rough = _least_squares(y - y.mean(), x - x.mean(), owner, model == 2)
         each = len(count) ** -0.5
@@ -94,10 +89,11 @@ class CrackSpace(Target):
         return coordinates, log_jacobian
 
     def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
+        unbounded = [
+            self._unbounded(ops, name, coordinates[i]) for i, name in enumerate(self.priors)
+        ]
         return [
-            (self._unbounded(ops, name, coordinates[i]) - constants["origin"][i])
-            / constants["steps"][i]
-            for i, name in enumerate(self.priors)
+            (v - constants["origin"][i]) / constants["steps"][i] for i, v in enumerate(unbounded)
         ]
 
     def evidence(self, field: CrackField, constants: Constants) -> Evidence:

@@ -7,12 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bayesfatigue.data.design import (
-    check_failures,
-    check_levels,
-    check_one_size,
-    single_stress,
-)
+from bayesfatigue.data.design import check_failures, check_levels, check_one_size, single_stress
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.series import count_levels
 from bayesfatigue.data.specimens import Specimens
@@ -71,9 +66,8 @@ class _Problem:
         return values[0], np.subtract(*np.split(values[1:], 2)) / 2e-6
 
     def starts(self) -> Floats:
-        shares = np.random.default_rng(0).uniform(
-            size=(_STARTS if self.ranges else 1, len(self.ranges))
-        )
+        size = _STARTS if self.ranges else 1, len(self.ranges)
+        shares = np.random.default_rng(0).uniform(size=size)
         points = np.hstack([np.zeros((len(shares), 3)), shares])
         p = self.field(points).parameters
         values = p["a"], p.get("b", 1.0), p["S0"], *(p[key] for key in self.curve.ranges)
@@ -92,10 +86,8 @@ def _solve(data: Specimens, name: str) -> tuple[CurveSN, float, list[str], dict[
         )
     bounds = [(-30, 30), (-10, 10), (-7, 5), *[(0, 1)] * len(problem.ranges)]
     options = {"ftol": 1e-14, "gtol": 1e-6, "maxiter": 300}
-    runs = [
-        scipy.optimize.minimize(problem.objective, start, jac=True, bounds=bounds, options=options)
-        for start in problem.starts()
-    ]
+    search = partial(scipy.optimize.minimize, jac=True, bounds=bounds, options=options)
+    runs = [search(problem.objective, start) for start in problem.starts()]
     point = min(runs, key=lambda run: run.fun).x
     parameters = {key: value.item() for key, value in problem.field(point[None]).parameters.items()}
     field = CurveSN(parameters, options={"curve": name})
@@ -139,6 +131,5 @@ def rank_curves(data: Specimens | Source) -> pd.DataFrame:
         rows[name]["note"] = " ".join(found.warnings)
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("curve").sort_values("aic")
     table["delta_aic"] = table["aic"] - table["aic"].min()
-    return table.reindex(
-        columns=["parameters", "log_likelihood", "aic", "delta_aic", "estimate", "note"]
-    )
+    columns = ["parameters", "log_likelihood", "aic", "delta_aic", "estimate", "note"]
+    return table.reindex(columns=columns)

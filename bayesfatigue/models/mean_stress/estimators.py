@@ -126,15 +126,8 @@ def _solve(
     }
     for tolerance in (1e-12, 1e-10, 1e-8):  # A restart also clears a spoilt Hessian.
         options = {"maxiter": 400, "ftol": tolerance}
-        result = scipy.optimize.minimize(
-            value,
-            t,
-            jac=True,
-            method="SLSQP",
-            constraints=inequality,
-            bounds=bounds,
-            options=options,
-        )
+        problem = {"constraints": inequality, "bounds": bounds, "options": options}
+        result = scipy.optimize.minimize(value, t, jac=True, method="SLSQP", **problem)
         t = result.x
         if result.success:
             return start + directions @ t

@@ -11,12 +11,8 @@ from bayesfatigue.fields.ops import Value
 
 def substituted(c: Bilinear, p: tuple[Value, Value], q: tuple[Value, Value]) -> Bilinear:
     """The coefficients in (a, b), where p = p[0] + p[1] a and q = q[0] + q[1] b."""
-    return (
-        bilinear(c, p[0], q[0]),
-        (c[1] + c[3] * q[0]) * p[1],
-        (c[2] + c[3] * p[0]) * q[1],
-        c[3] * p[1] * q[1],
-    )
+    along_p, along_q = (c[1] + c[3] * q[0]) * p[1], (c[2] + c[3] * p[0]) * q[1]
+    return bilinear(c, p[0], q[0]), along_p, along_q, c[3] * p[1] * q[1]
 
 
 @dataclass(frozen=True)

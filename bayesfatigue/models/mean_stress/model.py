@@ -13,14 +13,7 @@ from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import list_rows
 from bayesfatigue.errors import InputError, check_choice, is_number
 from bayesfatigue.models.base import CYCLES, Model, Problem
-from bayesfatigue.models.mean_stress import SCALES, SUBMODELS
-from bayesfatigue.models.mean_stress.estimators import (
-    FIXED_SHAPES,
-    MeanStressTests,
-    broken_conditions,
-    cell_likelihood,
-    constrained_likelihood,
-)
+from bayesfatigue.models.mean_stress import SCALES, SUBMODELS, estimators
 from bayesfatigue.models.mean_stress.field import MeanStressSN
 from bayesfatigue.models.mean_stress.frame import Frame
 from bayesfatigue.models.mean_stress.identification import check_design
@@ -99,9 +92,9 @@ class MeanStressModel(Model):
         reference = float(self._priors.numbers.get("reference_stress", default))
         return Frame(scale, reference, box)
 
-    def _tests(self, data: Specimens, frame: Frame) -> tuple[MeanStressTests, list[str]]:
+    def _tests(self, data: Specimens, frame: Frame) -> tuple[estimators.MeanStressTests, list[str]]:
         notes = check_design(data, frame.scale, frame.reference, self.submodel)
-        return MeanStressTests(data, frame, self._form, self.submodel), notes
+        return estimators.MeanStressTests(data, frame, self._form, self.submodel), notes
 
     def _details(self, frame: Frame) -> dict[str, Any]:
         return {
@@ -123,7 +116,12 @@ class MeanStressModel(Model):
         self, data: Specimens, method: str, frame: Frame
     ) -> tuple[MeanStressSN, float, list[str]]:
         tests, notes = self._tests(data, frame)
-        return *{"mle": constrained_likelihood, "cell-mle": cell_likelihood}[method](tests), notes
+        solve = (
+            estimators.cell_likelihood
+            if method == "cell-mle"
+            else estimators.constrained_likelihood
+        )
+        return *solve(tests), notes
 
     def _estimate(self, data: Specimens, method: str) -> Estimate:
         # Resamples keep this frame, so that their coefficients mean the same.
@@ -132,7 +130,7 @@ class MeanStressModel(Model):
         if self._form == "weibull" and not 1e-6 < field.parameters["inverse_shape"] < 1 - 1e-6:
             limit = "1" if field.parameters["inverse_shape"] > 0.5 else "infinity (the Gumbel form)"
             notes.append(f"β runs to its limit of {limit}.")
-        notes += broken_conditions(field, data)
+        notes += estimators.broken_conditions(field, data)
         details = self._details(field.frame)
         return Estimate(field, data, method, objective, notes, details, refit=solve)
 
@@ -169,14 +167,12 @@ class MeanStressModel(Model):
         for name, value in {**values, "reference_stress": reference_stress}.items():
             positive = not name.startswith("C")
             if not (is_number(value) and math.isfinite(value) and (value > 0 or not positive)):
-                raise InputError(
-                    f"{name} must be one {'positive' if positive else 'finite'} number."
-                )
+                kind = "positive" if positive else "finite"
+                raise InputError(f"{name} must be one {kind} number.")
         low, high = (1.0, math.e) if stress_scale == "log" else (0.0, 1.0)
-        frame = Frame(
-            stress_scale, reference_stress, [reference_stress * x for x in (low, high) * 2]
-        )
-        xi = 1 / values["beta"] if cls._form == "weibull" else FIXED_SHAPES[cls._form]
+        box = [reference_stress * x for x in (low, high) * 2]
+        frame = Frame(stress_scale, reference_stress, box)
+        xi = 1 / values["beta"] if cls._form == "weibull" else estimators.FIXED_SHAPES[cls._form]
         options = {"form": cls._form, "submodel": "general", "domain": "none"}
         return Predictor(MeanStressSN.from_reported(values, xi, frame, **options))
 

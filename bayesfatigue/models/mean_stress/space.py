@@ -25,30 +25,10 @@ from bayesfatigue.errors import EstimationError
 from bayesfatigue.fields.base import Bilinear, Load, bilinear
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
 from bayesfatigue.fields.scatter import WeibullScatter
-from bayesfatigue.models.mean_stress.bending import (
-    BENDS,
-    Named,
-    constrain_bends,
-    edges,
-    rate,
-    rising,
-    unconstrain_bends,
-)
-from bayesfatigue.models.mean_stress.estimators import (
-    FIXED_SHAPES,
-    MeanStressTests,
-    bases,
-    constrained_likelihood,
-)
+from bayesfatigue.models.mean_stress import bending, estimators
 from bayesfatigue.models.mean_stress.field import MeanStressSN, floor_index
 from bayesfatigue.models.mean_stress.frame import Frame
-from bayesfatigue.sampling.clamps import (
-    above_zero,
-    bent,
-    between,
-    inverse_bent,
-    inverse_between,
-)
+from bayesfatigue.sampling.clamps import above_zero, bent, between, inverse_bent, inverse_between
 from bayesfatigue.sampling.priors import Priors
 from bayesfatigue.sampling.space import Constants, Space, Start, Vector
 
@@ -57,7 +37,7 @@ _COORDINATES = {
     "linear": _GAINS[:2],
     "fixed-life-asymptote": (*_GAINS[:2], "min_weight"),
     "fixed-stress-asymptote": (*_GAINS, "curvature"),
-    "general": (*_GAINS, *BENDS),
+    "general": (*_GAINS, *bending.BENDS),
 }
 # The corners at which the gains are read: the mildest, then those mild in σmin or σmax alone.
 _CORNERS = dict(zip(_GAINS, [(1.0, 1.0), (1.0, 0.0), (0.0, 1.0)], strict=True))
@@ -78,17 +58,17 @@ class _Stage:
 
 
 class MeanStressSpace(Space):
-    def __init__(self, tests: MeanStressTests, priors: Priors) -> None:
+    def __init__(self, tests: estimators.MeanStressTests, priors: Priors) -> None:
         self._tests, failed = tests, ~tests.data.runout
         x, y = tests.x[failed], tests.y[failed]
-        basis = bases(tests.submodel, tests.frame)[0]
+        basis = estimators.bases(tests.submodel, tests.frame)[0]
         # A little ridge keeps what the design cannot determine at a sane size.
         ridge = np.diag([0, 1e-3, 1e-3, 1e-3])
         covariance = basis @ np.linalg.inv(basis.T @ (x.T @ x + ridge) @ basis) @ basis.T
         regression = covariance @ x.T @ (x * y[:, None])
         scatter = max(np.std(y - x @ regression[:, 0]), 0.1)
         try:
-            self._estimate: MeanStressSN | None = constrained_likelihood(tests)[0]
+            self._estimate: MeanStressSN | None = estimators.constrained_likelihood(tests)[0]
         except EstimationError:
             self._estimate = None
         if tests.form == "exponential":  # The shortest lives place this field, not the mean ones.
@@ -123,7 +103,9 @@ class MeanStressSpace(Space):
         if "curvature" in names:
             apart = steps[0] - steps[1:]
             apart /= scatter * self._levers(apart, covariance)[:, None]
-            self._add_constants({"edges": edges(apart, self.constants, "curvature_min" in names)})
+            self._add_constants(
+                {"edges": bending.edges(apart, self.constants, "curvature_min" in names)}
+            )
 
     def _levers(self, contrasts: Floats, covariance: Floats) -> Floats:
         """The uncertainty of differences of G, in σ: a threshold's falls as 1 / n, not 1 / √n."""
@@ -145,18 +127,18 @@ class MeanStressSpace(Space):
     def thin(self) -> int:
         return 2
 
-    def _named(self, values: Vector) -> Named:
+    def _named(self, values: Vector) -> bending.Named:
         return dict(zip(self.priors, values, strict=True))
 
-    def _shape(self, ops: Ops, v: Named) -> tuple[Value, Value]:
+    def _shape(self, ops: Ops, v: bending.Named) -> tuple[Value, Value]:
         """ξ and the floor z₀."""
-        xi = v.get("inverse_shape", FIXED_SHAPES.get(self._tests.form))
+        xi = v.get("inverse_shape", estimators.FIXED_SHAPES.get(self._tests.form))
         return xi, floor_index(self._tests.form, WeibullScatter(xi, ops))
 
     def _field(self, ops: Ops, coordinates: Vector, c: Constants, frame: Frame) -> MeanStressSN:
         v = self._named(coordinates)
-        (xi, floor), w, sigma = self._shape(ops, v), rate(v, c), v["scatter"]
-        gain = rising(*(v[name] for name in _GAINS if name in v))
+        (xi, floor), w, sigma = self._shape(ops, v), bending.rate(v, c), v["scatter"]
+        gain = bending.rising(*(v[name] for name in _GAINS if name in v))
         shortest = v["log_life"] + floor * sigma
         intercept = [-(w[i] * shortest + gain[i]) / sigma for i in range(4)]
         intercept[0] = -v["log_life"] / sigma
@@ -191,9 +173,11 @@ class MeanStressSpace(Space):
         gain = bilinear(plane, p, q) - plane[0] + (1 - bilinear(stage.w, p, q)) * shortest
         return gain, c["levers"][_GAINS.index(name)] * sigma
 
-    def _life_frame(self, ops: Ops, v: Named, stage: _Stage, c: Constants) -> tuple[Value, ...]:
+    def _life_frame(
+        self, ops: Ops, v: bending.Named, stage: _Stage, c: Constants
+    ) -> tuple[Value, ...]:
         """For `log_life`: a central value, its unit, and the value at which a failure is lost."""
-        gain = rising(*(v[name] for name in _GAINS if name in v))
+        gain = bending.rising(*(v[name] for name in _GAINS if name in v))
         mean_w, floor_life = _dot(stage.w, c["mean_x"]), stage.floor * stage.sigma
         pooled = _dot(stage.w, c["mean_xy"]) - _dot(gain, c["mean_x"]) + floor_life
         centre = (pooled - _mean_index(stage.xi) * stage.sigma) / mean_w - floor_life
@@ -212,7 +196,7 @@ class MeanStressSpace(Space):
 
     def constrain(self, ops: Ops, free: Vector, constants: Constants) -> tuple[Vector, Value]:
         t, c = self._named(free), constants
-        v: Named = {}
+        v: bending.Named = {}
         log_jacobian = 0.0
         for name in ("inverse_shape", "min_weight"):
             if name in t:
@@ -220,9 +204,9 @@ class MeanStressSpace(Space):
                 v[name] = least + (1 - least) * ops.sigmoid(t[name])
                 log_jacobian += ops.log1p(-least) - ops.softplus(t[name]) - ops.softplus(-t[name])
         if "curvature" in t:
-            bends, log_slope = constrain_bends(ops, t, c)
+            bends, log_slope = bending.constrain_bends(ops, t, c)
             v, log_jacobian = v | bends, log_jacobian + log_slope
-        w = rate(v, c)
+        w = bending.rate(v, c)
         v["scatter"] = c["rough_scatter"] * _dot(w, c["mean_x"]) * ops.exp(t["scatter"])
         log_jacobian += ops.log(v["scatter"])
         stage = _Stage(*self._shape(ops, v), w, v["scatter"])
@@ -251,14 +235,14 @@ class MeanStressSpace(Space):
 
     def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
         v, c = self._named(coordinates), constants
-        t: Named = {}
+        t: bending.Named = {}
         for name in ("inverse_shape", "min_weight"):
             if name in v:
                 least = c["least_weight"] if name == "min_weight" else 0.0
                 t[name] = ops.logit((v[name] - least) / (1 - least))
         if "curvature" in v:
-            t |= unconstrain_bends(ops, v, c)
-        w = rate(v, c)
+            t |= bending.unconstrain_bends(ops, v, c)
+        w = bending.rate(v, c)
         t["scatter"] = ops.log(v["scatter"] / c["rough_scatter"] / _dot(w, c["mean_x"]))
         stage = _Stage(*self._shape(ops, v), w, v["scatter"])
         for name in (name for name in _GAINS if name in v):
@@ -289,7 +273,7 @@ class MeanStressSpace(Space):
         with np.errstate(all="ignore"):
             v = {"log_life": -intercept[0] * sigma, "scatter": sigma}
             shares = {"inverse_shape": estimate.parameters["inverse_shape"], "min_weight": -c4 / c5}
-            for names, values in ((_GAINS, gains), (BENDS, drops)):
+            for names, values in ((_GAINS, gains), (bending.BENDS, drops)):
                 v[names[0]] = max(values[0], 0.02)
                 shares |= dict(zip(names[1:], values[1:] / values[0], strict=True))
             v |= {k: np.clip(np.nan_to_num(x, nan=0.5), 0.02, 0.98) for k, x in shares.items()}

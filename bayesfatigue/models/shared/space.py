@@ -36,8 +36,5 @@ class CentredSpace(Space):
         return c["rough"][0] + scatter * free[0], ops.exp(log_slope), scatter, log_jacobian
 
     def _free(self, ops: Ops, life: Value, slope: Value, scatter: Value, c: Constants) -> Vector:
-        return (
-            (life - c["rough"][0]) / scatter,
-            (ops.log(slope) - c["rough"][1]) / c["slope_error"],
-            ops.log(scatter) - c["rough"][2],
-        )
+        free_slope = (ops.log(slope) - c["rough"][1]) / c["slope_error"]
+        return (life - c["rough"][0]) / scatter, free_slope, ops.log(scatter) - c["rough"][2]

@@ -1,16 +1,12 @@
 """An estimate by Benders decomposition, with the plots of its course."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.fields.base import Field
 from bayesfatigue.report import style
 from bayesfatigue.report.style import Axes
 from bayesfatigue.results.estimate import Estimate
-from bayesfatigue.results.intervals import Refit
 
 
 class BendersEstimate(Estimate):
@@ -23,21 +19,9 @@ class BendersEstimate(Estimate):
         problem's `bound`, and whether the cut stayed `valid`.
     """
 
-    def __init__(
-        self,
-        field: Field,
-        data: Specimens,
-        method: str,
-        objective: float,
-        notes: Sequence[str],
-        details: Mapping[str, Any] | None = None,
-        *,
-        refit: Refit,
-        likelihood: None = None,
-        search: Any = None,
-    ) -> None:
+    def __init__(self, *values: Any, search: Any, **options: Any) -> None:
         """`search` holds the Decomposition, its subproblem, and the cost's sign."""
-        super().__init__(field, data, method, objective, notes, details, refit=refit)
+        super().__init__(*values, **options)
         self._result, self._solve, sign = search
         self._label = "Log-likelihood" if sign < 0 else "Sum of squares"
         table = self._result.history
@@ -49,24 +33,12 @@ class BendersEstimate(Estimate):
         history, best = self.history, self.objective
         ax, steps = style.axes(ax), np.arange(1, len(history) + 1)
         ax.plot(steps, history["objective"], "o-", ms=3, color=style.BLUE, label="subproblem")
-        ax.plot(
-            steps,
-            history["bound"],
-            "s-",
-            ms=3,
-            color=style.VERMILION,
-            label="master problem's bound",
-        )
+        bound = "master problem's bound"
+        ax.plot(steps, history["bound"], "s-", ms=3, color=style.VERMILION, label=bound)
         if not history["valid"].all():
             invalid = ~history["valid"]
-            ax.plot(
-                steps[invalid],
-                history["objective"][invalid],
-                "x",
-                ms=8,
-                color=style.INK,
-                label="invalid cut",
-            )
+            values = history["objective"][invalid]
+            ax.plot(steps[invalid], values, "x", ms=8, color=style.INK, label="invalid cut")
         # The first bounds are far out, and would flatten the rest.
         reach = 3 * np.median(np.abs(history["objective"][4:12] - best)) + 10 + 1e-6
         ax.set(xlabel="Iteration", ylabel=self._label, ylim=(best - reach, best + reach))
@@ -80,9 +52,8 @@ class BendersEstimate(Estimate):
         B, C = (np.linspace(low, high, 45) for low, high in box)
         excess = np.array([[self._solve(b, c).cost for b in B] for c in C]) - best.cost
         levels = np.geomspace(0.1, max(excess.max(), 1), 9)
-        filled = ax.contourf(
-            B, C, excess.clip(levels[0] / 2), [0, *levels], norm="symlog", cmap="Blues_r"
-        )
+        shown = excess.clip(levels[0] / 2)
+        filled = ax.contourf(B, C, shown, [0, *levels], norm="symlog", cmap="Blues_r")
         ax.figure.colorbar(filled, ax=ax, label="Objective's distance from the best", format="%.2g")
         ax.plot(history["B"], history["C"], ".", ms=4, color=style.VERMILION, label="iterations")
         ax.plot(*best.parameters[:2], "*", ms=13, color="white", mec=style.INK, label="estimate")

@@ -134,14 +134,13 @@ class Search:
         for tolerance in (1e-10, 1e-7):  # A restart also clears a spoilt Hessian.
             options = {"maxiter": 150, "ftol": tolerance}
             with np.errstate(all="ignore"):
+                problem = {
+                    "bounds": bounds / scales[:, None],
+                    "constraints": constraints,
+                    "options": options,
+                }
                 result = scipy.optimize.minimize(
-                    scaled(objective),
-                    q,
-                    jac=True,
-                    method="SLSQP",
-                    bounds=bounds / scales[:, None],
-                    constraints=constraints,
-                    options=options,
+                    scaled(objective), q, jac=True, method="SLSQP", **problem
                 )
             q = result.x
             if result.success:

@@ -66,10 +66,8 @@ def wald_bound(found: Optimum, ratio: Ratio, level: float) -> float:
 def profile_bound(found: Optimum, ratio: Ratio, level: float) -> float:
     """The quantity's extreme among the fields that a likelihood-ratio test accepts, or NaN."""
     search, side = found.search, np.sign(level - 0.5)
-    floor, steps = (
-        found.objective - scipy.special.ndtri(level) ** 2 / 2,
-        _STEP * np.diag(search.scales()),
-    )
+    floor = found.objective - scipy.special.ndtri(level) ** 2 / 2
+    steps = _STEP * np.diag(search.scales())
     value = _value(ratio, found.point)
     origin = value if np.isfinite(value) else 0.0
     unit = max(abs(origin), 1) if abs(origin) > 30 else 3.0

@@ -30,11 +30,8 @@ class Hyperbola:
     @property
     def thresholds(self) -> tuple[float, float, float]:
         """B, K and C."""
-        return (
-            self.m - self.k / self.kappa,
-            self.k / self.kappa**2,
-            self.tests.centre - 1 / self.kappa,
-        )
+        k, kappa = self.k, self.kappa
+        return self.m - k / kappa, k / kappa**2, self.tests.centre - 1 / kappa
 
     @property
     def pooled(self) -> Floats:
@@ -113,9 +110,10 @@ def castillo_hadi(values: Floats) -> tuple[float, float, float, list[str]]:
             bracket = 1e-12, 1.01 * np.log1p(-share) / logs[j]
         else:
             bracket = max(1.01 * np.log(share) / (logs[j] - logs[0]), 600 / logs[0]), -1e-12
+        crosses = gap(bracket[0]) * gap(bracket[1]) < 0
         k = (
             scipy.optimize.brentq(gap, *bracket)
-            if gap(bracket[0]) * gap(bracket[1]) < 0
+            if crosses
             else min(bracket, key=lambda k: abs(gap(k)))
         )
         with np.errstate(over="ignore"):

@@ -1,1 +1,0 @@
-"""Pascual and Meeker's random fatigue-limit model."""
