@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 import bayesfatigue as bf
+from bayesfatigue.sampling.distributions import Distribution
 
 STEEP = {"distribution": "lognormal", "median": 20.0, "sigma": 0.01}
 STEEP_TOML = '[weibull]\nslope = { distribution = "lognormal", median = 20, sigma = 0.01 }\n'
@@ -79,3 +81,21 @@ def test_a_model_is_immutable():
     assert model.priors == bf.WeibullField().priors
     with pytest.raises(AttributeError):
         model.priors = {}
+
+
+@pytest.mark.parametrize(
+    ("family", "values", "law"),
+    [
+        ("normal", (-2, 3), stats.norm(-2, 3)),
+        ("lognormal", (5, 0.4), stats.lognorm(0.4, scale=5)),
+        ("gamma", (6, 2), stats.gamma(9, scale=2 / 3)),
+        ("exponential", (0.3,), stats.expon(scale=0.3)),
+        ("halfnormal", (2,), stats.halfnorm(scale=2)),
+        ("beta", (2, 5), stats.beta(2, 5)),
+    ],
+)
+def test_each_distribution_against_scipy(family, values, law):
+    prior = Distribution(family, values)
+    draws = prior.draw(np.random.default_rng(0), 20_000)
+    assert prior.log_density(draws[:50]) == pytest.approx(law.logpdf(draws[:50]), rel=1e-10)
+    assert stats.kstest(draws, law.cdf).statistic < 0.02
