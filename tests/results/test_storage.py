@@ -43,6 +43,12 @@ def test_format_1_opens():
     )
 
 
+def test_format_2_opens():
+    fit = bf.load(SAVED / "held-ratio-format-2.nc")
+    assert (fit.data.info.held, fit.details["held"]) == (("ratio", 0.1), {"ratio": 0.1})
+    assert fit.design_life(330).item() == pytest.approx(43469.1413)
+
+
 def test_a_failed_write_leaves_the_old_file(holmen_fit, saved, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")
