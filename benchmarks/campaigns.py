@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import bayesfatigue as bf
+from bayesfatigue.models.saved import defined
 
 RESULTS = Path(__file__).with_name("results")
 
@@ -69,6 +70,12 @@ TRUTHS = {
     ),
     "random fatigue limit": Truth(_LAMINATE, 2e7, _random_fatigue_limit),
 }
+
+
+def named(model: str) -> Any:
+    """A model by its name, perhaps with a prior set's after a colon."""
+    name, *priors = model.split(":")
+    return defined(name).model(*priors)
 
 
 def resumed(name: str, cases: Iterable[dict[str, Any]], run: Callable[..., dict]) -> pd.DataFrame:
