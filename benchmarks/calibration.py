@@ -1,8 +1,9 @@
 """How often each method's design life lies below the true quantile, over simulated campaigns.
 
-    python benchmarks/calibration.py [CAMPAIGNS]
+    python benchmarks/calibration.py [CAMPAIGNS] [MODEL[:PRIORS] ...]
 
-It takes about an hour on two cores, and resumes where it was stopped.
+Without a model it sets the Weibull field against the classical bounds, in about an hour on two
+cores. It resumes where it was stopped.
 """
 
 import sys
@@ -12,7 +13,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from campaigns import TRUTHS, resumed
+from campaigns import TRUTHS, named, resumed
 from scipy import stats
 
 import bayesfatigue as bf
@@ -26,9 +27,9 @@ WRONG_MODEL_CAMPAIGNS = 300
 REGRESSIONS = {"line": (2, False), "quadratic": (3, False), "quadratic, all tests": (3, True)}
 
 
-def bayes(truth: str, tests: int, seed: int) -> dict:
+def bayes(truth: str, tests: int, seed: int, model: str = "weibull") -> dict:
     material = TRUTHS[truth]
-    fit = bf.WeibullField().fit(material.campaign(tests, seed), seed=seed, progress=False)
+    fit = named(model).fit(material.campaign(tests, seed), seed=seed, progress=False)
     lives = {k: fit.design_life(material.probed, *v).values.tolist() for k, v in BOUNDS.items()}
     warned = any("contradict" in text for text in fit.warnings)
     return lives | {"answered": fit.diagnostics.ok, "warned": warned}
@@ -112,6 +113,12 @@ if __name__ == "__main__":
         for tests in (15, 30)
         if seed < WRONG_MODEL_CAMPAIGNS or truth != "random fatigue limit"
     ]
+    for model in sys.argv[2:]:
+        own = [case | {"model": model} for case in cases]
+        runs = resumed(f"coverage-{model.replace(':', '-')}", own, bayes)
+        print(model, scores(runs, ["Bayes"]).round(2).to_string(index=False), sep="\n", flush=True)
+    if sys.argv[2:]:
+        sys.exit()
     customary = scores(resumed("coverage-tolerance", cases, tolerance), list(REGRESSIONS))
     print(customary.round(2).to_string(index=False), flush=True)
     runs = resumed("coverage-classical", cases, classical).merge(

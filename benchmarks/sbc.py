@@ -1,10 +1,11 @@
 """Simulation-based calibration: truths from the prior must rank uniformly in their posteriors.
 
-    python benchmarks/sbc.py
+    python benchmarks/sbc.py [STUDY ...]
 
 It takes about ten minutes on two cores, and resumes where it was stopped.
 """
 
+import sys
 import warnings
 from itertools import count
 from typing import Any
@@ -28,6 +29,8 @@ CELLS = {
 STUDIES = {
     "weibull": (bf.WeibullField(), LEVELS, 500),
     "exponential": (bf.ExponentialModel(), CELLS, 500),
+    "knee": (bf.KneeCurve(), LEVELS, 500),
+    "fan": (bf.FanCurve(), LEVELS, 500),
     "wrong Jacobian": (bf.WeibullField(), LEVELS, 200),
 }
 
@@ -75,7 +78,8 @@ def inside_band(ranks: pd.Series, level: float) -> bool:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bf.FatigueWarning)
-    for name, (_, _, replications) in STUDIES.items():
+    for name in sys.argv[1:] or STUDIES:
+        replications = STUDIES[name][2]
         runs = resumed("sbc", [{"study": name, "seed": s} for s in range(replications)], replicate)
         ranks = runs.drop(columns=["study", "seed", "runouts"])
         print(f"{name}: {len(runs)} replications, {(runs['runouts'] > 0).mean():.0%} with run-outs")

@@ -56,6 +56,18 @@ def censored_fit(censored):
     return bf.WeibullField().fit(censored, seed=1, draws=5000)
 
 
+@pytest.fixture(scope="session")
+def average_fit(censored):
+    tests = bf.Specimens(
+        stress=censored.stress,
+        cycles=censored.cycles,
+        runout=censored.runout,
+        unit="MPa",
+        measure="range",
+    )
+    return bf.ModelAverage().fit(tests, seed=1)
+
+
 @pytest.fixture
 def write(tmp_path):
     def write(text, name="table.csv"):

@@ -36,3 +36,18 @@ def log_likelihood(data, B, C, lambda_, delta, beta):
 def paper_parameters(parameters):
     names = {"B": "B", "C": "C", "lambda_": "lambda", "delta": "delta", "beta": "beta"}
     return {argument: np.asarray(parameters[name]) for argument, name in names.items()}
+
+
+def knee_probability(stress, cycles, k, SD, ND, TN, TS):
+    """The knee curve from its reported parameters."""
+    life, limit = (stats.fisk(2 * np.log(9) / np.log(ratio)) for ratio in (TN, TS))
+    return limit.cdf(stress / SD) * life.cdf(cycles / (ND * (stress / SD) ** -k))
+
+
+def fan_life(stress, probability, reference, N0, k, bend, sigma, rho):
+    """The fan curve from its reported parameters."""
+    law, x = stats.genlogistic(0.5), -k * np.log(stress / reference)
+    median = N0 * np.exp(x + np.tanh(bend / 2) * (np.hypot(x, 1.5) - 1.5))
+    z = law.ppf(probability) - law.median()
+    fan = rho * np.log1p(median / 1e6) * (z + np.hypot(z, 1) - 1)
+    return median * np.exp(sigma * z / law.std() + fan)

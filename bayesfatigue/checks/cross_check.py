@@ -64,7 +64,8 @@ def cross_check(
             failed = {"quantity": "no estimate", "method": method, "outside": False}
             rows.append(failed | {"note": str(error)})
             continue
-        for name, draws in posterior.items():
+        for name in filter(values.__contains__, posterior):  # An average has other parameters.
+            draws = posterior[name]
             value, band = float(values[name]), bands[name]
             below = (draws < value) + 0.5 * (draws == value)
             share = np.nan if np.isnan(value) else float(below.mean())

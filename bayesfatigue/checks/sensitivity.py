@@ -15,6 +15,14 @@ from bayesfatigue.support.text import load_text
 NOTICEABLE = 0.05
 
 
+def _within(logs: xr.DataArray, member: np.ndarray) -> xr.DataArray:
+    """Less each member's mean, so that scaling leaves the weights of an average as they are."""
+    values = logs.values.copy()
+    for own in np.unique(member):
+        values[member == own] -= values[member == own].mean(axis=0)
+    return logs.copy(data=values)
+
+
 def prior_sensitivity(
     idata: xr.DataTree, lives: xr.DataArray, loads: Mapping[str, Any]
 ) -> pd.DataFrame:
@@ -26,6 +34,9 @@ def prior_sensitivity(
     scores = np.array([np.searchsorted(np.sort(column), column) for column in flat.T]).T
     values = xr.Dataset({"life": ((*DRAW_DIMS, "load"), scores.reshape(lives.shape).astype(float))})
     groups = {name: idata[name].to_dataset() for name in ("log_prior", "log_likelihood")}
+    if "member" in idata["posterior"]:
+        member = idata["posterior"].to_dataset()["member"].values
+        groups = {name: group.map(_within, member=member) for name, group in groups.items()}
     tree = xr.DataTree.from_dict({"posterior": values, **groups})
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")

@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, Self
 
 import numpy as np
@@ -11,12 +12,14 @@ import numpy as np
 from bayesfatigue.damage import RULES, miner
 from bayesfatigue.damage.classes import MOST_DISTINCT
 from bayesfatigue.damage.conversion import realize
+from bayesfatigue.damage.percentiles import OneCurve, Sums
 from bayesfatigue.damage.pool import Pool
 from bayesfatigue.damage.recursion import Advance, accumulate
 from bayesfatigue.damage.state import Start
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_choice, check_count, warn
-from bayesfatigue.fields.base import IndexField
+from bayesfatigue.fields.base import Field, IndexField
+from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import RandomLoad, Schedule, ServiceLoad
@@ -34,7 +37,8 @@ class Path:
     """One realization, as (draw, time)."""
 
     log_hazard: Floats
-    index: Floats | None = None
+    index: Floats
+    """NaN in the draws that do not follow the recursion."""
 
 
 class Assessment:
@@ -88,14 +92,26 @@ class Assessment:
             self._announced = True
             self.extrapolated |= self.pool.judge(repeats, risky)
 
-    def of_draws(self, which: slice) -> Self:
-        """The same calculation for some of the draws. It leaves the warnings to this one."""
+    def with_field(self, field: Field, index: Floats) -> Self:
+        """The same load on other draws, which start at `index`."""
         job = copy(self)
-        job.start, job.quiet = replace(self.start, index=self.start.index[which]), True
-        job.field, job.draws = self.field.part(which), len(job.start.index)
+        job.field, job.start, job.draws = field, replace(self.start, index=index), len(index)
         return job
 
+    def of_draws(self, which: slice) -> Self:
+        """The same calculation for some of the draws. It leaves the warnings to this one."""
+        job = self.with_field(self.field.part(which), self.start.index[which])
+        job.quiet = True
+        return job
+
+    def members(self) -> list[tuple[Any, Self]]:
+        """The calculation for each model among the draws, and where that model's draws are."""
+        return [(i, self.with_field(own, self.start.index[i])) for i, own in self.field.split()]
+
     def index(self, schedule: Schedule, times: Floats, advance: Advance) -> Floats:
+        if isinstance(self.field, OneCurve):
+            advance(1)
+            return self.field.log_sums(self.start.index, miner.Spectrum.of(schedule, times))
         # The rows of an urn are classes already, and its Monte Carlo error outweighs the steps'.
         coarse = self.pool is not None and len(self.pool.severity) <= MOST_DISTINCT
         start = self.start.index
@@ -104,23 +120,35 @@ class Assessment:
     def spectrum(self, schedule: Schedule, times: Floats) -> miner.Spectrum:
         return miner.Spectrum.of(schedule, times, self.start.earlier)
 
+    def sums(self, spectrum: miner.Spectrum) -> Sums:
+        """For a field that has only percentile curves."""
+        return Sums(self.field, self.draws, spectrum, self.start.past)
+
     def path(self, schedule: Schedule, times: Floats, advance: Advance = lambda _: None) -> Path:
-        if self.rule == "recursion":
-            index = self.index(schedule, times, advance)
-            return Path(self.field.scatter.log_hazard(index.T).T, index)
-        spectrum = self.spectrum(schedule, times)
-        if not isinstance(self.field, IndexField):
-            stress, limit = spectrum.load.get("stress", np.empty(0)), self.critical
-            reached = self.field.miner_probability(
-                stress, spectrum.counts, limit.logs, limit.weights
-            )
+        spectrum, members = cache(lambda: self.spectrum(schedule, times)), self.members()
+        log_hazard, index = np.full((2, self.draws, len(times)), np.nan)
+        for rows, job in members:
+            share = partial(_advance_by, advance, 1 / len(members))
+            if self.rule == "recursion" and isinstance(job.field, IndexField):
+                index[rows] = own = job.index(schedule, times, share)
+                log_hazard[rows] = job.field.scatter.log_hazard(own.T).T
+            else:
+                log_hazard[rows] = self._summed(job.field, job.draws, spectrum(), share)
+        return Path(log_hazard, index)
+
+    def _summed(self, field: Any, draws: int, spectrum: miner.Spectrum, advance: Advance) -> Floats:
+        if isinstance(field, PercentileField):
+            log_hazard = Sums(field, draws, spectrum, self.start.past).log_hazard(self.critical)
             advance(1)
-            return Path(log_hazard_of(np.minimum(reached, 1)).T)
+            return log_hazard
+        if not isinstance(field, IndexField):
+            stress, limit = spectrum.load.get("stress", np.empty(0)), self.critical
+            reached = field.miner_probability(stress, spectrum.counts, limit.logs, limit.weights)
+            advance(1)
+            return log_hazard_of(np.minimum(reached, 1)).T
         if self.rule == "miner":
-            return Path(
-                miner.miner_hazard(self.field, self.draws, spectrum, self.critical, advance)
-            )
-        mean, variation = miner.taylor_moments(self.field, self.draws, spectrum)
+            return miner.miner_hazard(field, draws, spectrum, self.critical, advance)
+        mean, variation = miner.taylor_moments(field, draws, spectrum)
         typical = float(np.median(variation[:, -1]))
         if typical > _LARGEST_VARIATION and not (self._warned_of_scatter or self.quiet):
             self._warned_of_scatter = True
@@ -130,10 +158,14 @@ class Assessment:
                 "needs no expansion."
             )
         advance(1)
-        return Path(miner.lognormal_hazard(mean, variation, self.critical))
+        return miner.lognormal_hazard(mean, variation, self.critical)
 
     def starting_hazard(self) -> Floats:
         """ln H of every draw before the load."""
-        if self.rule == "recursion":
+        if self.rule == "recursion" and isinstance(self.field, IndexField):
             return self.field.scatter.log_hazard(self.start.index)
         return self.path(Schedule([], 1), np.ones(1)).log_hazard[:, 0]
+
+
+def _advance_by(advance: Advance, share: float, amount: float) -> None:
+    advance(share * amount)

@@ -6,15 +6,20 @@ The part survives if every element does, so hazards add: H = Σ (size / specimen
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
 
 from bayesfatigue.damage.conversion import realize
+from bayesfatigue.damage.miner import Critical, Spectrum
+from bayesfatigue.damage.percentiles import Sums
+from bayesfatigue.damage.state import takes_recursion
 from bayesfatigue.data.validation import Floats, as_column, require_not_negative
 from bayesfatigue.errors import ExtrapolationWarning, InputError, check_count, warn
-from bayesfatigue.fields.base import IndexField
+from bayesfatigue.fields.base import Field, IndexField
+from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import RandomLoad, ServiceLoad
@@ -25,6 +30,8 @@ _CELLS = 40_000
 _MOST_BLOCKS = 1000
 _NOTABLE_SHARE = 0.05
 _LARGEST_ERROR = 0.1
+# In ln S, between the stresses at which percentile curves are solved for a large mesh.
+_STEP = 1 / 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,24 +56,72 @@ class Component:
     monte_carlo_error: float = 0.0
 
 
+class _Curves:
+    """ln H of one element under the blocks, by Miner's rule on a field's percentile curves."""
+
+    def __init__(self, field: PercentileField, draws: int, factors: Floats, cycles: Floats) -> None:
+        self._field, self._draws = field, draws
+        self._factors, labels = np.unique(factors, return_inverse=True)
+        self._counts = np.bincount(labels, cycles, len(self._factors))[None]
+        self._solved: dict[float, Floats] = {}
+
+    def _at(self, log_stress: Floats) -> Floats:
+        distinct, labels = np.unique(log_stress, return_inverse=True)
+        for x in set(distinct) - set(self._solved):
+            spectrum = Spectrum({"stress": np.exp(x) * self._factors}, self._counts)
+            sums = Sums(self._field, self._draws, spectrum, None)
+            self._solved[x] = sums.log_hazard(Critical.of(1))[:, 0].clip(-700)
+        return np.array([self._solved[x] for x in distinct])[labels]
+
+    def __call__(self, stress: Floats, exact: bool) -> Floats:
+        """As (element, draw). Unless `exact`, it is interpolated on a grid in the stress."""
+        if exact:
+            return self._at(np.log(stress))
+        below, share = np.divmod(np.log(stress) / _STEP, 1)
+        low, high = self._at(below * _STEP), self._at((below + 1) * _STEP)
+        return low + share[:, None] * (high - low)
+
+
 @dataclass(frozen=True)
 class _Job:
     """What a worker needs: a flattened field, and the blocks per unit of element stress."""
 
-    field: IndexField
+    field: Field
     draws: int
     factors: Floats
     cycles: Floats
     specimen_size: float
     tested: tuple[float, float]
+    exact: bool
+    """Whether the elements are so few that nothing is interpolated."""
 
-    def _index(self, stress: Floats) -> Floats:
+    @cached_property
+    def _members(self) -> list[tuple[Any, int, Any]]:
+        """Each model's draws, their number, and its field or its curves."""
+        found = []
+        for rows, field in self.field.split():
+            count, own = len(np.empty(self.draws)[rows]), cast(Any, field)
+            if isinstance(field, PercentileField):
+                own = _Curves(field, count, self.factors, self.cycles)
+            found.append((rows, count, own))
+        return found
+
+    def _log_hazard(self, stress: Floats) -> Floats:
         """As (element, draw)."""
+        found = np.empty((len(stress), self.draws))
+        for rows, count, own in self._members:
+            if isinstance(own, _Curves):
+                found[:, rows] = own(stress, self.exact)
+            else:
+                found[:, rows] = own.scatter.log_hazard(self._index(own, count, stress))
+        return found
+
+    def _index(self, field: IndexField, draws: int, stress: Floats) -> Floats:
         from bayesfatigue.damage.kernel import apply_tables
 
-        index = np.full((len(stress), self.draws), -np.inf)
+        index = np.full((len(stress), draws), -np.inf)
         for factor, cycles in zip(self.factors, self.cycles, strict=True):
-            tables = self.field.tables({"stress": factor * stress}, self.draws)
+            tables = field.tables({"stress": factor * stress}, draws)
             apply_tables(index.reshape(-1), *(t.reshape(1, -1) for t in tables), np.log([cycles]))
         return index
 
@@ -80,8 +135,7 @@ class _Job:
         loaded, height = np.flatnonzero((stress > 0) & (size > 0)), max(_CELLS // self.draws, 1)
         for start in range(0, len(loaded), height):
             rows = loaded[start : start + height]
-            log_hazard = self.field.scatter.log_hazard(self._index(stress[rows]))
-            hazard = np.exp(np.minimum(log_hazard, 500))
+            hazard = np.exp(np.minimum(self._log_hazard(stress[rows]), 500))
             weights = size[rows] / self.specimen_size
             total += weights @ hazard
             each[rows] = weights * hazard.mean(axis=1)
@@ -164,9 +218,10 @@ def assess_component(
     progress: bool | None,
 ) -> Component:
     field, data = scope.field, scope.data
-    if not isinstance(field, IndexField) or "stress" not in field.load_names:
+    if not takes_recursion(field) or "stress" not in field.load_names:
         raise InputError(
-            "A component needs a field of one stress with a damage index, such as weibull."
+            "A component needs a field of one stress with a damage index, such as weibull, or "
+            "the model average, knee or fan."
         )
     if draws is not None:
         field = field.thinned(check_count("draws", draws))
@@ -186,12 +241,9 @@ def assess_component(
             cycles.append(counts)
     stresses = np.array([0.0, np.inf]) if data is None else data.stress
     tested = stresses.min() * (1 - 1e-9), stresses.max() * (1 + 1e-9)
-    template, specimen = field.template, field.size
-    job = _Job(
-        field.flattened(), template.size, np.hstack(factors), np.hstack(cycles), specimen, tested
-    )
-
+    template, blocks = field.template, (np.hstack(factors), np.hstack(cycles))
     size, stress = _columns(elements)
+    job = _Job(field.flattened(), template.size, *blocks, field.size, tested, len(size) <= 100)
     if size.chunks or stress.chunks or cluster is not None:
         parts = _on_dask(job, size, stress, cluster)
     else:

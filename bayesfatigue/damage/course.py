@@ -9,10 +9,12 @@ import pandas as pd
 import xarray as xr
 
 from bayesfatigue.damage import cautions, miner
-from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.assessment import Assessment, Path
 from bayesfatigue.damage.simulation import Simulation
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import check_count
+from bayesfatigue.fields.mixture import MixedField, between_members
+from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scatter import probability_of
 from bayesfatigue.loads.blocks import blocks_per_repeat
@@ -91,10 +93,56 @@ class Course:
         return self._averaged(self._average.conditional, "conditional_probability")
 
     @cached_property
-    def index(self) -> xr.DataArray:
+    def _by_miner(self) -> list[str]:
+        """The models that follow Miner's rule in place of the one asked for."""
+        kinds = [own.kind for _, own in self.job.field.split() if isinstance(own, PercentileField)]
+        return kinds if self.job.rule != "miner" else []
+
+    @property
+    def rule(self) -> str:
+        return "miner" if len(self._by_miner) == len(self.job.field.split()) else self.job.rule
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if not self._by_miner:
+            return ()
+        text = (
+            f"The draws of the model{'s' * (len(self._by_miner) > 1)} "
+            f"{' and '.join(self._by_miner)} have no damage index, so they follow Miner's rule on "
+            "their own percentile curves."
+        )
+        if past := self.job.start.past:
+            text += (
+                f" Their past is taken to be cycles at the highest tested stress, {past.stress:g}."
+            )
+        return (text,)
+
+    @cached_property
+    def _followed(self) -> list[Path]:
         job, kept = self.job, self.simulation.path
-        paths = [kept] if kept else (job.path(s, self._times) for s in job.schedules(self.repeat))
-        return self._listed([path.index for path in paths])
+        return [kept] if kept else [job.path(s, self._times) for s in job.schedules(self.repeat)]
+
+    @property
+    def index(self) -> xr.DataArray:
+        return self._listed([path.index for path in self._followed])
+
+    def at_end(self, name: str) -> xr.DataArray:
+        """The `log_hazard` or the `index` of each listed realization."""
+        listed = self._listed([getattr(path, name) for path in self._followed])
+        return listed.isel(block=-1, drop=True)
+
+    def log_spent(self, log_hazard: xr.DataArray) -> xr.DataArray:
+        """ln of the final damage sum on these percentile curves; NaN in draws with an index."""
+        job, lead = self.job, (*self.field.template.dims, *["realization"] * self.job.random)
+        ordered = log_hazard.transpose(*lead, ...)
+        flat = ordered.values.reshape(job.draws, job.realizations, -1)
+        found = np.full(flat.shape, np.nan)
+        curves = [pair for pair in job.members() if isinstance(pair[1].field, PercentileField)]
+        for number, schedule in enumerate(job.schedules(self.repeat) if curves else ()):
+            spectrum = job.spectrum(schedule, self._times[-1:])
+            for rows, own in curves:
+                found[rows, number] = own.sums(spectrum).log_spent(flat[rows, number])
+        return ordered.copy(data=found.reshape(ordered.shape))
 
     @cached_property
     def damage_sum(self) -> xr.DataArray:
@@ -135,6 +183,9 @@ class Course:
             "load": max((square - mean**2).mean(), 0),
             "data": mean.var(),
         }
+        if isinstance(self.field, MixedField):
+            parts["model"] = between_members(self.field, mean)
+            parts["data"] = max(parts["data"] - parts["model"], 0)
         total = sum(parts.values())
         return {name: float(part / total) if total else 0.0 for name, part in parts.items()}
 

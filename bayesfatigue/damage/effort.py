@@ -6,6 +6,7 @@ fixes the result.
 
 from bayesfatigue.damage.assessment import Assessment
 from bayesfatigue.damage.recursion import EXACT_UP_TO
+from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.loads.schedule import Schedule
 
 TOLERANCE = 0.02
@@ -17,8 +18,15 @@ BUDGET = 1e10
 
 def effort(job: Assessment, schedule: Schedule, times: int) -> float:
     """Roughly what one realization costs."""
+    return sum(_effort(own, schedule, times) for _, own in job.members())
+
+
+def _effort(job: Assessment, schedule: Schedule, times: int) -> float:
     runs, blocks = len(schedule.runs), sum(len(run.cycles) for run in schedule.runs)
     classes = min(len(job.pool.severity) if job.pool else blocks, 500)
+    if isinstance(job.field, PercentileField):
+        roots = times * job.draws * (1 if len(job.critical.logs) == 1 else 15)
+        return roots * (25 * min(classes, 200) + 700) + 3e6 + 2e4 * runs * times + 300 * blocks
     if job.rule != "recursion":
         sums = (1 if len(job.critical.logs) == 1 else 10) * (job.draws * (30 * classes + 60) + 1e5)
         return times * (sums + 2e4 * runs) + 300 * blocks + 2e5 * runs

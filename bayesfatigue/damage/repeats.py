@@ -1,14 +1,21 @@
 """How often a load can be repeated before a failure probability is reached."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
+
 import numpy as np
 
 from bayesfatigue.damage import cautions, miner
 from bayesfatigue.damage.assessment import Assessment
 from bayesfatigue.damage.effort import BUDGET, effort, settled
+from bayesfatigue.damage.percentiles import OneCurve
 from bayesfatigue.damage.pool import Pool
 from bayesfatigue.damage.recursion import Advance, governing_rate
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.ops import limits_allowed
+from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.blocks import blocks_per_repeat
 from bayesfatigue.loads.schedule import Schedule
@@ -18,20 +25,49 @@ _MOST_CYCLES = 1e15
 _SPACING, _MOST_POINTS, _MOST_BLOCK_ENDS = 0.01, 600, 400
 
 
-def repeats_to(job: Assessment, probability: float, advance: Advance) -> tuple[Floats, float]:
-    """As (draw, realization), by the recursion, for a part that is intact at the start.
+@dataclass(frozen=True)
+class _Goal:
+    """One model's draws, the index at which each ends, and for an urn the times to look at."""
 
+    rows: Any
+    job: Assessment
+    target: Floats
+    times: Floats | None
+
+    @classmethod
+    def of(cls, rows: Any, job: Assessment, hazard: Floats) -> Self:
+        if isinstance(job.field, PercentileField):
+            spent = job.sums(job.spectrum(Schedule([], 1), np.ones(1))).log_spent(hazard)
+            job, target = job.with_field(OneCurve.of(job.field, hazard), spent), np.zeros(job.draws)
+        else:
+            target = np.broadcast_to(job.field.scatter.index(hazard), job.draws)
+        return cls(rows, job, target, _urn_times(job, job.pool, target) if job.pool else None)
+
+
+def repeats_to(job: Assessment, probability: float, advance: Advance) -> tuple[Floats, float]:
+    """As (draw, realization), for a part that is intact at the start.
+
+    It follows the recursion where a draw has an index, and else Miner's rule.
     With it comes the standard error of the median draw's mean over the realizations.
     """
     hazard = np.logaddexp(job.starting_hazard(), log_hazard_of(probability))
-    target = np.broadcast_to(job.field.scatter.index(hazard), job.draws)
+    goals = [_Goal.of(rows, own, hazard[rows]) for rows, own in job.members()]
+
+    def realization(number: int, advance: Advance) -> tuple[Floats, float]:
+        repeats, costs = np.empty(job.draws), 0.0
+        for goal in goals:
+            repeats[goal.rows], cost = _realization(
+                partial(job.schedule, number), goal, lambda done: advance(done / len(goals))
+            )
+            costs += cost
+        return repeats, costs
+
     if not job.random:
-        return _realization(job, 0, target, None, advance)[0][:, None], 0.0
-    times = _urn_times(job, job.pool, target) if job.pool else None
+        return realization(0, advance)[0][:, None], 0.0
     found: list[Floats] = []
     size, spent = job.realizations, 0.0
     while len(found) < size:
-        repeats, cost = _realization(job, len(found), target, times, lambda _: None)
+        repeats, cost = realization(len(found), lambda _: None)
         found.append(repeats)
         spent += cost
         advance(cost / BUDGET if job.adaptive else 1 / size)
@@ -57,18 +93,19 @@ def _median_draw(found: Floats) -> tuple[int, float, float]:
 
 
 def _realization(
-    job: Assessment, number: int, target: Floats, times: Floats | None, advance: Advance
+    applied: Callable[[float], Schedule], goal: _Goal, advance: Advance
 ) -> tuple[Floats, float]:
     """Each draw's repeats, and the effort that they took.
 
     Miner's sum brackets the answer, the recursion runs over a fine grid in that bracket, and the
     crossing is found between two points as if one block lay there.
     """
+    job, target, times = goal.job, goal.target, goal.times
     if times is None:
-        times = _periodic_times(job, job.schedule(number, 2), target)
+        times = _periodic_times(job, applied(2), target)
     if not len(times):
         return np.full(job.draws, np.inf), BUDGET / 1000
-    schedule = job.schedule(number, times[-1])
+    schedule = applied(times[-1])
     index = np.column_stack([job.start.index, job.index(schedule, times, advance)])
     times = np.append(0, times)
     if job.pool:  # A repeat is so many blocks or cycles drawn, however long they turn out.

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.damage.conversion import realize
+from bayesfatigue.damage.percentiles import Past
 from bayesfatigue.damage.recursion import accumulate
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_fraction, is_number
-from bayesfatigue.fields.base import IndexField
+from bayesfatigue.fields.base import Field, IndexField
+from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import RandomLoad, Schedule, ServiceLoad
@@ -19,13 +21,22 @@ from bayesfatigue.loads.schedule import RandomLoad, Schedule, ServiceLoad
 @dataclass(frozen=True)
 class Start:
     index: Floats
-    """One for every draw, flattened."""
+    """One for every draw, flattened. It is -∞ in a draw whose model has none."""
     earlier: tuple[Schedule, ...] = ()
     extrapolated: bool = False
+    past: Past | None = None
+    """A start from a probability, for the draws without an index."""
 
     @property
     def used(self) -> bool:
-        return bool(self.earlier) or bool(np.isfinite(self.index).any())
+        return bool(self.earlier or self.past) or bool(np.isfinite(self.index).any())
+
+
+def takes_recursion(field: Field) -> bool:
+    """Whether every draw has an index, or percentile curves to follow in its place."""
+    return all(
+        isinstance(own, IndexField | PercentileField) for _, own in field.flattened().split()
+    )
 
 
 def starting_state(
@@ -38,18 +49,21 @@ def starting_state(
     if sum(given is not None for given in (earlier_load, probability, reported_index)) > 1:
         raise InputError("Give only one of earlier_load, initial_probability and initial_index.")
     field: Any = scope.field
-    if not isinstance(field, IndexField) and rule != "miner":
+    flat, new = field.flattened(), np.full(field.template.size, -np.inf)
+    models = flat.split()
+    indexed = [(rows, own) for rows, own in models if isinstance(own, IndexField)]
+    curves = any(isinstance(own, PercentileField) for _, own in models)
+    if not takes_recursion(field) and rule != "miner":
         raise InputError(
             f"The rule {rule} does not apply to this model: each specimen has its own fatigue "
             "limit, so no one index holds its damage. Use the rule miner."
         )
-    flat, new = field.flattened(), np.full(field.template.size, -np.inf)
     if earlier_load is not None:
         if isinstance(earlier_load, RandomLoad):
             raise InputError("earlier_load must be what the part has borne, not a random load.")
         schedule, outside = realize(earlier_load, 1, np.random.default_rng(0), scope)
-        if isinstance(flat, IndexField):
-            new = accumulate(flat, new, schedule, np.ones(1))[:, 0]
+        for rows, own in indexed:
+            new[rows] = accumulate(own, new[rows], schedule, np.ones(1))[:, 0]
         return Start(new, (schedule,), outside)
     if not probability and reported_index is None:
         return Start(new)
@@ -57,7 +71,10 @@ def starting_state(
         raise InputError(f"The rule {rule} sums cycles, so a used part needs its earlier_load.")
     if reported_index is None:
         hazard = log_hazard_of(check_fraction("initial_probability", probability))
-        return Start(np.broadcast_to(flat.scatter.index(hazard), new.shape))
+        for rows, own in indexed:
+            new[rows] = own.scatter.index(hazard)
+        tests = scope.data if curves else None
+        return Start(new, past=None if tests is None else Past(hazard, tests.stress.max()))
     if field.is_posterior:
         raise InputError(
             "The damage index means something different in every posterior draw, so a fit "

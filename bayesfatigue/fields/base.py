@@ -1,10 +1,10 @@
 """What every S-N field shares."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import xarray as xr
@@ -66,14 +66,26 @@ class Field(ABC):
 
     def resized(self, size: float) -> Self:
         """The field of parts of another size."""
-        raise InputError("Only the Weibull field has a size effect. Fit the model weibull.")
+        raise InputError("This model has no size effect. Fit the model weibull, or the average.")
+
+    def knee(self, probability: float) -> tuple[Value, "Field"] | None:
+        """Of a line with a knee: the limit that this share of parts is below, and the bare line."""
+        return None
+
+    def split(self) -> list[tuple[Any, "Field"]]:
+        """A flattened field's draws by their model: where each model's are, and their field."""
+        return [(slice(None), self)]
+
+    def chosen(self, compute: Callable[["Field"], Value]) -> Value:
+        """In each draw, what `compute` gives for that draw's model."""
+        return compute(self)
 
     def miner_probability(
         self, stress: Value, counts: Value, log_critical: Value, weights: Value
     ) -> Value:
         """P(Σ n / N ≥ critical) as (time, draw), for a flattened field and counts as (time, class).
 
-        Only a field without a damage index needs it.
+        Only a field with neither a damage index nor percentile curves to follow needs it.
         """
         raise NotImplementedError
 
@@ -110,7 +122,7 @@ class Field(ABC):
         thinned = {k: v.isel(kept, missing_dims="ignore") for k, v in arrays.items()}
         return replace(self, parameters={**self.parameters, **thinned})
 
-    def part(self, draws: slice) -> Self:
+    def part(self, draws: Any) -> Self:
         """Some draws of a flattened field."""
         parameters = {name: v[draws] if np.ndim(v) else v for name, v in self.parameters.items()}
         return replace(self, parameters=parameters)

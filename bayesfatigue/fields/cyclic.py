@@ -71,6 +71,8 @@ def in_stress(
     """The field in stress amplitudes, and its tests as stresses."""
     check_positive(modulus=modulus, cyclic_coefficient=coefficient, cyclic_exponent=exponent)
     known = data and data.info.quantity == "strain" and data.info.measure in ("range", "amplitude")
+    if known and not isinstance(field, IndexField):
+        raise InputError("This model gives no S-N field from strains. Fit the model strain-life.")
     if data is None or not known or not isinstance(field, IndexField):
         raise InputError(
             "An S-N field follows only from a strain-life fit whose tests say, with measure=, "

@@ -14,6 +14,7 @@ from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import ExtrapolationWarning, InputError, check_choice, warn
 from bayesfatigue.fields.base import Field, Load
 from bayesfatigue.fields.cycle import CycleField
+from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.fields.queries import arguments, paired
 
 
@@ -95,11 +96,13 @@ class Scope:
             where = f"Stress {shown} is outside the tested range, {span}."
         else:
             where = f"(σmin, σmax) = {shown} is outside the region that the tests enclose."
-        warn(
-            f"{where} The result there rests on the model's form and the priors; tests at that "
-            "load would confirm it.",
-            ExtrapolationWarning,
-        )
+        average = isinstance(self.field, MixedField)
+        forms = "models' forms" if average else "model's form"
+        text = f"The result there rests on the {forms} and the priors; tests at that load would "
+        text += "confirm it."
+        if "stress" in self.data.load and not average:
+            text += " One model is too sure there: ModelAverage (`assess`) allows for its error."
+        warn(f"{where} {text}", ExtrapolationWarning)
 
     def flag(self, values: xr.DataArray, load: Load) -> xr.DataArray:
         """Warn of extrapolation, and mark it in the coordinate `extrapolated`."""

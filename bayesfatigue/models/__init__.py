@@ -2,6 +2,9 @@
 
 MODELS = {
     "weibull": "weibull.model",
+    "average": "average.model",
+    "knee": "knee",
+    "fan": "fan",
     "weibull-ii": "weibull.model_ii",
     "strain-life": "weibull.model",
     "exponential": "mean_stress.model",

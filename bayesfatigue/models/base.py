@@ -22,6 +22,7 @@ from bayesfatigue.results.families import DEFINED, Family
 from bayesfatigue.results.fit import Fit
 from bayesfatigue.results.posterior import Posterior, announced
 from bayesfatigue.results.record import Observed, build_tree, observed_lives
+from bayesfatigue.sampling.evidence import log_evidence
 from bayesfatigue.sampling.nuts import Run, Settings, sample
 from bayesfatigue.sampling.priors import NUMBERS, PriorChoice, Priors, resolve
 from bayesfatigue.sampling.space import Space, Target
@@ -42,6 +43,8 @@ class Problem[S: Target]:
     priors: Priors
     warnings: list[str]
     details: dict[str, Any] = field(default_factory=dict)
+    members: Mapping[str, S] = field(default_factory=dict)
+    """Of an average: every member's space, among them `space`."""
 
 
 class Specification[Data, S: Target, Result: Posterior](ABC):
@@ -65,7 +68,8 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
         if "name" in vars(cls):
             kinds = cls, cls._result, cls._field
             traits = cls._title, cls._methods, cls._rival_on
-            DEFINED.setdefault(cls.name, Family(*kinds, *traits, cls._rebuilt, cls._describe))
+            functions = cls._rebuilt, cls._describe, cls._log_evidence
+            DEFINED.setdefault(cls.name, Family(*kinds, *traits, *functions))
 
     def __init__(self, priors: PriorChoice = "default") -> None:
         vars(self)["_priors"] = resolve(self._prior_table, priors, self._prior_numbers)
@@ -99,6 +103,20 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
     @abstractmethod
     def _misfit(self, space: S, run: Run) -> list[str]:
         """Warnings, if the data contradict the fitted model."""
+
+    def _sample(
+        self, problem: Problem[S], settings: Settings, progress: bool | None
+    ) -> tuple[Run, dict[str, Any]]:
+        """The draws, and what sampling adds to the details."""
+        return sample(problem.space, settings, progress), {}
+
+    def _log_evidence(self, data: Data, coordinates: np.ndarray) -> float:
+        """ln of the marginal likelihood, from the draws of a fit to these data."""
+        space = self._prepare(data).space
+        columns = list(coordinates.reshape(-1, len(space.priors)).T[..., None])
+        with np.errstate(all="ignore"):
+            free = np.hstack(space.unconstrain(NUMPY, columns, space.constants))
+        return log_evidence(space, free[np.isfinite(free).all(axis=1)], np.random.default_rng(0))
 
     def pymc_model(self, data: Data | Source) -> "pm.Model":
         """The PyMC model that `fit` samples, for use with PyMC's own functions."""
@@ -136,16 +154,15 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
             Whether to show progress bars. By default they show in terminals and notebooks.
         """
         problem = self._prepare(data)
-        space = problem.space
-        accept = space.target_accept if target_accept is None else target_accept
-        run = sample(space, Settings.checked(seed, draws, tune, chains, accept), progress)
+        space, settings = problem.space, Settings.checked(seed, draws, tune, chains, target_accept)
+        run, found = self._sample(problem, settings, progress)
         about = {
             "model": {"name": self.name, "title": self._title, "statement": self._statement},
             "priors": {"name": problem.priors.name, "values": problem.priors.as_dict()},
-            "details": problem.details,
+            "details": problem.details | found,
             "warnings": problem.warnings + (self._misfit(space, run) if run.diagnostics.ok else []),
         }
-        return announced(self._result(build_tree(space, run, self._observed(space), about)))
+        return announced(self._result(build_tree(run, self._observed(space), about)))
 
 
 class Model(Specification[Specimens, Space, Fit]):
@@ -197,7 +214,13 @@ class Model(Specification[Specimens, Space, Fit]):
 
     def check_priors(self, data: Specimens | Source, *, seed: int = 0) -> PriorChecks:
         """Simulate the campaign from the priors alone, to see if they allow tests like these."""
-        space, rng = self._prepare(data).space, np.random.default_rng(check_count("seed", seed, 0))
-        prior = space.draw_prior(rng, 2 * CAMPAIGNS)
-        draws = [xr.DataArray(column, dims="draw") for column in prior.T]
-        return PriorChecks(space.field(NUMPY, draws, space.constants), space.data, rng)
+        problem, rng = self._prepare(data), np.random.default_rng(check_count("seed", seed, 0))
+        return PriorChecks(self._prior_field(problem, 2 * CAMPAIGNS, rng), problem.space.data, rng)
+
+    def _prior_field(self, problem: Problem[Space], count: int, rng: np.random.Generator) -> Field:
+        return prior_field(problem.space, count, rng)
+
+
+def prior_field(space: Space, count: int, rng: np.random.Generator) -> Field:
+    draws = [xr.DataArray(column, dims="draw") for column in space.draw_prior(rng, count).T]
+    return space.field(NUMPY, draws, space.constants)

@@ -70,10 +70,14 @@ def design_values(design: Design) -> Section:
     return Section("Design values", [meaning, pd.DataFrame(lives), lead, _strengths(design, label)])
 
 
+def decades(data: Specimens) -> np.ndarray:
+    """The powers of ten among the tests' counts, and the next."""
+    first, last = np.floor(np.log10([data.cycles.min(), data.cycles.max()]))
+    return 10.0 ** np.arange(first + 1, last + 1.5)
+
+
 def _strengths(design: Design, label: str) -> pd.DataFrame:
-    fit = design.fit
-    decades = np.log10([fit.data.cycles.min(), fit.data.cycles.max()])
-    cycles = 10.0 ** np.arange(np.floor(decades[0]) + 1, np.floor(decades[1]) + 1.5)
+    fit, cycles = design.fit, decades(design.fit.data)
     wanted = {"reliability": design.reliability, "confidence": design.confidence}
     table = {"Cycles": [exact(count) for count in cycles]}
     if "stress" in fit.data.load:

@@ -12,7 +12,9 @@ from bayesfatigue.damage.course import Course
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.survival import plotting_positions
 from bayesfatigue.fields.base import Field, IndexField
+from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.fields.ops import limits_allowed
+from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.queries import labelled
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.report import style
@@ -29,12 +31,14 @@ def percentiles(probabilities: ArrayLike | None, curves: int = 1) -> np.ndarray:
 
 def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: Axes | None) -> Axes:
     ax = style.axes(ax)
-    if not isinstance(fitted, IndexField):  # Its lives take a search each.
-        fitted = fitted.thinned(300)
+    average = fitted if isinstance(fitted, MixedField) else None
+    if not isinstance(fitted, IndexField | PercentileField | MixedField):
+        fitted = fitted.thinned(300)  # Its lives take a search each.
     tested = data.stress.min(), data.stress.max()
     margin = (tested[1] / tested[0]) ** 0.15
-    stress = np.geomspace(tested[0] / margin, tested[1] * margin, 120)
-    limits = data.cycles.min() / 5, data.cycles.max() * 10
+    # The members of an average part below the tests, so more of that is shown.
+    stress = np.geomspace(tested[0] / margin ** (3 if average else 1), tested[1] * margin, 120)
+    limits = data.cycles.min() / 5, data.cycles.max() * (100 if average else 10)
     levels = percentiles(probabilities)
     for level, colour in zip(levels, cycle(style.COLOURS)):
         with limits_allowed():
@@ -46,6 +50,8 @@ def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: A
         if fitted.is_posterior:
             ax.fill_betweenx(stress, band["lower"], band["upper"], color=colour, alpha=0.2, lw=0)
     style.band_legend(ax, fitted.is_posterior)
+    if average:
+        _draw_members(ax, average, stress)
     _draw_by_size(ax, data, fitted.size)
     ax.axhspan(stress[0], tested[0], color=style.SHADE, zorder=0, label="not tested")
     ax.axhspan(tested[1], stress[-1], color=style.SHADE, zorder=0)
@@ -53,6 +59,16 @@ def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: A
     style.log_stress_axis(ax, stress[0], stress[-1])
     ax.legend(loc="upper right", fontsize="small", handlelength=3)
     return ax
+
+
+def _draw_members(ax: Axes, average: MixedField, stress: np.ndarray) -> None:
+    for (name, member), dashes in zip(average.members.items(), cycle(("--", ":", "-."))):
+        if weight := average.weights[name]:
+            with limits_allowed():
+                flat = member.thinned(1000).flattened()
+                lives = flat.log_life({"stress": stress[:, None]}, log_hazard_of(0.5))
+            median, label = np.median(lives.clip(-60, 60), axis=1), f"{name} alone ({weight:.0%})"
+            ax.plot(np.exp(median), stress, dashes, color=style.INK, lw=0.9, label=label)
 
 
 def _draw_by_size(ax: Axes, data: Specimens, drawn: float) -> None:
@@ -107,7 +123,7 @@ def weibull_paper(fitted: Field, data: Specimens, ax: Axes | None) -> Axes:
 
 
 def damage(result: Course, ax: Axes | None) -> Axes:
-    ax, colour = style.axes(ax), style.RULE_COLOURS[result.job.rule]
+    ax, colour = style.axes(ax), style.RULE_COLOURS[result.rule]
     curve = summarise_probability(result.curve())
     table = result.summary()
     along = "time" if "time" in table else "cycles"
@@ -116,7 +132,7 @@ def damage(result: Course, ax: Axes | None) -> Axes:
     if result.field.is_posterior:
         ax.fill_between(x, curve["lower"], curve["upper"], color=colour, alpha=0.2, lw=0)
     band = ": mean and 90% credible band" if result.field.is_posterior else ""
-    label = result.job.rule + band
+    label = result.rule + band
     ax.plot(x, curve["mean"], color=colour, label=label)
     if len(table) <= 40:
         ax.plot(table[along], table["mean"], "o", ms=4, color=colour)

@@ -35,11 +35,15 @@ def heading(model: str, data: Specimens, created: str) -> tuple[str, str]:
     )
 
 
-def fitted_field(plot_field: Plot, plot_paper: Plot, plot_haigh: Plot | None) -> Section:
+def fitted_field(
+    plot_field: Plot, plot_paper: Plot, plot_haigh: Plot | None, average: bool
+) -> Section:
     field = Picture.of(
         plot_field,
         "The S-N field. The distance between the curves is the specimens' scatter; the width of "
-        "each band is the uncertainty that the tests leave.",
+        "each band is the uncertainty that the tests leave."
+        + " The thin lines are each model's own median: see where they part."
+        * average,
     )
     paper = Picture.of(
         plot_paper,
@@ -108,11 +112,12 @@ def sampling(
     return Section("Parameters and sampling", [parameter_table(summary), text])
 
 
-def limits(data: Specimens) -> str:
+def limits(data: Specimens, average: bool) -> str:
     ratio = ", at the tested stress ratio" if "stress" in data.load else ""
+    doubt = " and the choice among these models" if average else ", not for an unsuitable model"
     return (
         f"The results hold for parts like the specimens in size, surface and environment{ratio}. "
-        "They allow for scatter and for the number of tests, not for an unsuitable model. The "
+        f"They allow for the scatter, the number of tests{doubt}. The "
         "damage rule knows no interaction between loads, such as retardation after an overload, "
         "and cycles below the endurance limit do no damage."
     )
@@ -127,9 +132,11 @@ def method(
         values = [f"{key} {value:g}" for key, value in prior.items() if key != "distribution"]
         return f"{prior['distribution']}: {', '.join(values)}"
 
-    table = pd.DataFrame(
-        {"Key": priors["values"].keys(), "Prior": map(stated, priors["values"].values())}
-    )
+    rows: dict[str, Any] = {}
+    for name, entry in priors["values"].items():
+        member = isinstance(entry, dict) and "distribution" not in entry
+        rows |= {f"{name}: {key}": own for key, own in entry.items()} if member else {name: entry}
+    table = pd.DataFrame({"Key": rows.keys(), "Prior": map(stated, rows.values())})
     software = ", ".join(f"{name} {version}" for name, version in versions.items())
     named = f"Prior set: {priors['name']}."
     return Section("Method and limits", [statement, limits, named, table, f"Software: {software}."])

@@ -22,7 +22,7 @@ def service_load(course: Course) -> Section:
     text = (
         f"The load ({type(job.load).__name__}) has {exact(round(summary['cycles'].iloc[-1], 1))} "
         f"cycles{repeated}. The table gives the probability of failure along it, by the rule "
-        f"“{job.rule}”. The mean is the probability for one part, with scatter and uncertainty "
+        f"“{course.rule}”. The mean is the probability for one part, with scatter and uncertainty "
         "pooled; 5% and 95% show how well the tests determine it."
     )
     if job.random:
@@ -44,13 +44,16 @@ def service_load(course: Course) -> Section:
             f"scatter, {shares['load']:.1%} the load's randomness and {shares['data']:.1%} the "
             "limited number of tests."
         )
-    return Section("Service load", [text, damage_table(summary), *_rules(course)])
+        if "model" in shares:
+            text += f" The other {shares['model']:.1%} is the choice of model."
+    return Section("Service load", [text, *course.notes, damage_table(summary), *_rules(course)])
 
 
 def _rules(course: Course) -> list[Any]:
     """The rules side by side. A start given as a state, not a load, suits only the recursion."""
     start = course.job.start
-    comparable = (start.earlier or not start.used) and isinstance(course.field, IndexField)
+    indexed = any(isinstance(own, IndexField) for _, own in course.job.field.split())
+    comparable = indexed and (start.earlier or not start.used)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FatigueWarning)
         results = [course.by_rule(rule) for rule in (RULES if comparable else [course.job.rule])]

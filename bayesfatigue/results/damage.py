@@ -11,6 +11,7 @@ from bayesfatigue.damage.assessment import Assessment
 from bayesfatigue.damage.average import log_difference
 from bayesfatigue.damage.course import Course
 from bayesfatigue.errors import InputError
+from bayesfatigue.fields.base import Field, IndexField
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scatter import log_hazard_of
@@ -42,12 +43,17 @@ class Damage:
         return (
             f"<Damage by {self.rule}: failure probability {float(end['mean']):.3g} "
             f"({INTERVAL:.0%} interval {float(end['lower']):.3g} to {float(end['upper']):.3g})"
-            f"{error}>"
+            f"{error}{''.join(f'. {note}' for note in self.notes)}>"
         )
 
     @property
     def rule(self) -> str:
-        return self._assessment.rule
+        return self._course.rule
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Which models have no damage index, and so follow Miner's rule whatever was asked."""
+        return self._course.notes
 
     @property
     def extrapolated(self) -> bool:
@@ -76,13 +82,23 @@ class Damage:
 
     @property
     def index(self) -> xr.DataArray:
-        """The recursion's damage index (V in the Weibull field). It compares only within a draw."""
-        return result(self._field.to_reported_index(self._state("index")), "index")
+        """The recursion's damage index (V in the Weibull field). It compares only within a draw.
 
-    def _state(self, wanted: str) -> xr.DataArray:
+        It is NaN in those draws of an average whose model has none.
+        """
+        self._check_recursion("index")
         if self.rule != "recursion":
-            raise InputError(f"The rule {self.rule} has no {wanted}. Use the rule recursion.")
-        return self._course.index
+            raise InputError("This model has no damage index. See `damage_sum`.")
+        index = self._course.index
+
+        def reported(field: Field) -> Any:
+            return field.to_reported_index(index) if isinstance(field, IndexField) else index
+
+        return result(self._field.chosen(reported), "index")
+
+    def _check_recursion(self, wanted: str) -> None:
+        if (rule := self._assessment.rule) != "recursion":
+            raise InputError(f"The rule {rule} has no {wanted}. Use the rule recursion.")
 
     @property
     def damage_sum(self) -> xr.DataArray:
@@ -99,13 +115,15 @@ class Damage:
     def export(self, path: PathLike) -> None:
         """Write `summary` as CSV or xlsx."""
         table = self.summary().reset_index().assign(rule=self.rule, extrapolated=self.extrapolated)
-        write_tables(path, {"damage": table})
+        notes = {"note": " ".join(self.notes)} if self.notes else {}
+        write_tables(path, {"damage": table.assign(**notes)})
 
     def variance_shares(self) -> dict[str, float]:
         """Why it is uncertain whether one part fails by the end, as shares that sum to 1.
 
         The outcome's variance, p (1 - p), splits into the specimen's `scatter`, the randomness of
-        the `load`, and the limited `data`. Only the last shrinks with more tests.
+        the `load`, and the limited `data`. Only the last shrinks with more tests. For an average,
+        `model` is split off from `data`: the share that is the choice between its members.
         """
         return self._course.variance_shares()
 
@@ -117,12 +135,20 @@ class Damage:
         Survival conditions each draw's life. It is not used as evidence about the field, so the
         draws keep equal weights.
         """
-        field, now = self._field, self._state("remaining_life").isel(block=-1, drop=True)
+        self._check_recursion("remaining_life")
+        course, field = self._course, self._field
         given = self._assessment.scope.query({"stress": stress, **cycle}, probability=probability)
-        target = np.logaddexp(field.scatter.log_hazard(now), log_hazard_of(given["probability"]))
+        target: Any = np.logaddexp(course.at_end("log_hazard"), log_hazard_of(given["probability"]))
         with limits_allowed():
-            end, used = field.log_life(given, target), field.log_life_at_index(given, now)
-            cycles = xr.where(np.isfinite(end), np.exp(log_difference(end, used)), np.inf)
+            end, spent = field.log_life(given, target), course.log_spent(target)
+
+            def used(own: Field) -> Any:
+                if isinstance(own, IndexField):
+                    return own.log_life_at_index(given, course.at_end("index"))
+                return end.where(np.isfinite(end), 0) + spent
+
+            left = np.exp(log_difference(end, field.chosen(used)))
+            cycles = xr.where(np.isfinite(end), left, np.inf)
         return self._assessment.scope.flag(result(cycles, "remaining_life"), given)
 
     def plot(self, *, ax: Axes | None = None) -> Axes:

@@ -11,7 +11,8 @@ import xarray as xr
 from bayesfatigue.data.cycle import term
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import ExtrapolationWarning, InputError
+from bayesfatigue.errors import ExtrapolationWarning, InputError, check_fraction, warn
+from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.report.woehler import woehler_series
 from bayesfatigue.results.predictor import Predictor
@@ -27,11 +28,20 @@ def _tested(scope: Scope) -> tuple[Predictor, Specimens]:
 
 def chosen_loads(scope: Scope, given: Mapping[str, Any], most: int) -> dict[str, Any]:
     """The user's loads, or a selection of the tested ones from harsh to mild."""
-    (fit, data), names = _tested(scope), scope.field.load_names
+    names = scope.field.load_names
     if any(value is not None for value in given.values()):
         query = scope.query(dict(given))
         columns = xr.broadcast(*(query[name] for name in names))
         return {name: np.ravel(column) for name, column in zip(names, columns, strict=True)}
+    return _selected(*_tested(scope), most)
+
+
+def tested_loads(fit: Any, most: int) -> dict[str, Any]:
+    return _selected(fit, fit.data, most)
+
+
+def _selected(fit: Predictor, data: Specimens, most: int) -> dict[str, Any]:
+    names = [name for name in data.load if name != "size"]
     loads = np.unique(np.column_stack([data.load[name] for name in names]), axis=0)[::-1]
     lives = quantile(fit.life(**dict(zip(names, loads.T, strict=True))), 0.5).values
     picked = np.unique(np.linspace(0, len(loads) - 1, most).round().astype(int))
@@ -57,7 +67,7 @@ def design_table(
 def pylife_line(
     scope: Scope, where: Mapping[str, Any], reliability: float, confidence: float
 ) -> pd.Series:
-    fit, data = _tested(scope)
+    _, data = _tested(scope)
     if "stress" not in data.load and not where:
         raise InputError("Give the curve's loads, such as stress_amplitude=[...] and ratio=0.1.")
     if "stress" in data.load and data.info.measure not in ("range", "amplitude"):
@@ -65,7 +75,15 @@ def pylife_line(
             "pyLife works in amplitudes, which this fit does not determine. Read the tests with "
             'measure="range" or "amplitude".'
         )
-    table = design_table(scope, where, reliability, confidence)
+    if knee := scope.field.knee(1 - check_fraction("reliability", reliability)):
+        return _with_knee(scope, *knee, where, reliability, confidence)
+    return _straight(scope, where, reliability, confidence)
+
+
+def _straight(
+    scope: Scope, where: Mapping[str, Any], reliability: float, confidence: float
+) -> pd.Series:
+    (fit, data), table = _tested(scope), design_table(scope, where, reliability, confidence)
     names = list(scope.field.load_names)
 
     def amplitude(load: Any) -> Any:
@@ -85,3 +103,32 @@ def pylife_line(
     middle = {name: table[name].median() for name in names}
     short, long = quantile(fit.life(probability=[0.1, 0.9], **middle), 0.5).values
     return woehler_series(amplitude(table).to_numpy(), curve, long / short, 1 - reliability)
+
+
+def _with_knee(
+    scope: Scope,
+    limits: xr.DataArray,
+    line: Field,
+    where: Mapping[str, Any],
+    reliability: float,
+    confidence: float,
+) -> pd.Series:
+    """The design line, down to the stress below which the design life is infinite.
+
+    Just above it the true curve is longer than the line, since some parts never fail there.
+    """
+    fit, data = _tested(scope)
+    highest = design_table(scope, where, reliability, confidence)["stress"].max()
+    limit = float(quantile(limits, 1 - confidence))
+    span = {"stress": np.geomspace(limit, max(highest, 1.2 * limit), _POINTS)}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ExtrapolationWarning)
+        series = _straight(Scope(line, data, data.info), span, reliability, confidence)
+    if limit < data.stress.min():
+        warn(
+            f"The exported knee, at {limit:.4g}, is below every tested stress, so it rests on the "
+            "model's form and the priors. Run-outs at low stresses would confirm it.",
+            ExtrapolationWarning,
+        )
+    series["k_2"], series["TS"] = np.inf, float(quantile(fit.parameters["TS"], 0.5))
+    return series

@@ -23,6 +23,8 @@ class Family:
     """The model, from a fit's priors and details."""
     describe: Callable[[Mapping[str, Any]], list[str]]
     """A result's details, in sentences."""
+    log_evidence: Callable[..., float]
+    """From the model, a fit's data and its coordinates. It is NaN if the model has none."""
 
 
 DEFINED: dict[str, Family] = {}

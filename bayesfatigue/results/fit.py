@@ -12,12 +12,14 @@ from bayesfatigue import errors
 from bayesfatigue.checks.cross_check import cross_check
 from bayesfatigue.checks.verdicts import failures
 from bayesfatigue.damage.course import Course
+from bayesfatigue.damage.state import takes_recursion
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.fields.base import IndexField
+from bayesfatigue.fields.mixture import MixedField, model_share
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import check_plots, sections
 from bayesfatigue.report.design import Design, design_findings, design_values
 from bayesfatigue.report.export import write_tables
+from bayesfatigue.report.members import model_choice
 from bayesfatigue.report.page import Section
 from bayesfatigue.report.service import service_load
 from bayesfatigue.report.style import Axes
@@ -43,6 +45,36 @@ class Fit(Predictor, Posterior[Specimens]):
 
     def __repr__(self) -> str:
         return f"<Fit: {self.model} on {len(self.data)} tests; diagnostics {self.diagnostics}>"
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Each model's share of the draws. A single model has them all."""
+        return (
+            self._field.weights.copy() if isinstance(self._field, MixedField) else {self.model: 1.0}
+        )
+
+    @property
+    def members(self) -> dict[str, Predictor]:
+        """Each model of an average alone, with a full set of draws whatever its weight."""
+        if not isinstance(self._field, MixedField):
+            return {self.model: self}
+        return {name: Predictor(field, self.data) for name, field in self._field.members.items()}
+
+    def model_share(self, values: xr.DataArray) -> xr.DataArray:
+        """How much of the doubt about a result is the choice of model, from 0 to 1.
+
+        `values` is any result of this fit that runs over its draws, such as `life(300, 0.1)`. The
+        share is that of the variance of its ranks which lies between the members.
+        """
+        sizes = self._field.template.sizes
+        if not isinstance(values, xr.DataArray) or any(
+            values.sizes.get(d) != n for d, n in sizes.items()
+        ):
+            raise errors.InputError(
+                "model_share takes a result of this fit with all its draws, such as that of "
+                "`life`, `strength` or `failure_probability`. A design value has none left."
+            )
+        return model_share(self._field, values)
 
     def check(
         self,
@@ -134,7 +166,7 @@ class Fit(Predictor, Posterior[Specimens]):
 
         The straight line nowhere exceeds the curve within the loads' span, and goes on below SD
         with the same slope. `attrs["largest_error"]` is the largest share of the design life that
-        it gives away.
+        it gives away. A knee curve ends at its own knee instead: below SD, lives are infinite.
         """
         return pylife_line(self._scope, where, reliability, confidence)
 
@@ -161,7 +193,7 @@ class Fit(Predictor, Posterior[Specimens]):
         check_destination(path)
         errors.check_fraction("reliability", reliability)
         if load is not None and not isinstance(load, Damage):
-            rule = "recursion" if isinstance(self._field, IndexField) else "miner"
+            rule = "recursion" if takes_recursion(self._field) else "miner"
             load = self.damage(load, rule=rule)
         course, data = None if load is None else course_of(load), self.data
         if course and course.field is not self._field:
@@ -178,7 +210,10 @@ class Fit(Predictor, Posterior[Specimens]):
             parts = [
                 design_values(design),
                 *([service_load(course)] if course else []),
-                sections.fitted_field(self.plot_field, self.plot_weibull_paper, haigh),
+                sections.fitted_field(
+                    self.plot_field, self.plot_weibull_paper, haigh, len(self.weights) > 1
+                ),
+                *([model_choice(self, design)] if len(self.weights) > 1 else []),
                 sections.checks(checks),
                 *([self._classical_section(course)] if self._family.methods else []),
                 sections.tests(data),
@@ -186,7 +221,9 @@ class Fit(Predictor, Posterior[Specimens]):
             findings, cautions = design_findings(design, course)
         heading = sections.heading(self._about("model")["title"], data, self.idata.attrs["created"])
         cautions = [*failures(checks.verdicts), *cautions]
-        self._write_report(path, heading, findings, cautions, sections.limits(data), parts)
+        self._write_report(
+            path, heading, findings, cautions, sections.limits(data, len(self.weights) > 1), parts
+        )
 
     def _classical_section(self, course: Course | None) -> Section:
         service: dict[str, Any] = {}

@@ -178,7 +178,8 @@ class Predictor:
         load, repeat
             Blocks, a Histogram, a History or a random load, and how many times it is applied.
         rule
-            "recursion", "miner" or "taylor".
+            "recursion", "miner" or "taylor". A knee or fan curve has no damage index, so its draws
+            always follow Miner's rule. The result's `notes` say so.
         critical
             For the last two, the damage sum at failure: 1, another number, or a frozen SciPy
             distribution.
@@ -232,7 +233,7 @@ class Predictor:
         return result(values if job.random else values.isel(realization=0), "repeats")
 
     def at_size(self, size: float) -> "Predictor":
-        """The Weibull field of parts of another size, by the weakest link.
+        """The field of parts of another size, by the weakest link.
 
         `size` is in the unit of the tests' sizes; without those, a multiple of the specimen's.
         """

@@ -19,10 +19,8 @@ from bayesfatigue._version import __version__
 from bayesfatigue.data.specimens import Specimens, stated
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.base import Field
-from bayesfatigue.fields.ops import NUMPY, limits_allowed
 from bayesfatigue.results.families import family
 from bayesfatigue.sampling.nuts import Run
-from bayesfatigue.sampling.space import Target
 from bayesfatigue.support.draws import DRAW_DIMS
 
 FORMAT = 2
@@ -59,17 +57,12 @@ def observed_lives(data: Specimens) -> Observed:
     return Observed(columns(log_cycles=np.log(data.cycles)), constant, specimen["specimen"], source)
 
 
-def _pointwise(space: Target, run: Run, observed: Observed) -> xr.Dataset:
-    with limits_allowed():
-        chains = run.posterior["coordinates"].values
-        values = [
-            space.log_likelihood(list(c.T[..., None]), NUMPY, space.constants) for c in chains
-        ]
+def _pointwise(run: Run, observed: Observed) -> xr.Dataset:
     (name,), coords = observed.values, {**run.field.template.coords, "specimen": observed.specimens}
-    return xr.Dataset({name: ((*DRAW_DIMS, "specimen"), np.array(values))}, coords=coords)
+    return xr.Dataset({name: ((*DRAW_DIMS, "specimen"), run.log_likelihood)}, coords=coords)
 
 
-def build_tree(space: Target, run: Run, observed: Observed, about: dict[str, Any]) -> xr.DataTree:
+def build_tree(run: Run, observed: Observed, about: dict[str, Any]) -> xr.DataTree:
     described = {
         **about,
         "specimens": observed.about,
@@ -88,8 +81,8 @@ def build_tree(space: Target, run: Run, observed: Observed, about: dict[str, Any
         "/": xr.Dataset(attrs=attrs),
         "posterior": run.posterior,
         "sample_stats": run.stats,
-        "log_prior": coordinates.copy(data=space.log_prior(coordinates.values)).to_dataset(),
-        "log_likelihood": _pointwise(space, run, observed),
+        "log_prior": coordinates.copy(data=run.log_prior).to_dataset(),
+        "log_likelihood": _pointwise(run, observed),
         "observed_data": observed.values,
         "constant_data": observed.constants,
         "field": xr.Dataset(field.parameters, attrs={"kind": field.kind, **field.options}),

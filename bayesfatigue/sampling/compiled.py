@@ -9,7 +9,7 @@ import hashlib
 import inspect
 import sys
 from abc import ABC
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -46,13 +46,21 @@ def sampler_library() -> Any:
     return import_module("nutpie")
 
 
+def compile_all(spaces: Sequence[Target], progress: bool | None) -> None:
+    missing = [space for space in spaces if space.structure not in _loaded]
+    several = len(missing) > 1
+    text = f"Compiling the model{'s' * several} (slow only the first time)"
+    with progress_bar(text, len(missing) if several else None, bool(missing) and progress) as step:
+        for space in missing:
+            _loaded[space.structure] = _compile(space)
+            step(1)
+
+
 def sampler_model(
     space: Target, initial_point: Callable[[int], Floats], progress: bool | None
 ) -> Any:
     """What `nutpie.sample` takes. Its one variable, `free`, is the sampler's position."""
-    if space.structure not in _loaded:
-        with progress_bar("Compiling the model (slow only the first time)", None, progress):
-            _loaded[space.structure] = _compile(space)
+    compile_all([space], progress)
     density, expand = _loaded[space.structure]
     size = len(space.priors)
     return sampler_library().compile_pymc.CompiledPyMCModel(

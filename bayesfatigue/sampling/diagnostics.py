@@ -1,6 +1,6 @@
 """Whether a sampler's draws can be trusted."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -37,6 +37,18 @@ class Diagnostics:
             divergences=int(stats["diverging"].sum()),
             draws=stats["diverging"].size,
             attempts=attempts,
+        )
+
+    @classmethod
+    def worst(cls, each: Sequence[Self]) -> Self:
+        """Of runs with equally many draws. It is ok only if they all are."""
+        return cls(
+            rhat_max=float(np.max([one.rhat_max for one in each])),
+            ess_bulk_min=float(np.min([one.ess_bulk_min for one in each])),
+            ess_tail_min=float(np.min([one.ess_tail_min for one in each])),
+            divergences=max(one.divergences for one in each),
+            draws=each[0].draws,
+            attempts=max(one.attempts for one in each),
         )
 
     @property

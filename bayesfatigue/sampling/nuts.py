@@ -1,6 +1,7 @@
 """Running NUTS on a `Target`, and again with more care if the first run is not clean."""
 
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -14,7 +15,7 @@ from bayesfatigue.fields.ops import NUMPY, limits_allowed
 from bayesfatigue.sampling.diagnostics import Diagnostics, convergence_table
 from bayesfatigue.sampling.space import Start, Target
 from bayesfatigue.support.draws import DRAW_DIMS
-from bayesfatigue.support.progress import shows_progress
+from bayesfatigue.support.progress import progress_bar, shows_progress
 
 # nutpie's names for its statistics, and ArviZ's.
 _STATISTICS = {name: name for name in ("diverging", "energy", "n_steps", "step_size")}
@@ -29,24 +30,27 @@ class Settings:
     draws: int
     tune: int
     chains: int
-    target_accept: float
+    target_accept: float | None
+    """None leaves it to the model."""
     thin: int = 1
 
     @classmethod
     def checked(
-        cls, seed: int | None, draws: int, tune: int, chains: int, target_accept: float
+        cls, seed: int | None, draws: int, tune: int, chains: int, target_accept: float | None
     ) -> Self:
+        if target_accept is not None:
+            target_accept = check_fraction("target_accept", target_accept)
         return cls(
             seed=secrets.randbits(31) if seed is None else check_count("seed", seed, 0),
             draws=check_count("draws", draws, 10),
             tune=check_count("tune", tune, 10),
             chains=check_count("chains", chains, 2),
-            target_accept=check_fraction("target_accept", target_accept),
+            target_accept=target_accept,
         )
 
     def careful(self) -> Self:
         """Smaller steps, longer tuning and a longer run, thinned to the same number of draws."""
-        accept = max(round(1 - (1 - self.target_accept) / 4, 4), 0.85)
+        accept = max(round(1 - (1 - (self.target_accept or 0)) / 4, 4), 0.85)
         return replace(self, tune=2 * self.tune, target_accept=accept, thin=self.thin + 2)
 
 
@@ -55,6 +59,10 @@ class Run:
     field: Field
     posterior: xr.Dataset
     stats: xr.Dataset
+    log_prior: Floats
+    """As (chain, draw, coordinate). So is `free`, and `log_likelihood` has the specimen last."""
+    log_likelihood: Floats
+    free: Floats
     table: dict[str, dict[str, float]]
     diagnostics: Diagnostics
     settings: Settings
@@ -62,7 +70,8 @@ class Run:
 
 
 def sample(space: Target, settings: Settings, progress: bool | None) -> Run:
-    start, settings = space.start(), replace(settings, thin=space.thin)
+    accept = settings.target_accept or space.target_accept
+    start, settings = space.start(), replace(settings, target_accept=accept, thin=space.thin)
     run = _run(space, start, settings, 1, progress)
     found = run.diagnostics
     narrow = found.divergences > found.draws / 2000 or found.ess_bulk_min < min(
@@ -71,6 +80,22 @@ def sample(space: Target, settings: Settings, progress: bool | None) -> Run:
     if found.ok and not (narrow and space.demanding):
         return run
     return _run(space, start, settings.careful(), 2, progress)
+
+
+def sample_each(
+    spaces: Mapping[str, Target], settings: Settings, progress: bool | None
+) -> dict[str, Run]:
+    """Several models, each with a seed of its own, under one progress bar."""
+    from bayesfatigue.sampling.compiled import compile_all
+
+    compile_all(list(spaces.values()), progress)
+    seeds = np.random.default_rng(settings.seed).integers(2**31, size=len(spaces)).tolist()
+    runs = {}
+    with progress_bar("Sampling the models", len(spaces), progress) as advance:
+        for (name, space), seed in zip(spaces.items(), seeds, strict=True):
+            runs[name] = sample(space, replace(settings, seed=seed), False)
+            advance(1)
+    return runs
 
 
 def _run(
@@ -90,11 +115,13 @@ def _run(
     field = space.field(NUMPY, columns, space.constants)
     with limits_allowed():
         reported = {name: field.template + value for name, value in field.reported().items()}
+        by_chain = (list(chain.T[..., None]) for chain in coordinates.values)
+        likelihood = np.array([space.log_likelihood(c, NUMPY, space.constants) for c in by_chain])
     posterior = xr.Dataset({**reported, "coordinates": coordinates})
     table = convergence_table(posterior)
-    return Run(
-        field, posterior, stats, table, Diagnostics.of(table, stats, attempt), settings, start
-    )
+    arrays = space.log_prior(coordinates.values), likelihood, kept["free"]
+    diagnostics = Diagnostics.of(table, stats, attempt)
+    return Run(field, posterior, stats, *arrays, table, diagnostics, settings, start)
 
 
 def _nuts(

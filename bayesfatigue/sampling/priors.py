@@ -3,7 +3,7 @@
 import os
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ type PriorChoice = PathLike | Mapping[str, Any]
 FORMAT = 1
 NUMBERS = ("reference_stress",)
 """The keys that hold one positive number, and have no default."""
+_NESTED = "average"
 
 type Keys = Mapping[str, str | None]
 """A table's keys, each with its physical range, or None for a number."""
@@ -29,10 +30,13 @@ class Priors:
     name: str
     distributions: Mapping[str, Distribution]
     numbers: Mapping[str, float]
+    members: Mapping[str, "Priors"] = field(default_factory=dict)
+    """Of an average, which has no others."""
 
     def as_dict(self) -> dict[str, Any]:
         """In the form that a model's `priors` argument takes."""
-        return {**self.numbers, **{key: d.as_dict() for key, d in self.distributions.items()}}
+        tables: dict[str, Distribution | Priors] = {**self.distributions, **self.members}
+        return {**self.numbers, **{key: table.as_dict() for key, table in tables.items()}}
 
 
 def _bundled() -> dict[str, Path]:
@@ -42,15 +46,32 @@ def _bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
+def _flat(content: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's tables, with an average's under their full names, such as "average.knee"."""
+    if not isinstance(members := content.get(_NESTED), Mapping):
+        return dict(content)
+    others = {name: table for name, table in content.items() if name != _NESTED}
+    return others | {f"{_NESTED}.{name}": table for name, table in members.items()}
+
+
+@cache
+def _defaults() -> dict[str, Any]:
+    """The default set, with the learned one for the models that it leaves out."""
+    texts = (_bundled()[name].read_text(encoding="utf-8") for name in ("learned", "default"))
+    tables = {name: t for text in texts for name, t in _flat(tomllib.loads(text)).items()}
+    return {name: table for name, table in tables.items() if isinstance(table, dict)}
+
+
 @cache
 def _keys() -> dict[str, Keys]:
-    """The default set defines the tables: their keys, and by its distributions their ranges."""
-    content = tomllib.loads(_bundled()["default"].read_text(encoding="utf-8"))
+    """The defaults define the tables: their keys, and by their distributions their ranges."""
+
+    def support(entry: Any) -> str | None:
+        return LAWS[entry["distribution"]].support if isinstance(entry, dict) else None
+
     return {
-        name: dict.fromkeys(NUMBERS)
-        | {key: LAWS[entry["distribution"]].support for key, entry in table.items()}
-        for name, table in content.items()
-        if isinstance(table, dict)
+        name: dict.fromkeys(NUMBERS) | {key: support(entry) for key, entry in table.items()}
+        for name, table in _defaults().items()
     }
 
 
@@ -58,23 +79,52 @@ def resolve(table: str, choice: PriorChoice, numbers: Sequence[str]) -> Priors:
     """The priors of a model that takes these `numbers`. The default set fills what is left out."""
     own = {key: kind for key, kind in _keys()[table].items() if kind or key in numbers}
     keys = _keys() | {table: own}
-    entries = _read(_bundled()["default"], keys)[table]
+    name, tables, overrides = _chosen(choice, keys, [table])
+    return _layered(name, table, tables, overrides, own)
+
+
+def resolve_members(table: str, choice: PriorChoice, members: Sequence[str]) -> Priors:
+    """The priors of an average, which has a table for each member."""
+    own = {member: f"{table}.{member}" for member in members}
+    name, tables, overrides = _chosen(choice, _keys(), list(own.values()))
+    for member, entries in overrides.items():
+        check_choice("member of the average", member, members)
+        if not isinstance(entries, Mapping):
+            raise InputError(f"The priors of {member} must be a dict, not {entries!r}.")
+    each = {
+        member: _layered(name, full, tables, overrides.get(member, {}), _keys()[full])
+        for member, full in own.items()
+    }
+    return Priors(name, {}, {}, each)
+
+
+def _chosen(
+    choice: PriorChoice, keys: Mapping[str, Keys], wanted: Sequence[str]
+) -> tuple[str, dict[str, dict[str, Any]], dict[str, Any]]:
+    """A name for the choice, its set's tables, and what it replaces in those."""
     overrides: dict[str, Any] = {}
     if isinstance(choice, Mapping):
         overrides = dict(choice)
         choice = overrides.pop("base", "default")
     path = _locate(choice)
     tables = _read(path, keys)
-    if table not in tables:
+    if not set(wanted) & set(tables) and path != _bundled()["default"]:
+        named = " or ".join(f"[{table}]" for table in wanted)
         raise InputError(
-            f"The prior set {path.name} has no [{table}] table, so it says nothing about this "
+            f"The prior set {path.name} has no {named} table, so it says nothing about this "
             "model. Add one, or choose another set."
         )
-    entries |= tables[table] | _parse(table, overrides, own)
-    changed = f", with {', '.join(overrides)} replaced" if overrides else ""
+    changed = f", with {', '.join(map(str, overrides))} replaced" if overrides else ""
+    return path.stem + changed, tables, overrides
+
+
+def _layered(
+    name: str, table: str, tables: Mapping[str, Any], overrides: Mapping[str, Any], keys: Keys
+) -> Priors:
+    entries = _parse(table, _defaults()[table], keys) | tables.get(table, {})
+    entries |= _parse(table, overrides, keys)
     laws = {k: v for k, v in entries.items() if isinstance(v, Distribution)}
-    plain = {k: v for k, v in entries.items() if not isinstance(v, Distribution)}
-    return Priors(name=path.stem + changed, distributions=laws, numbers=plain)
+    return Priors(name, laws, {k: v for k, v in entries.items() if k not in laws})
 
 
 def _locate(choice: object) -> Path:
@@ -92,7 +142,7 @@ def _locate(choice: object) -> Path:
 def _read(path: Path, keys: Mapping[str, Keys]) -> dict[str, dict[str, Any]]:
     """Every table is checked, so a misspelling is found whichever model is being fitted."""
     try:
-        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        content = _flat(tomllib.loads(path.read_text(encoding="utf-8-sig")))
     except (OSError, UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
         raise InputError(f"Cannot read {path} as TOML in UTF-8: {error}. Correct it.") from error
     try:

@@ -35,6 +35,10 @@ def percent(value: float) -> str:
     return f"{100 * value:.8g}"
 
 
+def shares_text(shares: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} {share:.0%}" for name, share in shares.items())
+
+
 def design_label(reliability: float, confidence: float) -> str:
     return f"R{percent(reliability)}C{percent(confidence)}"
 

@@ -7,7 +7,9 @@ import bayesfatigue as bf
 from bayesfatigue.fields.ops import NUMPY
 
 
-@pytest.mark.parametrize("model", [bf.Basquin, bf.RandomFatigueLimit, bf.WeibullFieldII])
+@pytest.mark.parametrize(
+    "model", [bf.Basquin, bf.RandomFatigueLimit, bf.WeibullFieldII, bf.KneeCurve, bf.FanCurve]
+)
 def test_the_transforms(censored, model):
     space = model()._prepare(censored).space
     free, steps = np.linspace(-1, 1, len(space.priors)), 1e-6 * np.eye(len(space.priors))

@@ -1,0 +1,98 @@
+"""A field whose draws come from several models."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.ops import Value
+from bayesfatigue.support.draws import DRAW_DIMS, draw_dims
+
+
+@dataclass(frozen=True, eq=False)
+class MixedField(Field):
+    """Every draw holds a draw of each member, and the parameter `member` says which one counts.
+
+    So each member's whole posterior is kept. Its parameters carry its name as a prefix, and the
+    option `members` lists the names. `factor` is the parts' size over the specimens'.
+    """
+
+    kinds: ClassVar[Mapping[str, type[Field]]]
+
+    @classmethod
+    def of(cls, members: Mapping[str, Field], member: xr.DataArray) -> Self:
+        own = {f"{name}_{k}": v for name, f in members.items() for k, v in f.parameters.items()}
+        return cls({**own, "member": member}, options={"members": " ".join(members)})
+
+    @cached_property
+    def members(self) -> dict[str, Field]:
+        found, factor = {}, self.parameters.get("factor")
+        for name in self.options["members"].split():
+            pairs = ((key.partition("_"), value) for key, value in self.parameters.items())
+            field = self.kinds[name]({key: v for (owner, _, key), v in pairs if owner == name})
+            found[name] = field if factor is None else field.resized(field.size * float(factor))
+        return found
+
+    @cached_property
+    def weights(self) -> dict[str, float]:
+        chosen = np.asarray(self.parameters["member"])
+        return {name: float(np.mean(chosen == i)) for i, name in enumerate(self.members)}
+
+    def split(self) -> list[tuple[Any, Field]]:
+        rows = (np.flatnonzero(self.parameters["member"] == i) for i in range(len(self.members)))
+        pairs = zip(rows, self.members.values(), strict=True)
+        return [(own, field.part(own)) for own, field in pairs if len(own)]
+
+    def chosen(self, compute: Callable[[Field], Value]) -> Value:
+        found = None
+        for i, field in enumerate(self.members.values()):
+            if np.any(own := self.parameters["member"] == i):
+                found = self.ops.where(own, compute(field), np.nan if found is None else found)
+        return found
+
+    def log_hazard(self, load: Load, log_cycles: Value) -> Value:
+        return self.chosen(lambda field: field.log_hazard(load, log_cycles))
+
+    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+        return self.chosen(lambda field: field.log_likelihood(load, log_cycles, runout))
+
+    def log_life(self, load: Load, log_hazard: Value) -> Value:
+        return self.chosen(lambda field: field.log_life(load, log_hazard))
+
+    def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
+        return self.chosen(lambda field: field.strength(log_cycles, log_hazard))
+
+    def reported(self) -> dict[str, Value]:
+        members = self.members.items()
+        return {
+            f"{name}_{key}": v for name, field in members for key, v in field.reported().items()
+        }
+
+    def resized(self, size: float) -> Self:
+        factor = self.parameters.get("factor", 1.0) * size / self.size
+        return replace(self, parameters={**self.parameters, "factor": factor, "size": size})
+
+
+def between_members(field: Field, values: np.ndarray) -> np.ndarray:
+    """The variance of the members' means, for values whose first axis is the flattened draws."""
+    parts = (values[rows] for rows, _ in field.flattened().split())
+    total = sum(len(part) * (part.mean(axis=0) - values.mean(axis=0)) ** 2 for part in parts)
+    return np.asarray(total / len(values))
+
+
+def model_share(field: Field, values: xr.DataArray) -> xr.DataArray:
+    """The share of a result's variance over the draws that lies between the members.
+
+    It is taken on the ranks, so it is the same for a life and its log, and survives infinities.
+    """
+    ordered = values.transpose(*DRAW_DIMS, ...)
+    flat = ordered.values.reshape(field.template.size, -1)
+    pairs = zip(np.sort(flat, axis=0).T, flat.T, strict=True)
+    ranks = np.array([s.searchsorted(v) + s.searchsorted(v, "right") for s, v in pairs], float).T
+    shares = between_members(field, ranks) / np.maximum(ranks.var(axis=0), 1e-300)
+    first = ordered.isel(dict.fromkeys(draw_dims(values), 0), drop=True)
+    return first.copy(data=shares.reshape(first.shape)).rename("model_share")

@@ -1,0 +1,1 @@
+"""The average of several models, which knows how far they disagree."""

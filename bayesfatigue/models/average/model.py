@@ -1,0 +1,108 @@
+"""The model average as a model to fit."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NoReturn
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue.data.design import describe_conditions, single_stress
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import InputError
+from bayesfatigue.fields.base import Field
+from bayesfatigue.models.average.members import MEMBERS, AverageSN
+from bayesfatigue.models.average.pooling import pooled
+from bayesfatigue.models.average.weights import allotted, weighted
+from bayesfatigue.models.base import Model, Problem, prior_field
+from bayesfatigue.models.weibull import METHODS, estimators
+from bayesfatigue.results.estimate import Estimate
+from bayesfatigue.sampling.evidence import log_evidence
+from bayesfatigue.sampling.nuts import Run, Settings, sample_each
+from bayesfatigue.sampling.priors import PriorChoice, resolve_members
+from bayesfatigue.sampling.space import Space
+from bayesfatigue.support.text import shares_text
+from bayesfatigue.tables.table import Source
+
+
+class ModelAverage(Model):
+    """The Weibull field, the knee curve and the fan curve together, with weights.
+
+    One model cannot know its own error, which is largest beyond the tested lives. The fit takes
+    each draw from one of the three, so its bounds include their disagreement. The priors and the
+    weights were learned from real campaigns. `estimate` gives the Weibull field's estimates.
+
+    Parameters
+    ----------
+    priors
+        A bundled set's name, a TOML file, or a dict with the priors to replace under each
+        member's name. A member's `weight` is its share before the tests are seen.
+
+    Examples
+    --------
+    >>> fit = ModelAverage().fit(datasets.holmen(), seed=1)
+    >>> fit.weights
+    >>> fit.design_life(stress=0.7, reliability=0.9, confidence=0.9)
+    """
+
+    name = _prior_table = "average"
+    _field, _title, _methods = AverageSN, "Model average", METHODS
+    _statement = (
+        "Each draw comes from one of three models, by their weights. “weibull” is the Weibull "
+        "field of Castillo and Fernández-Canteli (2001), “knee” a line with a scattered fatigue "
+        "limit, and “fan” a curve that bends either way and scatters more toward long lives. The "
+        "weights were learned from real campaigns, and fade for a model that these tests speak "
+        "clearly against. Run-outs are censored."
+    )
+
+    def __init__(self, priors: PriorChoice = "default") -> None:
+        vars(self)["_priors"] = resolve_members(self._prior_table, priors, list(MEMBERS))
+
+    @staticmethod
+    def _describe(details: Mapping[str, Any]) -> list[str]:
+        return [f"Weights: {shares_text(details['weights'])}.", *describe_conditions(details)]
+
+    def _problem(self, data: Specimens) -> Problem:
+        own = self._priors.members
+        each = {
+            name: member.problem(data, own[name], self.name) for name, member in MEMBERS.items()
+        }
+        priors = replace(self._priors, members={name: p.priors for name, p in each.items()})
+        notes = list(dict.fromkeys(note for problem in each.values() for note in problem.warnings))
+        spaces = {name: problem.space for name, problem in each.items()}
+        return Problem(spaces["weibull"], priors, notes, members=spaces)
+
+    def _learned(self) -> np.ndarray:
+        weights = np.array([own.numbers["weight"] for own in self._priors.members.values()])
+        return weights / weights.sum()
+
+    def _sample(
+        self, problem: Problem[Space], settings: Settings, progress: bool | None
+    ) -> tuple[Run, dict[str, Any]]:
+        spaces, rng = problem.members, np.random.default_rng([settings.seed, 1])
+        runs = sample_each(spaces, settings, progress)
+        free = {
+            name: run.free[:, ::3].reshape(-1, run.free.shape[-1]) for name, run in runs.items()
+        }
+        evidence = {name: log_evidence(space, free[name], rng) for name, space in spaces.items()}
+        weights = weighted(self._learned(), np.array(list(evidence.values())))
+        members = allotted(weights, settings.chains * settings.draws, rng)
+        shares = {name: float(np.mean(members == i)) for i, name in enumerate(spaces)}
+        return pooled(runs, members, settings), {"weights": shares, "log_evidence": evidence}
+
+    def _log_evidence(self, data: Specimens, coordinates: np.ndarray) -> float:
+        return np.nan  # The weights are not the members' probabilities.
+
+    def _prior_field(self, problem: Problem[Space], count: int, rng: np.random.Generator) -> Field:
+        each = {name: prior_field(space, count, rng) for name, space in problem.members.items()}
+        return AverageSN.of(each, xr.DataArray(allotted(self._learned(), count, rng), dims="draw"))
+
+    def _estimate(self, data: Specimens, method: str) -> Estimate:
+        return estimators.estimate(single_stress(data, self.name), method)
+
+    def pymc_model(self, data: Specimens | Source) -> NoReturn:
+        """There is none: each member is sampled alone."""
+        raise InputError(
+            "The average samples one PyMC model for each member. Take it from WeibullField, "
+            "KneeCurve or FanCurve."
+        )
