@@ -13,8 +13,12 @@ from campaigns import TRUTHS, resumed
 from mean_stress import CELLS, TRUE
 
 import bayesfatigue as bf
+from bayesfatigue.fields.ops import NUMPY
+from bayesfatigue.models.saved import defined
+from bayesfatigue.sampling.evidence import proposals
 
 ONE_STRESS = (bf.WeibullField, bf.WeibullFieldII, bf.Basquin, bf.BasquinWeibull)
+ONE_STRESS += (bf.KneeCurve, bf.FanCurve)
 TWO_STRESSES = (bf.ExponentialModel, bf.MeanStressWeibull, bf.MeanStressGumbel)
 MODELS = {model.name: model for model in (*ONE_STRESS, bf.RandomFatigueLimit, *TWO_STRESSES)}
 STEP = 1e-4
@@ -29,6 +33,16 @@ def campaign(model: type, number: int) -> bf.Specimens:
     return bf.Specimens(**loads, cycles=lives)
 
 
+def evidence(fit: bf.Fit) -> float:
+    """For a test that few draws of its refit reach: plain importance sampling, at length."""
+    space = defined(fit.model).rebuilt(fit.priors, fit.details)._prepare(fit.data).space
+    columns = fit.idata.posterior["coordinates"].values.reshape(-1, len(space.priors)).T[..., None]
+    free = np.hstack(space.unconstrain(NUMPY, list(columns), space.constants))
+    free, rng = free[np.isfinite(free).all(axis=1)], np.random.default_rng(1)
+    logs = [proposals(space, free.mean(axis=0), np.cov(free.T), 5000, rng)[1] for _ in range(20)]
+    return np.logaddexp.reduce(np.hstack(logs))
+
+
 def scores(model: str, number: int) -> dict:
     """The reference has seeds of its own, so the differences include both Monte Carlo errors."""
     data = campaign(MODELS[model], number)
@@ -37,8 +51,12 @@ def scores(model: str, number: int) -> dict:
         refit = MODELS[model](fit.priors).fit(frame.drop(index=row), seed=100 + row, progress=False)
         cycles = test["cycles"] * np.exp([-STEP, STEP])
         reached = refit.failure_probability(cycles=cycles, **test[list(data.load)].to_dict())
-        before, after = reached.mean(["chain", "draw"]).values
-        exact += np.log(1 - before if test["runout"] else (after - before) / (2 * STEP))
+        before, after = reached.values.reshape(-1, 2).T
+        each = 1 - before if test["runout"] else (after - before) / (2 * STEP)
+        if each.sum() ** 2 > 100 * (each @ each):
+            exact += np.log(each.mean())
+        else:
+            exact += evidence(fit) - evidence(refit)
     found, plain = (bf.compare(data, [fit], **more).iloc[0] for more in ({}, {"refits": 0}))
     return {
         "error": found["elpd"] - exact,

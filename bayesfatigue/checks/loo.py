@@ -19,6 +19,17 @@ _SHORT = 0.005
 # A score adds up its errors, which all flatter. So it also refits a test whose weights keep less
 # than this share of the draws, or that is next to a threshold in over this share of them.
 _LEAST_EFFECTIVE, _NEXT_TO_THRESHOLD = 0.6, 0.005
+# The effective draws of a refit below which the mean likelihood of a test is too noisy.
+_FEWEST_DRAWS = 400
+
+
+@dataclass(frozen=True)
+class Refit:
+    """A fit without one test."""
+
+    field: Field
+    log_ratio: Callable[[], float]
+    """ln of the marginal likelihood with that test over the one without; NaN if unknown."""
 
 
 @dataclass(frozen=True)
@@ -73,10 +84,22 @@ def _next_to_threshold(reached: Floats, runout: NDArray[np.bool_]) -> Floats:
     return np.bincount(earliest, minlength=len(runout)) / reached.shape[1]
 
 
+def _log_predictive(log_likelihood: Floats, refit: Refit | None) -> float:
+    """A far-off test is likely in a few of the refit's draws only, and their mean is then chance.
+
+    The ratio of the two marginal likelihoods is the same figure, and needs no such draws.
+    """
+    total, squares = (np.logaddexp.reduce(power * log_likelihood) for power in (1, 2))
+    few = total == -np.inf or 2 * total - squares < np.log(_FEWEST_DRAWS)
+    if refit and few and np.isfinite(ratio := refit.log_ratio()):
+        return ratio
+    return float(total - np.log(len(log_likelihood)))
+
+
 def leave_one_out(
     field: Field,
     data: Specimens,
-    refit: Callable[[Specimens], Field | None],
+    refit: Callable[[Specimens], Refit | None],
     most_refits: int,
     progress: bool | None = None,
     *,
@@ -104,8 +127,8 @@ def leave_one_out(
     with progress_bar("Refitting", len(worst), progress if worst else False) as advance:
         for i in worst:
             if other := refit(subset(data, np.delete(rows, i))):
-                (own,), (share,) = _pointwise(other, subset(data, rows[i : i + 1]))
-                loo.elpd[i] = scipy.special.logsumexp(own) - np.log(len(own))
+                (own,), (share,) = _pointwise(other.field, subset(data, rows[i : i + 1]))
+                loo.elpd[i] = _log_predictive(own, other if score else None)
                 loo.reached[i] = share.mean()
                 loo.refitted[i] = True
             advance(1)

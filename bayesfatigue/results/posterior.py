@@ -3,14 +3,15 @@
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
+from bayesfatigue.checks.loo import Refit
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import ConvergenceWarning, DataWarning, FatigueWarning, InputError, warn
-from bayesfatigue.fields.base import Field
 from bayesfatigue.report import sections
 from bayesfatigue.report.page import Section, judged, write_page
 from bayesfatigue.results import record, storage
@@ -111,15 +112,21 @@ def announced[T: Posterior](fit: T) -> T:
     return fit
 
 
-def refitter(fit: Posterior) -> Callable[[Specimens], Field | None]:
+def refitter(fit: Posterior) -> Callable[[Specimens], Refit | None]:
     """The same model and seed on other tests. It gives None if they yield no sound fit."""
+    own = family(fit.model)
 
-    def refit(data: Specimens) -> Field | None:
-        model = family(fit.model).rebuilt(fit.priors, fit.details)
+    @cache
+    def evidence(of: Posterior) -> float:
+        coordinates = of.idata["posterior"].to_dataset()["coordinates"].values
+        return own.log_evidence(own.rebuilt(fit.priors, fit.details), of.data, coordinates)
+
+    def refit(data: Specimens) -> Refit | None:
+        model = own.rebuilt(fit.priors, fit.details)
         with warnings.catch_warnings(), suppress(InputError):
             warnings.simplefilter("ignore", FatigueWarning)
             if (other := model.fit(data, seed=fit.seed, progress=False)).diagnostics.ok:
-                return record.field_of(other.idata)
+                return Refit(record.field_of(other.idata), lambda: evidence(fit) - evidence(other))
         return None
 
     return refit

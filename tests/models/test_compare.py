@@ -5,10 +5,12 @@ import warnings
 import arviz as az
 import numpy as np
 import pytest
+from scipy import special, stats
 
 import bayesfatigue as bf
 from bayesfatigue.checks.loo import leave_one_out
 from bayesfatigue.data.specimens import subset
+from bayesfatigue.results.posterior import refitter
 
 
 def without_refits(fit):
@@ -72,3 +74,25 @@ def test_compare_refuses_the_same_lives_at_other_loads(censored, censored_fit):
     ):
         with pytest.raises(bf.InputError, match=f"of other tests: they differ in {differing}"):
             bf.compare(bf.Specimens(**load, **lives), [censored_fit])
+
+
+@pytest.mark.filterwarnings("ignore::bayesfatigue.DataWarning")
+def test_a_far_outlier_gets_its_true_score():
+    """No draw of its refit comes near it. The reference integrates on a grid."""
+    stress = np.repeat([200.0, 300, 400], 5)
+    scatter = np.append(np.resize([-0.1, 0.05, 0, 0.1, -0.05], 14), 2.5)
+    data = bf.Specimens(stress=stress, cycles=1e5 * (stress / 400) ** -5 * np.exp(scatter))
+    fit = bf.Basquin().fit(data, seed=1)
+    m, log_k, log_s = np.meshgrid(
+        np.linspace(10, 13.5, 141), np.linspace(0.8, 2.1, 131), np.linspace(-3.6, 0.6, 64)
+    )
+    prior = stats.norm.logpdf(m, 10, 5) + stats.norm.logpdf(log_k, np.log(8), 1.2)
+    prior += stats.norm.logpdf(log_s, np.log(0.4), 1)
+    each = [
+        stats.norm.logpdf(np.log(n), m - np.exp(log_k) * np.log(s / 400), np.exp(log_s))
+        for s, n in zip(stress, data.cycles, strict=True)
+    ]
+    expected = special.logsumexp(prior + sum(each)) - special.logsumexp(prior + sum(each[:-1]))
+    found = leave_one_out(fit._field, data, refitter(fit), 1)
+    assert expected < -20
+    assert found.elpd[-1] == pytest.approx(expected, abs=0.2)
