@@ -18,6 +18,8 @@ COMMANDS = (
     "fit demo/holmen.csv --seed 1",
     "fit demo/holmen.csv --seed 1 --out fit.nc",
     "fit demo/holmen.csv --seed 1 --report fit.html",
+    "assess demo/holmen.csv --seed 1",
+    "assess demo/holmen.csv --seed 1 --report fit.html",
 )
 
 

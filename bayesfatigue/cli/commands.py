@@ -16,6 +16,19 @@ def _demo(parser: Parser) -> None:
     parser.add_argument("--out", metavar="DIR", default="demo", help="(default: demo)")
 
 
+def _assess(parser: Parser) -> None:
+    options.add_specimens(parser)
+    parser.add_argument("--load", help="blocks, a rainflow table, a history or a PSD")
+    parser.add_argument("--repeat", metavar="K", type=float, default=1, help="apply it K times")
+    parser.add_argument("--stress", metavar="S", type=float, nargs="+", help="for the lives")
+    parser.add_argument("--cycles", metavar="N", type=float, nargs="+", help="for the strengths")
+    options.add_results(parser)
+    options.add_design(parser)
+    options.add_load_reading(parser)
+    options.add_psd(parser)
+    options.add_sampling(parser)
+
+
 def _inspect(parser: Parser) -> None:
     options.add_specimens(parser)
 
@@ -23,10 +36,7 @@ def _inspect(parser: Parser) -> None:
 def _fit(parser: Parser) -> None:
     options.add_specimens(parser)
     options.add_model(parser)
-    parser.add_argument("--priors", default="default", help="a prior set's name, or a TOML file")
-    parser.add_argument("--out", metavar="F.nc", help="save the fit, for predict and damage")
-    parser.add_argument("--report", metavar="F.html", help="write a report")
-    parser.add_argument("--export", metavar="F", help="write the design curve as .csv or .xlsx")
+    options.add_results(parser)
     options.add_design(parser)
     options.add_sampling(parser)
 
@@ -55,9 +65,7 @@ def _damage(parser: Parser) -> None:
     parser.add_argument("--export", metavar="F", help="write the table as .csv or .xlsx")
     options.add_reading(parser, (*options.BLOCKS, "load_column", *options.PSD, *options.FILE))
     parser.add_argument("--report", metavar="F.html", help="write a report with this load")
-    psd = parser.add_argument_group("a PSD")
-    psd.add_argument("--duration", metavar="T", type=float, help="of one repeat, in seconds")
-    psd.add_argument("--mean", metavar="S", type=float, help="the mean stress (default: 0)")
+    psd = options.add_psd(parser)
     psd.add_argument("--seed", metavar="N", type=int, help="makes the result repeatable")
     used = parser.add_argument_group("a used part")
     used.add_argument("--earlier-load", metavar="LOAD", help="what it has borne already")
@@ -110,7 +118,8 @@ def _crack(parser: Parser) -> None:
 
 
 COMMANDS = {
-    "demo": (_demo, "Fit Holmen's concrete tests, apply a block load and write the report."),
+    "assess": (_assess, "Give design values, and a load's risk, by the model average. Start here."),
+    "demo": (_demo, "Assess Holmen's concrete tests under a block load, and write the report."),
     "inspect": (_inspect, "Show how a table of tests is understood."),
     "fit": (_fit, "Fit a model to a table of tests."),
     "predict": (

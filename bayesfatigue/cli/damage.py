@@ -24,6 +24,7 @@ def described(damage: Damage, used: bool = False) -> Output:
         "failure_probability": final,
         "monte_carlo_error": damage.monte_carlo_error,
         "rule": damage.rule,
+        "rule_notes": damage.notes,
         "extrapolated": damage.extrapolated,
         "blocks": summary.reset_index().to_dict("records"),
     }
@@ -34,6 +35,9 @@ def described(damage: Damage, used: bool = False) -> Output:
     ]
     if damage.monte_carlo_error:
         lines.append(f"Its Monte Carlo error: {number(damage.monte_carlo_error, 2)}")
+    if share := (shares := damage.variance_shares()).get("model"):
+        values["model_share"] = share / (share + shares["data"])
+        lines.append(f"Of the doubt about it, {values['model_share']:.0%} is the choice of model.")
     if damage.rule != "recursion":
         values["damage_sum"], text = value_summary(course_of(damage).final_sum)
         lines.append(f"Miner's sum on the median curve: {text}")
@@ -41,7 +45,7 @@ def described(damage: Damage, used: bool = False) -> Output:
         last = damage.conditional_probability.isel(block=-1)
         values["conditional_probability"], text = probability_summary(last)
         lines.append(f"For a part known to be intact at the start: {text}")
-    return Output("\n".join(lines), values)
+    return Output("\n".join([*lines, *damage.notes]), values)
 
 
 def run(args: argparse.Namespace) -> Output:

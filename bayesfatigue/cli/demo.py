@@ -1,4 +1,4 @@
-"""Fit Holmen's concrete tests, apply a block load and write the report."""
+"""Assess Holmen's concrete tests under a block load, and write the report."""
 
 import argparse
 from pathlib import Path
@@ -6,10 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from bayesfatigue import datasets
-from bayesfatigue.cli import damage, fit
+from bayesfatigue.cli import assess, damage, fit
 from bayesfatigue.cli.output import Output
 from bayesfatigue.errors import InputError
 from bayesfatigue.loads.reading import read_blocks
+from bayesfatigue.models.average.model import ModelAverage
 from bayesfatigue.models.weibull.model import WeibullField
 from bayesfatigue.support.files import replacing
 
@@ -23,19 +24,28 @@ def run(args: argparse.Namespace) -> Output:
     except OSError as error:
         message = f"Cannot create {folder}: {error.strerror}. Give another --out."
         raise InputError(message) from error
-    names = ("holmen.csv", "holmen-blocks.csv", "holmen.nc", "holmen.html")
-    tests, blocks, saved, report = paths = [folder / name for name in names]
+    names: tuple[str, ...] = ("holmen.csv", "holmen-blocks.csv", "holmen.nc", "holmen.html")
+    names += ("assessment.nc", "assessment.html")
+    tests, blocks, *results = paths = [folder / name for name in names]
 
     data = datasets.holmen()
     for path, frame in {tests: data.to_frame(), blocks: pd.DataFrame(_BLOCKS)}.items():
         with replacing(path) as scratch:
             frame.astype(float).to_csv(scratch, index=False, float_format="%.10g")
-    fitted = WeibullField().fit(data, seed=1)
-    result = fitted.damage(read_blocks(blocks))
-    fitted.save(saved)
-    fitted.report(report, load=result)
+    average, single = (model().fit(data, seed=1) for model in (ModelAverage, WeibullField))
+    risks = [fitted.damage(read_blocks(blocks)) for fitted in (single, average)]
+    for fitted, risk, saved, report in zip(
+        (single, average), risks, results[::2], results[1::2], strict=True
+    ):
+        fitted.save(saved)
+        fitted.report(report, load=risk)
 
-    first, second = fit.described(fitted), damage.described(result)
-    ending = f"Wrote {', '.join(names)} to {folder}. Open {report} in a browser."
-    values = {**first.values, **second.values, "files": list(map(str, paths))}
-    return Output(f"{first.text}\n\n{second.text}\n\n{ending}", values, first.status)
+    design = assess.design_values(average, None, None, {"reliability": 0.9, "confidence": 0.9})
+    shown, alone = assess.described(average, design, risks[1]), fit.described(single)
+    text = (
+        f"$ bayesfatigue assess {tests} --load {blocks} --report {results[-1]}\n\n{shown.text}\n\n"
+        f"Wrote {', '.join(names)} to {folder}.\nOpen {results[-1]} in a browser. The files "
+        "holmen.nc and holmen.html hold the Weibull field alone."
+    )
+    values = {**alone.values, **damage.described(risks[0]).values, "assessment": shown.values}
+    return Output(text, values | {"files": list(map(str, paths))}, max(shown.status, alone.status))

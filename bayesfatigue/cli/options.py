@@ -32,6 +32,9 @@ FILE = ("sheet", "decimal", "encoding")
 BLOCKS = ("stress_column", "cycles_column", "cycles_unit", "measure")
 HISTORY = ("load_column", *FILE)
 PSD = ("frequency_column", "psd_column")
+PREFIXED = (*BLOCKS, *FILE)
+"""Where a command reads tests and a load, the load has these options under the prefix `load_`."""
+DESIGN = ("reliability", "confidence")
 PATHS = ("specimen_column", "length_column", "cycles_column", "cycles_unit", *FILE)
 SPECIMENS = tuple(name for name in _READING if name not in ("load_column", *PSD, *PATHS[:2]))
 SAMPLING = {
@@ -47,6 +50,27 @@ def add_reading(parser: argparse.ArgumentParser, names: tuple[str, ...]) -> None
     group = parser.add_argument_group("reading the file")
     for name in names:
         group.add_argument(f"--{name.replace('_', '-')}", **_READING[name])
+
+
+def add_load_reading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the load")
+    for name in (*PREFIXED, "load_column", *PSD):
+        flag = "load_" * (name in PREFIXED) + name
+        group.add_argument(f"--{flag.replace('_', '-')}", **_READING[name])
+
+
+def add_psd(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("a PSD")
+    group.add_argument("--duration", metavar="T", type=float, help="of one repeat, in seconds")
+    group.add_argument("--mean", metavar="S", type=float, help="the mean stress (default: 0)")
+    return group
+
+
+def add_results(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--priors", default="default", help="a prior set's name, or a TOML file")
+    parser.add_argument("--out", metavar="F.nc", help="save the fit, for predict and damage")
+    parser.add_argument("--report", metavar="F.html", help="write a report")
+    parser.add_argument("--export", metavar="F", help="write the design curve as .csv or .xlsx")
 
 
 def values(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:

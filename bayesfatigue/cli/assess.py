@@ -1,0 +1,141 @@
+"""From a table of tests, and perhaps a load, to design values by the model average."""
+
+import argparse
+import re
+import warnings
+from dataclasses import asdict
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesfatigue.cli import damage, inputs, inspect, load_file, options
+from bayesfatigue.cli.output import Output
+from bayesfatigue.cli.summaries import status_of, table
+from bayesfatigue.errors import (
+    ExtrapolationWarning,
+    InputError,
+    check_count,
+    check_fraction,
+    check_positive,
+)
+from bayesfatigue.models.average.model import ModelAverage
+from bayesfatigue.report.design import decades
+from bayesfatigue.report.export import check_format
+from bayesfatigue.results.damage import Damage
+from bayesfatigue.results.design_curve import tested_loads
+from bayesfatigue.results.families import family
+from bayesfatigue.results.fit import Fit
+from bayesfatigue.support.draws import summarise
+from bayesfatigue.support.text import design_label, exact, number
+
+_LEVELS = 6
+
+
+def _rows(
+    fit: Fit, at: str, median: xr.DataArray, each: xr.DataArray, design: xr.DataArray
+) -> pd.DataFrame:
+    """`each` holds the draws of the quantile behind the design value."""
+    columns = {at: design[at], **summarise(median), design.name: design}
+    columns |= {"model_share": fit.model_share(each), "extrapolated": design["extrapolated"]}
+    return pd.DataFrame({name: values.values for name, values in columns.items()})
+
+
+def _shown(rows: pd.DataFrame, at: str, what: str, label: str) -> str:
+    marks = rows["extrapolated"].map({True: " *", False: "  "})
+    text = {
+        at: rows.iloc[:, 0].map(exact),
+        f"{label} {what}  ": rows[f"design_{what}"].map(number) + marks,
+        f"median {what}": rows["median"].map(number),
+        "90% interval": rows["lower"].map(number) + " to " + rows["upper"].map(number),
+        "model doubt": rows["model_share"].map("{:.0%}".format),
+    }
+    return table(pd.DataFrame(text))
+
+
+def design_values(fit: Fit, stress: Any, cycles: Any, design: dict[str, Any]) -> Output:
+    """The user's own stresses and counts warn if they are outside the tests. All are marked."""
+    failed, label = 1 - design["reliability"], design_label(**design)
+    with warnings.catch_warnings():
+        if stress is None:
+            stress = tested_loads(fit, _LEVELS)["stress"]
+        design_life = fit.design_life(stress, **design)
+        if cycles is None:
+            warnings.simplefilter("ignore", ExtrapolationWarning)
+            cycles = np.union1d(decades(fit.data), [2e6] if fit.data.cycles.max() > 2e5 else [])
+        design_strength = fit.design_strength(cycles, **design)
+        warnings.simplefilter("ignore", ExtrapolationWarning)
+        lives = _rows(fit, "stress", fit.life(stress), fit.life(stress, failed), design_life)
+        each = fit.strength(cycles), fit.strength(cycles, failed)
+        strengths = _rows(fit, "cycles", *each, design_strength)
+    outside = lives["extrapolated"].any() or strengths["extrapolated"].any()
+    lines = [
+        _shown(lives, fit.data.info.label, "life", label),
+        "",
+        _shown(strengths, "Cycles", "strength", label),
+        "",
+        f"{label}: {design['reliability']:.4g} of parts reach it, with a confidence of "
+        f"{design['confidence']:.4g}. Lives are in cycles.",
+        "Model doubt: the share of the doubt about that value which is the choice of model.",
+        *["* Outside the tested stresses."] * int(outside),
+    ]
+    values = {"lives": lives.to_dict("records"), "strengths": strengths.to_dict("records")}
+    return Output("\n".join(lines), values | design)
+
+
+def described(fit: Fit, values: Output, risk: Damage | None, notes: tuple[str, ...] = ()) -> Output:
+    head = inspect.described(fit.data)
+    about = [f"Model average, seed {fit.seed}", *family(fit.model).describe(fit.details)]
+    parts = [head.text, "\n".join([*about, f"Diagnostics {fit.diagnostics}"]), values.text]
+    found = head.values | fit.details | values.values | {"model": fit.model, "seed": fit.seed}
+    found["diagnostics"] = {**asdict(fit.diagnostics), "ok": fit.diagnostics.ok}
+    if risk is not None:
+        service = damage.described(risk)
+        parts += [*([inspect.noted("The load:", notes)] if notes else []), service.text]
+        found |= service.values | {"notes": [*fit.data.notes, *(f"Load: {n}" for n in notes)]}
+    return Output("\n\n".join(parts), found, status_of(fit))
+
+
+def _load(args: argparse.Namespace) -> Any:
+    """The load's file is read as by `damage`, whose flags have the prefix `load-` here."""
+    own = {name: getattr(args, f"load_{name}") for name in options.PREFIXED}
+    own |= options.values(args, ("load_column", *options.PSD, "duration", "mean"))
+    if args.load is None:
+        if args.repeat != 1 or any(value is not None for value in own.values()):
+            raise InputError("Some options are for a load, but there is none. Give it with --load.")
+        return None
+    try:
+        return load_file.service_load(argparse.Namespace(load=args.load, **own))
+    except InputError as error:
+        flags = "|".join(name.replace("_", "-") for name in options.PREFIXED)
+        raise InputError(re.sub(rf"--({flags})\b", r"--load-\1", str(error))) from error
+
+
+def run(args: argparse.Namespace) -> Output:
+    files = [args.file, args.priors, args.load or args.file]
+    inputs.check_outputs(files, outputs := [args.out, args.report, args.export])
+    design = {name: check_fraction(name, getattr(args, name)) for name in options.DESIGN}
+    repeat = check_count("repeat", args.repeat)
+    for name in ("stress", "cycles"):
+        for value in getattr(args, name) or ():
+            check_positive(**{name: value})
+    if args.export:
+        check_format(args.export)
+    if args.report:  # Its import walks through every loaded module, so it is quickest early.
+        import_module("arviz_base")
+    data, load = inputs.specimens(args), _load(args)
+    fit = ModelAverage(args.priors).fit(data, **options.given(args, options.SAMPLING))
+    values = design_values(fit, args.stress, args.cycles, design)
+    risk = None if load is None else fit.damage(load, repeat=repeat, seed=fit.seed)
+    where: dict[str, Any] = options.given(args, ("stress",)) | design
+    if args.out:
+        fit.save(args.out)
+    if args.report:
+        fit.report(args.report, load=risk, **where)
+    if args.export:
+        fit.export(args.export, **where)
+    output = described(fit, values, risk, () if load is None else tuple(load.notes))
+    written = "".join(f"\nWrote {name}" for name in outputs if name)
+    return Output(output.text + "\n" * bool(written) + written, output.values, output.status)
