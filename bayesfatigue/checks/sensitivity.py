@@ -13,37 +13,43 @@ from bayesfatigue.support.text import load_text
 
 # Kallioinen, Paananen, Bürkner and Vehtari's threshold, as ArviZ uses it.
 NOTICEABLE = 0.05
+_PARTS, _FEWEST_DRAWS = ("prior", "likelihood"), 200
 
 
-def _within(logs: xr.DataArray, member: np.ndarray) -> xr.DataArray:
-    """Less each member's mean, so that scaling leaves the weights of an average as they are."""
-    values = logs.values.copy()
-    for own in np.unique(member):
-        values[member == own] -= values[member == own].mean(axis=0)
-    return logs.copy(data=values)
+def _sensitivities(lives: np.ndarray, logs: Mapping[str, np.ndarray]) -> np.ndarray:
+    """To the prior and to the likelihood, for lives given as (draw, load)."""
+    from arviz_stats import psense
+
+    # Ranks keep an infinite or a very long life from swamping the distances.
+    scores = np.array([np.searchsorted(np.sort(column), column) for column in lives.T], float).T
+    groups = {"posterior": xr.Dataset({"life": ((*DRAW_DIMS, "load"), scores[None])})}
+    groups |= {name: xr.Dataset({"all": (DRAW_DIMS, own[None])}) for name, own in logs.items()}
+    tree, dims = xr.DataTree.from_dict(groups), list(DRAW_DIMS)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        return np.nan_to_num([psense(tree, group=g, sample_dims=dims)["life"] for g in _PARTS])
 
 
 def prior_sensitivity(
     idata: xr.DataTree, lives: xr.DataArray, loads: Mapping[str, Any]
 ) -> pd.DataFrame:
-    """Per load: the sensitivity of the life quantile behind the design life, and who decides it."""
-    from arviz_stats import psense
+    """Per load: the sensitivity of the life quantile behind the design life, and who decides it.
 
-    # Ranks keep an infinite or a very long life from swamping the distances.
+    For an average it is the weighted mean of its members'. Scaling would else move the weights.
+    """
     flat = lives.values.reshape(-1, lives.shape[-1])
-    scores = np.array([np.searchsorted(np.sort(column), column) for column in flat.T]).T
-    values = xr.Dataset({"life": ((*DRAW_DIMS, "load"), scores.reshape(lives.shape).astype(float))})
-    groups = {name: idata[name].to_dataset() for name in ("log_prior", "log_likelihood")}
-    if "member" in idata["posterior"]:
-        member = idata["posterior"].to_dataset()["member"].values
-        groups = {name: group.map(_within, member=member) for name, group in groups.items()}
-    tree = xr.DataTree.from_dict({"posterior": values, **groups})
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        parts, dims = ("prior", "likelihood"), list(DRAW_DIMS)
-        found = {g: psense(tree, group=g, sample_dims=dims)["life"].values for g in parts}
+    groups = {f"log_{part}": idata[f"log_{part}"].to_dataset().to_dataarray() for part in _PARTS}
+    logs = {name: group.values.reshape(len(flat), -1).sum(axis=1) for name, group in groups.items()}
+    member = np.zeros(len(flat)) + np.ravel(idata["posterior"].to_dataset().get("member", 0))
+    labels, counts = np.unique(member, return_counts=True)
+    enough = counts >= min(_FEWEST_DRAWS, counts.max())
+    each = [
+        _sensitivities(flat[member == own], {name: v[member == own] for name, v in logs.items()})
+        for own in labels[enough]
+    ]
+    found = dict(zip(_PARTS, np.average(each, axis=0, weights=counts[enough]), strict=True))
     names = [load_text(row) for row in pd.DataFrame(loads).to_dict("records")]
-    table = pd.DataFrame(found, pd.Index(names, name="load")).fillna(0)
+    table = pd.DataFrame(found, pd.Index(names, name="load"))
     table["prior_decides"] = (table["prior"] >= NOTICEABLE) & (table["prior"] > table["likelihood"])
     return table
 

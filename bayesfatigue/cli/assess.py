@@ -29,7 +29,7 @@ from bayesfatigue.results.design_curve import tested_loads
 from bayesfatigue.results.families import family
 from bayesfatigue.results.fit import Fit
 from bayesfatigue.support.draws import summarise
-from bayesfatigue.support.text import design_label, exact, number
+from bayesfatigue.support.text import design_label, exact, number, percent
 
 _LEVELS = 6
 
@@ -40,15 +40,16 @@ def _rows(
     """`each` holds the draws of the quantile behind the design value."""
     columns = {at: design[at], **summarise(median), design.name: design}
     columns |= {"model_share": fit.model_share(each), "extrapolated": design["extrapolated"]}
+    columns["median_extrapolated"] = median["extrapolated"]
     return pd.DataFrame({name: values.values for name, values in columns.items()})
 
 
 def _shown(rows: pd.DataFrame, at: str, what: str, label: str) -> str:
-    marks = rows["extrapolated"].map({True: " *", False: "  "})
+    marks = rows.filter(like="extrapolated").map(lambda outside: " *" if outside else "  ")
     text = {
         at: rows.iloc[:, 0].map(exact),
-        f"{label} {what}  ": rows[f"design_{what}"].map(number) + marks,
-        f"median {what}": rows["median"].map(number),
+        f"{label} {what}  ": rows[f"design_{what}"].map(number) + marks["extrapolated"],
+        f"median {what}  ": rows["median"].map(number) + marks["median_extrapolated"],
         "90% interval": rows["lower"].map(number) + " to " + rows["upper"].map(number),
         "model doubt": rows["model_share"].map("{:.0%}".format),
     }
@@ -70,14 +71,14 @@ def design_values(fit: Fit, stress: Any, cycles: Any, design: dict[str, Any]) ->
         lives = _rows(fit, "stress", fit.life(stress), fit.life(stress, failed), design_life)
         each = fit.strength(cycles), fit.strength(cycles, failed)
         strengths = _rows(fit, "cycles", *each, design_strength)
-    outside = lives["extrapolated"].any() or strengths["extrapolated"].any()
+    outside = any(rows.filter(like="extrapolated").any(axis=None) for rows in (lives, strengths))
     lines = [
         _shown(lives, fit.data.info.label, "life", label),
         "",
         _shown(strengths, "Cycles", "strength", label),
         "",
-        f"{label}: {design['reliability']:.4g} of parts reach it, with a confidence of "
-        f"{design['confidence']:.4g}. Lives are in cycles.",
+        f"{label}: {percent(design['reliability'])}% of parts reach it, with "
+        f"{percent(design['confidence'])}% confidence. Lives are in cycles.",
         "Model doubt: the share of the doubt about that value which is the choice of model.",
         *["* Outside the tested stresses."] * int(outside),
     ]

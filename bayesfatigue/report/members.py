@@ -26,11 +26,12 @@ def model_choice(fit: Averaged, design: Design) -> Section:
     table["Average"] = list(map(number, design.lives.values))
     for name, member in fit.members.items():
         lives = member.design_life(**design.loads, **wanted)
-        table[f"{name}, weight {fit.weights[name]:.0%}"] = list(map(number, lives.values))
+        table[f"{name} ({fit.weights[name]:.0%})"] = list(map(number, lives.values))
     shares = fit.model_share(design.fit.life(**design.loads, probability=1 - design.reliability))
-    table["Doubt from the choice"] = [f"{share:.0%}" for share in shares.values]
+    table["Model doubt"] = [f"{share:.0%}" for share in shares.values]
     text = (
-        f"The {label} life of the average, and of each model alone. The last column is the share "
+        f"The {label} life of the average, and of each model alone with its weight. "
+        "The last column is the share "
         "of the doubt about that life which lies between the models. Where it is large, tests at "
         "that stress would tell them apart. A model that the tests speak clearly against loses "
         "its weight."
