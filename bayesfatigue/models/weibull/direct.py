@@ -117,12 +117,12 @@ class Search:
 
     def minimise(self, objective: Function, start: Floats, *more: Function) -> Floats | None:
         """Under the constraints and `more` of them. None if the search fails."""
-        scales, bounds = self.scales(), self.bounds()
+        scales, bounds, free = self.scales(), self.bounds(), np.ones(len(start))
 
         def scaled(function: Function) -> Function:
             def call(q: Floats) -> tuple[Any, Floats]:
                 value, gradient = function(q * scales)
-                return value, gradient * scales
+                return value, gradient * scales * free
 
             return call
 
@@ -131,7 +131,7 @@ class Search:
             for f in map(scaled, (self.constraints, *more))
         ]
         q = np.clip(start, *bounds.T) / scales
-        for tolerance in (1e-10, 1e-7):  # A restart also clears a spoilt Hessian.
+        for tolerance in (1e-10, 1e-10, 1e-7):  # A restart also clears a spoilt Hessian.
             options = {"maxiter": 150, "ftol": tolerance}
             with np.errstate(all="ignore"):
                 problem = {
@@ -149,6 +149,9 @@ class Search:
                 p[3:] = np.where(p[3:] < 1e-6 * scales[3:], 0, p[3:])
                 p[4] = 1 if p[4] > 1 - 1e-5 else p[4]
                 return p
+            if q[4] * scales[4] > 1 - 1e-5:
+                # With the threshold on a failure, the slope in ξ is too steep to search along.
+                bounds[4, 0], free[4] = 1, 0
         return None
 
     def optimum(self, objective: Function) -> Floats:

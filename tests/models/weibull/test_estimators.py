@@ -190,6 +190,16 @@ def test_wald_against_a_numerical_hessian_in_the_papers_parameters():
     assert list(table["upper"] - table["estimate"]) == pytest.approx(expected, rel=0.02)
 
 
+def test_an_optimum_with_the_threshold_on_a_failure_does_not_hang_on_rounding(censored):
+    found = []
+    for factor in 1 + 1e-13 * np.arange(40):
+        frame = censored.to_frame().assign(cycles=censored.cycles * factor)
+        result = estimate(frame)
+        found.append(result.objective)
+        assert result.parameters["beta"] == 1
+    assert np.ptp(found) < 1e-3
+
+
 def test_the_cross_check(holmen_fit, censored_fit):
     load = bf.Blocks(stress=0.8, cycles=2e3)
     table = holmen_fit.cross_check(load=load).set_index(["method", "quantity"])
