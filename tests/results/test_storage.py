@@ -49,6 +49,15 @@ def test_format_2_opens():
     assert fit.design_life(330).item() == pytest.approx(43469.1413)
 
 
+@pytest.mark.filterwarnings("ignore::bayesfatigue.ConvergenceWarning")  # The samples are short.
+@pytest.mark.parametrize(
+    ("model", "life"), [("average", 38541.7176), ("knee", 48659.1193), ("fan", 36561.7164)]
+)
+def test_a_saved_average_and_its_members_keep_their_meaning(model, life):
+    fit = bf.load(SAVED / f"{model}-format-2.nc")
+    assert (fit.model, fit.design_life(330).item()) == (model, pytest.approx(life))
+
+
 def test_a_failed_write_leaves_the_old_file(holmen_fit, saved, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")
