@@ -38,6 +38,8 @@ from .models.mean_stress.model import ExponentialModel as ExponentialModel
 from .models.mean_stress.model import MeanStressGumbel as MeanStressGumbel
 from .models.mean_stress.model import MeanStressWeibull as MeanStressWeibull
 from .models.saved import load as load
+from .models.walker.model import ConstantLife as ConstantLife
+from .models.walker.model import Walker as Walker
 from .models.weibull.benders_estimate import BendersEstimate as BendersEstimate
 from .models.weibull.model import StrainLifeField as StrainLifeField
 from .models.weibull.model import WeibullField as WeibullField

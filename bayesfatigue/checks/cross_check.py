@@ -37,7 +37,7 @@ def _quantities(
         for j, p in enumerate(_PROBABILITIES):
             found[f"{percent(p)}% life at {load_text(load)}"] = lives.values[..., i, j]
     if service:
-        damage = field.damage(**service)
+        damage = field.damage(**service, below_limit="none")
         found["failure probability under the load"] = damage.final_probability.values
     return found
 

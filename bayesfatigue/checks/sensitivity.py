@@ -42,7 +42,7 @@ def prior_sensitivity(
     logs = {name: group.values.reshape(len(flat), -1).sum(axis=1) for name, group in groups.items()}
     member = np.zeros(len(flat)) + np.ravel(idata["posterior"].to_dataset().get("member", 0))
     labels, counts = np.unique(member, return_counts=True)
-    enough = counts >= min(_FEWEST_DRAWS, counts.max())
+    enough = counts >= min(_FEWEST_DRAWS, int(counts.max()))
     each = [
         _sensitivities(flat[member == own], {name: v[member == own] for name, v in logs.items()})
         for own in labels[enough]

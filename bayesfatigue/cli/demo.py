@@ -33,14 +33,15 @@ def run(args: argparse.Namespace) -> Output:
         with replacing(path) as scratch:
             frame.astype(float).to_csv(scratch, index=False, float_format="%.10g")
     average, single = (model().fit(data, seed=1) for model in (ModelAverage, WeibullField))
-    risks = [fitted.damage(read_blocks(blocks)) for fitted in (single, average)]
+    load = read_blocks(blocks)
+    risks = [single.damage(load, below_limit="none"), average.damage(load, below_limit="haibach")]
     for fitted, risk, saved, report in zip(
         (single, average), risks, results[::2], results[1::2], strict=True
     ):
         fitted.save(saved)
         fitted.report(report, load=risk)
 
-    design = assess.design_values(average, None, None, {"reliability": 0.9, "confidence": 0.9})
+    design = assess.design_values(average, {}, None, {"reliability": 0.9, "confidence": 0.9})
     shown, alone = assess.described(average, design, risks[1]), fit.described(single)
     text = (
         f"$ bayesfatigue assess {tests} --load {blocks} --report {results[-1]}\n\n{shown.text}\n\n"

@@ -23,12 +23,12 @@ def specimens(args: argparse.Namespace) -> Specimens:
 
 
 def model(args: argparse.Namespace, priors: str) -> Model:
-    chosen = options.given(args, ("submodel", "stress_scale", "domain"))
+    chosen = options.given(args, ("submodel", "stress_scale", "domain", "curve"))
     kind = defined(args.model).model
-    if set(chosen) - set(inspect.signature(kind).parameters):
-        flag = "--" + next(iter(chosen)).replace("_", "-")
-        remedy = "Drop it, or choose one with --model."
-        raise InputError(f"{flag} is for the σmin/σmax models. {remedy}")
+    for name in sorted(set(chosen) - set(inspect.signature(kind).parameters)):
+        owner = "the model walker" if name == "curve" else "the σmin/σmax models of the papers"
+        flag = "--" + name.replace("_", "-")
+        raise InputError(f"{flag} is for {owner}. Drop it, or choose one with --model.")
     if "domain" in chosen:
         chosen["domain"] = {"stress_min": args.domain[:2], "stress_max": args.domain[2:]}
     return kind(priors, **chosen)

@@ -4,9 +4,11 @@ import argparse
 from collections.abc import Iterable
 from typing import Any
 
+from bayesfatigue.damage import BELOW_LIMIT, CORRECTIONS
 from bayesfatigue.data import CYCLES_UNITS, MEASURES
 from bayesfatigue.models import MODELS
 from bayesfatigue.models.mean_stress import SCALES, SUBMODELS
+from bayesfatigue.models.walker import CURVES
 
 _READING: dict[str, dict] = {
     "stress_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
@@ -66,6 +68,24 @@ def add_psd(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
+def add_service(parser: argparse.ArgumentParser, small_cycles: str) -> None:
+    group = parser.add_argument_group("the load as it is")
+    group.add_argument("--scale", metavar="F", type=float, help="a factor on all its stresses")
+    text = "makes that factor lognormal, with this deviation of its log: 0.1 is about 10%%"
+    group.add_argument("--scale-scatter", metavar="V", type=float, help=text)
+    text = f"how cycles below the endurance limit count (default: {small_cycles})"
+    group.add_argument("--below-limit", choices=BELOW_LIMIT, help=text)
+    text = (
+        f"a correction ({', '.join(CORRECTIONS)}), then its parameter (γ; none; the tensile "
+        "strength; M), and perhaps that one's standard deviation"
+    )
+    group.add_argument("--mean-stress", metavar=("NAME", "VALUE"), nargs="+", help=text)
+    text = "of the tests, if their file did not say"
+    group.add_argument("--tested-ratio", metavar="R", type=float, help=text)
+    text = "also give the factor on the load at which the failure probability is P"
+    group.add_argument("--allowable", metavar="P", type=float, help=text)
+
+
 def add_results(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--priors", default="default", help="a prior set's name, or a TOML file")
     parser.add_argument("--out", metavar="F.nc", help="save the fit, for predict and damage")
@@ -95,6 +115,7 @@ def add_specimens(parser: argparse.ArgumentParser) -> None:
 def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", choices=MODELS, default="weibull", help="(default: weibull)")
     group = parser.add_argument_group("the σmin/σmax models")
+    group.add_argument("--curve", choices=CURVES, help="of the model walker (default: weibull)")
     group.add_argument("--submodel", choices=SUBMODELS, help="(default: general)")
     group.add_argument("--stress-scale", choices=SCALES, help="(default: log if every σmin > 0)")
     corners = ("MIN_LOW", "MIN_HIGH", "MAX_LOW", "MAX_HIGH")

@@ -7,10 +7,10 @@ from bayesfatigue.cli import inputs
 from bayesfatigue.cli.output import Output
 from bayesfatigue.cli.summaries import aligned, probability_summary, status_of, value_summary
 from bayesfatigue.data.cycle import EXTREMES
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import InputError, warn
 from bayesfatigue.models.saved import load_as
 from bayesfatigue.results.fit import Fit
-from bayesfatigue.support.text import design_label, exact, number
+from bayesfatigue.support.text import design_label, exact, number, zero_notes
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -39,8 +39,11 @@ def run(args: argparse.Namespace) -> Output:
         "Median life, cycles": words,
         f"Design life {label}, cycles": number(float(design_life)),
     }
+    notes: tuple[str, ...] = ()
     if args.cycles is not None:
         draws = part.failure_probability(**given, cycles=args.cycles)
         values["failure_probability"], text = probability_summary(draws)
         rows[f"Failure probability by {exact(args.cycles)} cycles"] = text
-    return Output(aligned(rows), values, status_of(fit))
+        if (notes := zero_notes(draws)) and not draws.any():
+            warn(notes[0])
+    return Output("\n".join([aligned(rows), *notes]), values | {"notes": notes}, status_of(fit))

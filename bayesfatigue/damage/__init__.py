@@ -1,3 +1,5 @@
 """Damage accumulation. It sees only a field and a load."""
 
 RULES = ("recursion", "miner", "taylor")
+BELOW_LIMIT = ("none", "haibach", "elementary")
+CORRECTIONS = ("walker", "swt", "goodman", "fkm")

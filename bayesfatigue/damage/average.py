@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.assessment import Assessment, Path
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.scatter import probability_of
 
@@ -16,8 +16,8 @@ class Average:
     ----------
     probability, conditional
         Of failure, as (draw, time): the part's past included, and given that it was survived.
-    square
-        Of each draw's final probability.
+    square, spread
+        Of each draw's final probability: its square, and its variance over the scale.
     cycles, damage_sum
         The cycles by each time and each draw's final Miner's sum, for a load without an urn.
     """
@@ -28,6 +28,7 @@ class Average:
         self.probability: Any = 0.0
         self.conditional: Any = 0.0
         self.square: Any = 0.0
+        self.spread: Any = 0.0
         self.cycles: Any = 0.0
         self.damage_sum: Any = 0.0
         self.weight = 0.0
@@ -36,9 +37,10 @@ class Average:
         """What the load has added by each time to the mean over the draws."""
         return np.maximum(probability.mean(axis=0) - self._past, 0)
 
-    def add(self, log_hazard: Floats, weight: float) -> Floats:
+    def add(self, path: Path, weight: float) -> Floats:
         """Take in one realization, and give its `rise`."""
-        each = probability_of(log_hazard)
+        each = probability_of(log_hazard := path.log_hazard)
+        self.spread += weight * path.spread
         self.weight += weight
         self.probability += weight * each
         self.square += weight * each[:, -1] ** 2

@@ -1,20 +1,25 @@
-"""The warnings that say how far off a figure for a random load may be."""
+"""The warnings that say how far off a figure for a load may be."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage.conversion import varies
 from bayesfatigue.damage.effort import TOLERANCE
+from bayesfatigue.damage.miner import Spectrum
 from bayesfatigue.damage.simulation import Simulation
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import warn
+from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.random import RandomBlocks
 from bayesfatigue.support.text import number
 
 _NOTABLE_RISK = 0.01
 _LARGEST_BIAS = 0.1
 _LARGEST_EXCESS = 1.25
+_QUICK_DRAWS, _SMALLEST_RISK = 300, 1e-9
 _LONGER = "Give the GaussianLoad a longer duration, and repeat it less often."
 
 
@@ -33,6 +38,48 @@ def _too_few(job: Assessment, figure: str, error: float, share: float, count: in
         f"{figure} has a Monte Carlo error of {number(error, 2)} after {count:,} realizations, "
         f"which is above the tolerance of {TOLERANCE:.0%}. {remedy}"
     )
+
+
+def _with_small_cycles(job: Assessment, spectrum: Spectrum) -> list[float]:
+    """The probability without them and by Haibach's rule, quickly: by Miner's, on some draws."""
+    setting, found = job.setting.thinned(_QUICK_DRAWS), []
+    for rule in ("none", "haibach"):
+        field = replace(setting, below_limit=rule).field
+        own = job.with_field(field.flattened(), np.full(field.template.size, -np.inf))
+        quick = own.by_miner(spectrum)
+        found.append(float(job.nodes.weights @ [quick(f).mean() for f in job.nodes.factors]))
+    return found
+
+
+def _small_cycles_matter(consequence: str) -> None:
+    warn(
+        "Here a cycle below the endurance limit does no harm, even to a damaged part. In real "
+        f"spectra it does. By Haibach's rule {consequence}. Choose with "
+        'below_limit="haibach" or "none" (--below-limit).'
+    )
+
+
+def of_small_cycles(job: Assessment, repeats: float, probability: float) -> None:
+    """Warn if Haibach's rule would double the risk."""
+    if probability > 0.5:
+        return
+    spectrum = job.spectrum(job.typical(repeats), np.array([float(repeats)]))
+    if varies(spectrum.load):
+        without, haibach = _with_small_cycles(job, spectrum)
+        if haibach - without > max(probability, _SMALLEST_RISK):
+            more = number(min(probability + haibach - without, 1), 2)
+            now = number(probability, 2)
+            _small_cycles_matter(f"the failure probability would be about {more}, not {now}")
+
+
+def of_small_cycles_in_repeats(job: Assessment, found: Floats) -> None:
+    """The same, at the repeats of the median draw."""
+    repeats = float(np.clip(np.quantile(found, 0.5, method="lower"), 1, 1e12))
+    spectrum = job.spectrum(job.typical(repeats), np.array([repeats]))
+    if varies(spectrum.load):
+        without, haibach = log_hazard_of(np.clip(_with_small_cycles(job, spectrum), 1e-9, 1 - 1e-9))
+        if haibach > without + np.log(2):
+            _small_cycles_matter("far more parts would have failed after these repeats")
 
 
 def of_damage(job: Assessment, found: Simulation, repeat: int) -> None:

@@ -10,11 +10,13 @@ from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
+import scipy
 import xarray as xr
 
 from bayesfatigue.damage.conversion import realize
 from bayesfatigue.damage.miner import Critical, Spectrum
 from bayesfatigue.damage.percentiles import Sums
+from bayesfatigue.damage.setting import Setting
 from bayesfatigue.damage.state import takes_recursion
 from bayesfatigue.data.validation import Floats, as_column, require_not_negative
 from bayesfatigue.errors import ExtrapolationWarning, InputError, check_count, warn
@@ -23,7 +25,9 @@ from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import RandomLoad, ServiceLoad
+from bayesfatigue.support.draws import probability_text
 from bayesfatigue.support.progress import progress_bar
+from bayesfatigue.support.text import zero_notes
 from bayesfatigue.tables.rows import RowNames
 
 _CELLS = 40_000
@@ -32,6 +36,7 @@ _NOTABLE_SHARE = 0.05
 _LARGEST_ERROR = 0.1
 # In ln S, between the stresses at which percentile curves are solved for a large mesh.
 _STEP = 1 / 128
+_SCOUTING_DRAWS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +49,7 @@ class Component:
         Of the whole part, per draw.
     share
         Each element's share of the risk: of the part's mean cumulative hazard over the draws.
+        Under an uncertain scale, the shares at each scale count by the risk there.
     extrapolated_share
         The share that comes from elements whose highest stress is outside the tested ones.
     monte_carlo_error
@@ -54,6 +60,15 @@ class Component:
     share: xr.DataArray
     extrapolated_share: float
     monte_carlo_error: float = 0.0
+
+    def __repr__(self) -> str:
+        notes = "".join(f". {note}" for note in zero_notes(self.failure_probability))
+        return f"<Component: {probability_text(self.failure_probability)}{notes}>"
+
+    @property
+    def reliability_index(self) -> float:
+        """β = -Φ⁻¹ of the mean failure probability."""
+        return float(-scipy.special.ndtri(float(self.failure_probability.mean())))
 
 
 class _Curves:
@@ -125,13 +140,15 @@ class _Job:
             apply_tables(index.reshape(-1), *(t.reshape(1, -1) for t in tables), np.log([cycles]))
         return index
 
-    def __call__(self, size: Any, stress: Any, first: int) -> tuple[Floats, Floats, float]:
+    def __call__(
+        self, size: Any, stress: Any, first: int, factor: float
+    ) -> tuple[Floats, Floats, float]:
         """The hazard per draw, its mean per element, and the part of that outside the tests."""
         size, stress = as_column("size", size), as_column("stress", stress)
         names = RowNames("element {}", range(first + 1, first + len(size) + 1))
         require_not_negative("size", size, names)
         require_not_negative("stress (per unit load)", stress, names)
-        total, each = np.zeros(self.draws), np.zeros(len(size))
+        total, each, stress = np.zeros(self.draws), np.zeros(len(size)), factor * stress
         loaded, height = np.flatnonzero((stress > 0) & (size > 0)), max(_CELLS // self.draws, 1)
         for start in range(0, len(loaded), height):
             rows = loaded[start : start + height]
@@ -163,15 +180,19 @@ def _columns(elements: Any) -> tuple[xr.DataArray, xr.DataArray]:
     return xr.DataArray(size, coords, "element"), xr.DataArray(stress, coords, "element")
 
 
-def _locally(job: _Job, size: Any, stress: Any, progress: bool | None) -> Iterator[Any]:
+def _locally(
+    job: _Job, size: Any, stress: Any, progress: bool | None, factor: float
+) -> Iterator[Any]:
     with progress_bar("Elements", len(size), progress if len(size) > 10_000 else False) as advance:
         for first in range(0, len(size), 10_000):
             rows = slice(first, first + 10_000)
-            yield job(size[rows], stress[rows], first)
+            yield job(size[rows], stress[rows], first, factor)
             advance(10_000)
 
 
-def _on_dask(job: _Job, size: xr.DataArray, stress: xr.DataArray, cluster: Any) -> Any:
+def _on_dask(
+    job: _Job, size: xr.DataArray, stress: xr.DataArray, cluster: Any, factor: float
+) -> Any:
     try:
         import dask
         from distributed import Client
@@ -184,7 +205,7 @@ def _on_dask(job: _Job, size: xr.DataArray, stress: xr.DataArray, cluster: Any) 
     firsts = np.cumsum([0, *arrays[0].chunks[0][:-1]]).tolist()
     pieces = zip(*(array.to_delayed() for array in arrays), firsts, strict=True)
     work = dask.delayed(job.__call__)
-    tasks = [work(*piece) for piece in pieces]
+    tasks = [work(*piece, factor) for piece in pieces]
     with ExitStack() as stack:
         if cluster == "local":  # Worker processes would each run the user's script again.
             cluster = "threads"
@@ -209,7 +230,7 @@ def _thinning_error(kept: Floats, available: int) -> float:
 
 
 def assess_component(
-    scope: Scope,
+    setting: Setting,
     elements: Any,
     load: ServiceLoad,
     repeat: int,
@@ -217,6 +238,7 @@ def assess_component(
     cluster: Any,
     progress: bool | None,
 ) -> Component:
+    scope = setting.scope
     field, data = scope.field, scope.data
     if not takes_recursion(field) or "stress" not in field.load_names:
         raise InputError(
@@ -224,11 +246,13 @@ def assess_component(
             "the model average, knee or fan."
         )
     if draws is not None:
-        field = field.thinned(check_count("draws", draws))
+        setting = setting.thinned(check_count("draws", draws))
+    field = setting.field
     # The load is a factor, so of the tests only the measure and a ratio say something about it.
     held = scope.info.held
     scales = held is not None and (held[0] == "ratio" or held[1] == 0)
-    unscaled = Scope(field, None, replace(scope.info, unit=None, held=held if scales else None))
+    info = replace(scope.info, unit=None, held=held if scales else None)
+    unscaled = Setting(Scope(field, None, info), info, setting.scale)
     schedule, _ = realize(load, check_count("repeat", repeat), np.random.default_rng(0), unscaled)
     if isinstance(load, RandomLoad) or schedule.size > _MOST_BLOCKS:
         raise InputError(
@@ -244,22 +268,33 @@ def assess_component(
     template, blocks = field.template, (np.hstack(factors), np.hstack(cycles))
     size, stress = _columns(elements)
     job = _Job(field.flattened(), template.size, *blocks, field.size, tested, len(size) <= 100)
-    if size.chunks or stress.chunks or cluster is not None:
-        parts = _on_dask(job, size, stress, cluster)
-    else:
-        parts = _locally(job, size.values, stress.values, progress)
-    total, shares, outside = np.zeros(template.size), [], 0.0
-    for hazard, each, beyond in parts:
-        total, outside = total + hazard, outside + beyond
-        shares.append(each)
-    whole = total.mean() or 1.0
-    if outside / whole > _NOTABLE_SHARE:
+
+    def whole(job: _Job, factor: float, progress: bool | None) -> tuple[Floats, Floats, float]:
+        """The probability per draw, each element's share, and the share outside the tests."""
+        if size.chunks or stress.chunks or cluster is not None:
+            parts = _on_dask(job, size, stress, cluster, factor)
+        else:
+            parts = _locally(job, size.values, stress.values, progress, factor)
+        hazards, each, beyond = zip(*parts, strict=True)
+        mean = (total := np.sum(hazards, axis=0)).mean() or 1.0
+        return -np.expm1(-total), np.hstack(each) / mean, sum(beyond) / mean
+
+    few = field.thinned(_SCOUTING_DRAWS)
+    scout = replace(job, field=few.flattened(), draws=few.template.size)
+    nodes = setting.scale.nodes(lambda factor: whole(scout, factor, False)[0])
+    each, shares, outside = np.zeros(template.size), np.zeros(len(size)), 0.0
+    for factor, weight in zip(nodes.factors, nodes.weights, strict=True):
+        found, own, beyond = whole(job, factor, progress)
+        each, risk = each + weight * found, weight * found.mean()
+        shares, outside = shares + risk * own, outside + risk * beyond
+    shares, outside = shares / (each.mean() or 1), float(outside / (each.mean() or 1))
+    if outside > _NOTABLE_SHARE:
         warn(
-            f"{outside / whole:.0%} of the risk comes from elements outside the tested stresses. "
+            f"{outside:.0%} of the risk comes from elements outside the tested stresses. "
             "It rests on the model's form and the priors; tests there would confirm it.",
             ExtrapolationWarning,
         )
-    probability = template.copy(data=-np.expm1(-total).reshape(template.shape))
-    share = xr.DataArray(np.hstack(shares) / whole, size.coords, size.dims, "share")
+    probability = template.copy(data=each.clip(max=1).reshape(template.shape))
+    share = xr.DataArray(shares, size.coords, size.dims, "share")
     error = _thinning_error(probability.values, scope.field.template.size)
-    return Component(result(probability, "failure_probability"), share, outside / whole, error)
+    return Component(result(probability, "failure_probability"), share, outside, error)

@@ -4,16 +4,24 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfatigue.damage.setting import Setting
 from bayesfatigue.data.cycle import MEASURE_TERMS, extremes, term
 from bayesfatigue.data.series import series_label
 from bayesfatigue.data.specimens import StressInfo, same_unit
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import DataWarning, ExtrapolationWarning, InputError, warn
 from bayesfatigue.fields.scope import Scope
-from bayesfatigue.loads.schedule import Columns, Run, Schedule, ServiceLoad
+from bayesfatigue.loads.schedule import Columns, Run, Schedule, ServiceLoad, scaled
+from bayesfatigue.loads.urn import Drawn
 
 # In radians of the Haigh diagram: from R = -1 to -0.9, or from 0.1 to 0.16.
 _SAME_MEAN = 0.055
+# The scatter of the large cycles, in the same radians, from which a load has several means.
+_SEVERAL_MEANS = 0.2
+_REMEDY = (
+    "This fit cannot weigh the mean stress, so the result may be far off, to either side. Give "
+    "mean_stress= (--mean-stress) for a correction, or fit tests at several ratios."
+)
 _UNKNOWN = (
     "but the fit does not record whether its tests gave ranges, amplitudes or maxima. Read the "
     "tests with measure= (--measure) and fit again."
@@ -21,7 +29,7 @@ _UNKNOWN = (
 
 
 def realize(
-    load: object, repeats: float, rng: np.random.Generator, scope: Scope, quiet: bool = False
+    load: object, repeats: float, rng: np.random.Generator, setting: Setting, quiet: bool = False
 ) -> tuple[Schedule, bool]:
     """A load's schedule in the field's terms, and whether it goes outside the tests."""
     if not isinstance(load, ServiceLoad):
@@ -29,6 +37,7 @@ def realize(
             f"A load must be Blocks, a Histogram, a History or a random load, not a "
             f"{type(load).__name__}."
         )
+    scope, tests = setting.scope, setting.tests
     if load.info.unit and scope.info.unit and not same_unit(load.info.unit, scope.info.unit):
         raise InputError(
             f"The load is in {load.info.unit} but the tests are in {scope.info.unit}. Convert it."
@@ -36,22 +45,42 @@ def realize(
     schedule = load.schedule(repeats, rng)
     runs: list[Run] = []
     extrapolated = off_series = False
+    if not (quiet or setting.correction) and "stress" in scope.field.load_names:
+        _check_one_mean(schedule, tests)
     for run in schedule.runs:
         working = run.work > 0
-        stated = _as_cycles(run.load, working, load.info, scope.info)
-        converted = _convert(stated, working, load.info, scope, quiet or bool(runs))
-        if (unlike := _unlike_the_tests(stated, run.work, load.info, scope.info)) is not None:
-            if not (quiet or off_series):
-                warn(unlike, ExtrapolationWarning)
-            off_series = True
-        runs.append(replace(run, load=converted))
+        stated = scaled(_as_cycles(run.load, working, load.info, tests), setting.scale.median)
+        if setting.correction:
+            converted: Columns = {"stress": setting.correction.stress(stated, working)}
+        else:
+            converted = _convert(stated, working, load.info, scope, quiet or bool(runs))
+            if (unlike := _unlike_the_tests(stated, run.work, load.info, tests)) is not None:
+                if not (quiet or off_series):
+                    warn(unlike, ExtrapolationWarning)
+                off_series = True
+        runs.append(replace(run, load=stated if setting.keeps_cycles else converted, given=stated))
         cycles = {name: values[working] for name, values in converted.items()}
-        scope.refuse(cycles)
+        scope.refuse(cycles, quiet)
         outside = scope.outside(cycles)
         if not (quiet or extrapolated):
             scope.warn(cycles, outside)
         extrapolated |= bool(outside.any())
     return replace(schedule, runs=runs), extrapolated or off_series
+
+
+def varies(load: Columns) -> bool:
+    """Whether some cycles differ in size. Rests do not count."""
+    if not load:
+        return False
+    size = load["stress"] if "stress" in load else term(load, "stress_range")
+    return bool(size.max(initial=0) > 1.01 * size[size > 0].min(initial=np.inf))
+
+
+def amplitude_varies(load: ServiceLoad) -> bool:
+    schedule = load.schedule(2, np.random.default_rng(0))
+    runs = schedule.urn.average(1).runs if isinstance(schedule, Drawn) else schedule.runs
+    cycles = [{name: values[run.work > 0] for name, values in run.load.items()} for run in runs]
+    return bool(runs) and varies({k: np.hstack([own[k] for own in cycles]) for k in cycles[0]})
 
 
 def _as_cycles(load: Columns, working: np.ndarray, info: StressInfo, tests: StressInfo) -> Columns:
@@ -90,11 +119,22 @@ def _unlike_the_tests(
             f"{100 * cycles[off].sum() / cycles.sum():.3g}% of the load's cycles do not, the "
             f"largest with {series_label(name, term(load, name)[largest])}"
         )
-    return (
-        f"The tests had {series_label(name, value)}, and {found}. This fit cannot weigh the mean "
-        "stress, so the result may be far off, to either side. Test at the load's ratio, or fit "
-        "a σmin/σmax model to several."
-    )
+    return f"The tests had {series_label(name, value)}, and {found}. {_REMEDY}"
+
+
+def _check_one_mean(schedule: Schedule, tests: StressInfo) -> None:
+    """Where the tests' ratio is not known, a load of several must still differ from it."""
+    runs = [run for run in schedule.runs if "stress" not in run.load and run.work.any()]
+    if tests.held or tests.measure not in ("range", "amplitude") or not runs:
+        return
+    names = "stress_amplitude", "stress_mean"
+    size, mean = (np.hstack([term(run.load, name) for run in runs]) for name in names)
+    cycles = [run.work * (run.end - run.start) / run.period for run in runs]
+    weights, angles = np.hstack(cycles) * (size / size.max()) ** 5, np.arctan2(mean, size)
+    spread = np.average((angles - np.average(angles, weights=weights)) ** 2, weights=weights)
+    if spread > _SEVERAL_MEANS**2:
+        text = "The load's cycles differ in stress ratio, so not all can have that of the tests."
+        warn(f"{text} {_REMEDY}", ExtrapolationWarning)
 
 
 def _convert(

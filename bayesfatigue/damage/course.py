@@ -1,18 +1,22 @@
 """The course of a part along a load, as labelled arrays."""
 
+import warnings
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 import xarray as xr
 
-from bayesfatigue.damage import cautions, miner
+from bayesfatigue.damage import BELOW_LIMIT, cautions, miner
 from bayesfatigue.damage.assessment import Assessment, Path
+from bayesfatigue.damage.conversion import varies
 from bayesfatigue.damage.simulation import Simulation
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import check_count
+from bayesfatigue.errors import FatigueWarning, check_count
 from bayesfatigue.fields.mixture import MixedField, between_members
 from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.queries import result
@@ -20,27 +24,35 @@ from bayesfatigue.fields.scatter import probability_of
 from bayesfatigue.loads.blocks import blocks_per_repeat
 from bayesfatigue.support.draws import INTERVAL, summarise_probability
 from bayesfatigue.support.progress import progress_bar
+from bayesfatigue.support.text import load_text, zero_notes
 
 _MOST_BLOCKS, _RECORDS = 200, 50
+# Under an uncertain scale every record is found many times over.
+_SCALED_BLOCKS, _SCALED_RECORDS = 50, 25
 
 
 class Course:
     """An assessment, carried out for so many repeats. `Damage` says what its members mean."""
 
-    def __init__(self, assessment: Assessment, repeat: int, progress: bool | None) -> None:
-        self.job = assessment
-        self.field: Any = assessment.scope.field
+    def __init__(
+        self, assessment: Assessment, repeat: int, progress: bool | None, only_end: bool = False
+    ) -> None:
+        self.job, uncertain = assessment, assessment.setting.scale.uncertain
+        self.field: Any = assessment.setting.field
+        most = (_SCALED_BLOCKS, _SCALED_RECORDS) if uncertain else (_MOST_BLOCKS, _RECORDS)
+        self._most_blocks, records = (1, 1) if only_end else most
         self.repeat = check_count("repeat", repeat)
         per_repeat = blocks_per_repeat(assessment.load)
         if per_repeat:
             total = per_repeat * self.repeat
-            count = min(total, _MOST_BLOCKS)
+            count = min(total, self._most_blocks)
             self._numbers = np.array([total * i // count for i in range(1, count + 1)], dtype=float)
             self._times = self._numbers / per_repeat
         else:
-            self._numbers = np.arange(1.0, _RECORDS + 1)
-            self._times = self._numbers * self.repeat / _RECORDS
-        quick = per_repeat and per_repeat * self.repeat < 10_000
+            self._numbers = np.arange(1.0, records + 1)
+            self._times = self._numbers * self.repeat / records
+        quick = per_repeat and per_repeat * self.repeat < 10_000 and not uncertain
+        assessment.prepare(self.repeat)
         with progress_bar("Damage", 1, False if quick else progress) as advance:
             self.simulation = Simulation(assessment, self.repeat, self._times, advance)
         self._average = average = self.simulation.average
@@ -95,7 +107,11 @@ class Course:
     @cached_property
     def _by_miner(self) -> list[str]:
         """The models that follow Miner's rule in place of the one asked for."""
-        kinds = [own.kind for _, own in self.job.field.split() if isinstance(own, PercentileField)]
+        fitted = self.job.scope.field
+        members = fitted.members if isinstance(fitted, MixedField) else {}
+        models = {k: v for k, v in members.items() if fitted.weights[k]}  # type: ignore[attr-defined]
+        models = models or {fitted.options.get("curve", fitted.kind): fitted}
+        kinds = [name for name, own in models.items() if isinstance(own, PercentileField)]
         return kinds if self.job.rule != "miner" else []
 
     @property
@@ -103,7 +119,27 @@ class Course:
         return "miner" if len(self._by_miner) == len(self.job.field.split()) else self.job.rule
 
     @property
+    def mean(self) -> float:
+        """The final probability for one part."""
+        return float(self.final_probability.mean())
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether the load, with an earlier one, has cycles of several sizes."""
+        return varies(self.job.spectrum(self.job.typical(self.repeat), self._times[-1:]).load)
+
+    @property
+    def reliability_index(self) -> float:
+        return float(-scipy.special.ndtri(self.mean))
+
+    @property
     def notes(self) -> tuple[str, ...]:
+        first = np.flatnonzero(self._cycles)[:1]  # The probability only rises from there.
+        zeros = zero_notes(self.failure_probability.values[..., first]) if len(first) else ()
+        return *self._rule_notes, *self.job.setting.notes, *zeros
+
+    @property
+    def _rule_notes(self) -> tuple[str, ...]:
         if not self._by_miner:
             return ()
         text = (
@@ -112,9 +148,8 @@ class Course:
             "their own percentile curves."
         )
         if past := self.job.start.past:
-            text += (
-                f" Their past is taken to be cycles at the highest tested stress, {past.stress:g}."
-            )
+            text += " Their past is taken to be cycles at the highest tested stress, "
+            text += f"{load_text(past.load)}."
         return (text,)
 
     @cached_property
@@ -178,11 +213,14 @@ class Course:
     def variance_shares(self) -> dict[str, float]:
         mean = self.final_probability.values.ravel()
         square = self._average.square / self._average.weight
+        spread = np.mean(self._average.spread) / self._average.weight
         parts = {
-            "scatter": max((mean - square).mean(), 0),
+            "scatter": max((mean - square).mean() - spread, 0),
             "load": max((square - mean**2).mean(), 0),
             "data": mean.var(),
         }
+        if self.job.setting.scale.uncertain:
+            parts["scale"] = spread
         if isinstance(self.field, MixedField):
             parts["model"] = between_members(self.field, mean)
             parts["data"] = max(parts["data"] - parts["model"], 0)
@@ -197,9 +235,19 @@ class Course:
         job.rule = rule
         return Course(job, self.repeat, False)
 
+    @cached_property
+    def by_below_limit(self) -> dict[str, xr.DataArray]:
+        """The final probability by each rule for the small cycles."""
+        setting, found = self.job.setting, dict.fromkeys(BELOW_LIMIT, self.final_probability)
+        with warnings.catch_warnings(action="ignore", category=FatigueWarning):  # said already
+            for rule in set(BELOW_LIMIT) - {setting.below_limit}:
+                job = self.job.under(replace(setting, below_limit=rule))
+                found[rule] = Course(job, self.repeat, False, only_end=True).final_probability
+        return found
+
     def curve(self) -> xr.DataArray:
         """The failure probability from the start, at enough points to draw it."""
-        job, pieces = self.job, _MOST_BLOCKS // len(self._times)
+        job, pieces = self.job, self._most_blocks // len(self._times)
         cycles, path = self._cycles, self.failure_probability.values
         if blocks_per_repeat(job.load) and pieces > 1:  # Points inside the blocks.
             times = np.linspace(0, self.repeat, len(self._times) * pieces + 1)[1:]

@@ -18,7 +18,7 @@ BUDGET = 1e10
 
 def effort(job: Assessment, schedule: Schedule, times: int) -> float:
     """Roughly what one realization costs."""
-    return sum(_effort(own, schedule, times) for _, own in job.members())
+    return len(job.nodes.factors) * sum(_effort(own, schedule, times) for _, own in job.members())
 
 
 def _effort(job: Assessment, schedule: Schedule, times: int) -> float:

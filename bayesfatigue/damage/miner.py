@@ -18,7 +18,7 @@ from bayesfatigue.errors import InputError, is_number
 from bayesfatigue.fields.base import Field, IndexField
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
-from bayesfatigue.loads.schedule import Columns, Schedule
+from bayesfatigue.loads.schedule import Columns, Schedule, scaled
 
 _COARSENESS = 0.05
 _CELLS = 200_000
@@ -70,6 +70,13 @@ class Spectrum:
         distinct, labels = np.unique(points, axis=0, return_inverse=True)
         merged = np.array([np.bincount(labels, row, len(distinct)) for row in np.hstack(counts)])
         return cls(dict(zip(loads[0], distinct.T, strict=True)), merged)
+
+    def scaled(self, factor: float) -> "Spectrum":
+        return Spectrum(scaled(self.load, factor), self.counts)
+
+    @property
+    def columns(self) -> Columns:
+        return {name: values[:, None] for name, values in self.load.items()}
 
 
 @dataclass(frozen=True)
@@ -126,12 +133,12 @@ def sums_at(field: IndexField, draws: int, spectrum: Spectrum, index: Floats) ->
 
 def median_sums(field: Field, draws: int, spectrum: Spectrum) -> Floats:
     """Σ n / N on the median curve, as (draw, time)."""
-    load, sums = {name: values[:, None] for name, values in spectrum.load.items()}, []
+    load, sums = spectrum.columns, []
     if not spectrum.counts.size:
         return np.zeros((draws, len(spectrum.counts)))
     width = max(_CELLS // spectrum.counts.shape[1], 1)
     for first in range(0, draws, width):
-        lives = field.part(slice(first, first + width)).log_life(load, log_hazard_of(0.5))
+        lives = field.part(slice(first, first + width)).nominal_life(load)
         sums.append(spectrum.counts @ np.exp(-lives.clip(-300)))
     return np.hstack(sums).T
 

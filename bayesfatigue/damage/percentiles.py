@@ -11,11 +11,13 @@ import numpy as np
 import scipy
 
 from bayesfatigue.damage.miner import Critical, Spectrum
+from bayesfatigue.data.cycle import term
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields.base import IndexField, Load
+from bayesfatigue.fields.base import Field, IndexField, Load
 from bayesfatigue.fields.ops import Value, limits_allowed
 from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.scatter import WeibullScatter, log_hazard_of, probability_of
+from bayesfatigue.loads.schedule import Columns, scaled
 
 _CELLS, _PAIRS = 60_000, 200_000
 # The span of ln H that is searched. Above it, the probability rounds to 1.
@@ -23,27 +25,48 @@ _LOWEST, _HIGHEST = -700.0, 6.5
 # Of the values of ln(critical sum) that are solved for. A spline gives the others.
 _SPACING = 0.25
 # Many classes are merged into steps of 2% in stress, at the mean of S⁸. That changes a sum by under
-# 0.2% up to a slope of 15, and by 1% at 30.
-_MOST_CLASSES, _STEP, _POWER = 100, 0.02, 8
+# 0.2% up to a slope of 15, and by 1% at 30. Whole cycles take steps of 4%, and of this angle in
+# the Haigh diagram.
+_MOST_CLASSES, _STEP, _POWER, _ANGLE = 100, 0.02, 8, 0.25
 
 
 @dataclass(frozen=True)
 class Past:
-    """A past known only by the hazard that it left. It is taken to be cycles at one stress."""
+    """A past known only by the hazard that it left. It is taken to be cycles at one load."""
 
     log_hazard: float
-    stress: float
+    load: Load
 
 
-def _merged(spectrum: Spectrum) -> tuple[Floats, Floats]:
-    """Rising stresses and their counts."""
-    stress, counts = spectrum.load.get("stress", np.empty(0)), spectrum.counts
-    if len(stress) <= _MOST_CLASSES:
-        return stress, counts
-    labels = np.unique(np.round(np.log(stress) / _STEP), return_inverse=True)[1]
-    totals, powers = counts.max(axis=0) + 1e-100, (stress / stress.max()) ** _POWER
-    means = (np.bincount(labels, totals * powers) / np.bincount(labels, totals)) ** (1 / _POWER)
-    return means * stress.max(), np.array([np.bincount(labels, row) for row in counts])
+def _merged(field: Field, spectrum: Spectrum) -> Spectrum:
+    """The classes in rising order of their typical stress, and merged if they are many."""
+    if not spectrum.load:
+        return Spectrum({name: np.empty(0) for name in field.load_names}, spectrum.counts)
+    few = field.part(slice(50))
+
+    def severity(load: Columns) -> Floats:
+        return few.severity({name: values[:, None] for name, values in load.items()}).mean(axis=1)
+
+    x, load, counts = severity(spectrum.load), spectrum.load, spectrum.counts
+    if len(x) <= _MOST_CLASSES:
+        order = np.argsort(x, kind="stable")
+        return Spectrum({name: values[order] for name, values in load.items()}, counts[:, order])
+    keys = np.round(x / _STEP)
+    if "stress" not in load:
+        angle = np.arctan2(term(load, "stress_mean"), term(load, "stress_amplitude"))
+        keys = np.round(x / _STEP / 2) * 100 + np.round(angle / _ANGLE)
+    labels, totals = np.unique(keys, return_inverse=True)[1], counts.max(axis=0) + 1e-100
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(labels, totals * values) / np.bincount(labels, totals)
+
+    middle = mean(x)
+    wanted = middle + np.log(mean(np.exp(_POWER * (x - middle[labels])))) / _POWER
+    load = {name: mean(values) for name, values in load.items()}
+    rate = (severity(scaled(load, np.exp(0.01))) - severity(load)) / 0.01
+    factors = np.exp((wanted - severity(load)) / np.maximum(rate, 0.3))
+    load = {name: factors * values for name, values in load.items()}
+    return Spectrum(load, np.array([np.bincount(labels, row) for row in counts]))
 
 
 class Sums:
@@ -53,20 +76,27 @@ class Sums:
         self, field: PercentileField, draws: int, spectrum: Spectrum, past: Past | None
     ) -> None:
         self.field, self.draws, self.past = field, draws, past
-        self.stress, self.counts = _merged(spectrum)
-        stress = np.append(self.stress, [past.stress] if past else [])
-        terms = field.terms({"stress": stress[:, None]})
+        merged = _merged(field, spectrum)
+        self.load, self.counts = merged.load, merged.counts
+        pairs = self.load.items()
+        terms = field.terms(
+            {k: np.append(v, past.load[k] if past else [])[:, None] for k, v in pairs}
+        )
         # A table has a row per draw. What is the same for every class has one column.
         self._terms = [np.broadcast_to(t.T, (draws, len(t))).copy() for t in np.atleast_2d(*terms)]
+        # As (class, draw): which of the classes up to this one is the harshest in that draw.
+        stress = field.severity(merged.columns)
+        records = (stress == np.maximum.accumulate(stress)) * np.arange(len(stress))[:, None]
+        self._harshest = np.broadcast_to(np.maximum.accumulate(records), (len(stress), draws))
         self._past_cycles = np.zeros(draws)
         if past:
-            life = field.log_life({"stress": past.stress}, past.log_hazard)
+            life = field.log_life(past.load, past.log_hazard)
             self._past_cycles += np.where(np.isfinite(life), np.exp(life.clip(max=300)), 0)
 
     def at(self, log_hazard: Floats, time: Any, draw: Any) -> Floats:
         """D on the percentile curves of these hazards, for flat lists of times and draws."""
-        found, height = np.empty(len(draw)), max(_CELLS // (len(self.stress) + 1), 1)
-        failed, classes = self.field.log_failed(log_hazard)[:, None], len(self.stress)
+        failed, classes = self.field.log_failed(log_hazard)[:, None], self.counts.shape[1]
+        found, height = np.empty(len(draw)), max(_CELLS // (classes + 1), 1)
         for first in range(0, len(draw), height):
             rows = slice(first, first + height)
             terms = tuple(table[draw[rows]] for table in self._terms)
@@ -79,12 +109,15 @@ class Sums:
     def _bracket(self, time: Any, draw: Any, log_critical: Floats) -> tuple[Floats, Floats]:
         """The hazards from the harshest class alone, and from all cycles at its stress."""
         top = self.counts.shape[1] - 1 - (self.counts[:, ::-1] > 0).argmax(axis=1)
-        stress, field = self.stress[top][time], self.field.part(draw)
-        harshest = np.maximum(stress, self.past.stress) if self.past else stress
-        alone = self.counts[np.arange(len(top)), top][time]
-        every = self.counts.sum(axis=1)[time] + self._past_cycles[draw]
-        ends = (stress, alone), (harshest, every)
-        low, high = (field.log_hazard({"stress": s}, np.log(n) - log_critical) for s, n in ends)
+        field, alone = self.field.part(draw), self.counts[np.arange(len(top)), top][time]
+        every = np.log(self.counts.sum(axis=1)[time] + self._past_cycles[draw]) - log_critical
+        ends = (top[time], np.log(alone) - log_critical), (self._harshest[top[time], draw], every)
+        low, high = (
+            field.log_hazard({name: values[row] for name, values in self.load.items()}, log_cycles)
+            for row, log_cycles in ends
+        )
+        if self.past:
+            high = np.maximum(high, field.log_hazard(self.past.load, every))
         return low.clip(_LOWEST, _HIGHEST), high.clip(_LOWEST, _HIGHEST)
 
     def _root(self, time: Any, draw: Any, log_critical: Floats) -> Floats:
@@ -161,7 +194,7 @@ class OneCurve(IndexField):
 
     def log_sums(self, start: Floats, spectrum: Spectrum) -> Floats:
         """The index as (draw, time), without following the cycles one by one."""
-        stress, counts = _merged(spectrum)
+        merged = _merged(replace(self.whole, parameters=self.parameters), spectrum)
         with limits_allowed():
-            lives = self.log_life_at_index({"stress": stress[:, None]}, 0.0).clip(-300)
-            return np.logaddexp(start, np.log(counts @ np.exp(-lives))).T
+            lives = self.log_life_at_index(merged.columns, 0.0).clip(-300)
+            return np.logaddexp(start, np.log(merged.counts @ np.exp(-lives))).T

@@ -15,11 +15,11 @@ import numpy as np
 import scipy
 
 from bayesfatigue.damage.conversion import realize
+from bayesfatigue.damage.setting import Setting
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.scatter import log_hazard_of
-from bayesfatigue.fields.scope import Scope
-from bayesfatigue.loads.schedule import Indices
+from bayesfatigue.loads.schedule import Indices, Schedule
 from bayesfatigue.loads.urn import Urn, counted
 
 _RANKING_DRAWS, _RANKING_CURVE = 50, 0.01
@@ -42,8 +42,8 @@ class Picks:
 class Pool:
     """`urn` is the given one in the field's terms, less the `dropped` share of its rarest rows."""
 
-    def __init__(self, given: Urn, scope: Scope) -> None:
-        self._scope, self._refusal = scope, InputError()
+    def __init__(self, given: Urn, setting: Setting) -> None:
+        self._setting, self._refusal = setting, InputError()
         # The far tail of a distribution may lie where the model has no answer.
         for floor in (0, *np.geomspace(1e-14, 1e-3, 23), np.inf):
             kept = given.shares > floor
@@ -51,13 +51,13 @@ class Pool:
                 raise self._refusal
             self._given, self.dropped = given.part(kept), float(given.shares[~kept].sum())
             try:
-                (run,) = realize(self._given, 1, np.random.default_rng(0), scope, True)[0].runs
+                (run,) = self.average(1).runs
                 break
             except InputError as error:
                 self._refusal = error
         self.working = run.work > 0
-        step = max(scope.field.template.size // _RANKING_DRAWS, 1)
-        field = scope.field.flattened().part(slice(None, None, step))
+        step = max(setting.field.template.size // _RANKING_DRAWS, 1)
+        field = setting.field.flattened().part(slice(None, None, step))
         load = {name: values[self.working, None] for name, values in run.load.items()}
         self.severity = np.zeros(len(run.cycles))
         if self.working.any():
@@ -66,13 +66,16 @@ class Pool:
         self.severity *= self._given.cycles
         self.urn = replace(self._given, load=run.load, heavy=self.severity > _HEAVY)
 
+    def average(self, repeats: float) -> Schedule:
+        return realize(self._given, repeats, np.random.default_rng(0), self._setting, True)[0]
+
     def judge(self, repeats: float, risky: Any) -> bool:
         """Refuse or warn as for a fixed load of the rows that count. Are any outside the tests?"""
         total = float(self.urn.total(repeats))
         if self.dropped * total > _LIKELY:
             raise self._refusal
         rows = risky | (self.urn.shares >= min(_LIKELY / total, self.urn.shares.max()))
-        return realize(self._given.part(rows), 1, np.random.default_rng(0), self._scope)[1]
+        return realize(self._given.part(rows), 1, np.random.default_rng(0), self._setting)[1]
 
     @cached_property
     def _directions(self) -> Floats:

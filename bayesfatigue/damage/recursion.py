@@ -7,6 +7,7 @@ The steps are halved until the life that they give stops changing.
 """
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from bayesfatigue.damage.classes import Classes
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import warn
 from bayesfatigue.fields.base import BilinearField, IndexField
-from bayesfatigue.loads.schedule import Columns, Schedule
+from bayesfatigue.loads.schedule import Columns, Indices, Schedule
 
 type Advance = Callable[[float], None]
 
@@ -30,11 +31,15 @@ EXACT_UP_TO = 200_000
 _TOLERANCE = 5e-4
 _COARSEST, _HALVINGS, _TRIAL_DRAWS = 0.2, 7, 100
 _CELLS = 50_000  # per table of blocks × draws: small enough to stay in the processor's cache
+_KEPT_CELLS = 5_000_000
 
 
 @dataclass(frozen=True)
 class _Piece:
-    load: Columns
+    """Some `rows` of a run's load, or of its classes."""
+
+    source: Columns
+    rows: Indices
     cycles: Floats
 
 
@@ -66,40 +71,68 @@ class _Plan:
                 counts = self.classes[i].counts(first, last)
                 rising = counts.nonzero()[0]
                 order = np.concatenate([rising, rising[::-1]])
-                yield _Piece(_rows(self.classes[i].load, order), counts[order] / 2)
+                yield _Piece(self.classes[i].load, order, counts[order] / 2)
             else:
                 for numbers, cycles in run.blocks(first, last):
-                    yield _Piece(_rows(run.load, numbers), cycles)
+                    yield _Piece(run.load, numbers, cycles)
 
 
 def _rows(load: Columns, which: Any) -> Columns:
     return {name: values[which] for name, values in load.items()}
 
 
+class _Tables:
+    """A field's r and s for pieces. Once a source's rows recur, its whole tables are kept."""
+
+    def __init__(self, field: IndexField, draws: int) -> None:
+        self._field, self._draws = field, draws
+        self._asked: Counter[int] = Counter()
+        self._kept: dict[int, Floats] = {}
+
+    def __call__(self, source: Columns, rows: Indices) -> Any:
+        key, size, draws = id(source), len(next(iter(source.values()))), self._draws
+        self._asked[key] += len(rows)
+        if key not in self._kept and self._asked[key] > size and size * draws <= _KEPT_CELLS:
+            if sum(kept.size for kept in self._kept.values()) > 2 * _KEPT_CELLS:
+                self._kept, self._asked = {}, Counter()
+            self._kept[key], height = np.empty((2, size, draws)), max(_CELLS // draws, 1)
+            with np.errstate(all="ignore"):  # A rest has no line, and is never asked for.
+                for first in range(0, size, height):
+                    part = slice(first, first + height)
+                    self._kept[key][:, part] = self._field.tables(_rows(source, part), draws)
+        if key in self._kept:
+            return self._kept[key][0][rows], self._kept[key][1][rows]
+        return self._field.tables(_rows(source, rows), draws)
+
+
 def _applier(field: IndexField, index: Floats, stop: Event) -> Callable[[_Piece], None]:
     """A function that applies a piece to `index` in place."""
     from bayesfatigue.damage.kernel import apply_bilinear, apply_tables
 
-    height = max(_CELLS // len(index), 1)
+    height, tables = max(_CELLS // len(index), 1), _Tables(field, len(index))
     if isinstance(field, BilinearField):
-        height *= 200
         coefficients = [
             np.array([np.broadcast_to(c, len(index)) for c in side], dtype=float)
             for side in (field.intercept, field.rate)
         ]
 
     def apply(piece: _Piece) -> None:
-        for first in range(0, len(piece.cycles), height):
+        if not len(piece.cycles):
+            return
+        load = _rows(piece.source, piece.rows)
+        fast = isinstance(field, BilinearField) and field.bilinear_at(load)
+        step = height * (200 if fast else 1)
+        for first in range(0, len(piece.cycles), step):
             if stop.is_set():
                 return
-            rows = slice(first, first + height)
-            load, log_cycles = _rows(piece.load, rows), np.log(piece.cycles[rows])
-            if isinstance(field, BilinearField):
+            rows = slice(first, first + step)
+            log_cycles = np.log(piece.cycles[rows])
+            if isinstance(field, BilinearField) and fast:
                 positions = np.empty((len(log_cycles), 2))
-                positions[:, 0], positions[:, 1] = field.position(load)
+                positions[:, 0], positions[:, 1] = field.position(_rows(load, rows))
                 apply_bilinear(index, *coefficients, positions, log_cycles)
             else:
-                apply_tables(index, *field.tables(load, len(index)), log_cycles)
+                apply_tables(index, *tables(piece.source, piece.rows[rows]), log_cycles)
 
     return apply
 

@@ -74,7 +74,7 @@ class Simulation:
         if not job.random:
             schedule = job.schedule(0, repeats)
             self.path = job.path(schedule, times, advance)
-            self.average.add(self.path.log_hazard, 1)
+            self.average.add(self.path, 1)
             self.average.cycles = schedule.elapsed(times)
         elif pool and job.adaptive:
             self._stratified(pool)
@@ -98,7 +98,7 @@ class Simulation:
 
     def _follow(self, schedule: Any, weight: float) -> None:
         job, average = self._job, self.average
-        self.rises.append(average.add(job.path(schedule, self._times).log_hazard, weight))
+        self.rises.append(average.add(job.path(schedule, self._times), weight))
         if job.pool:
             self.risk_by_row += weight * self.rises[-1][-1] * (schedule.counts > 0)
         else:
@@ -158,7 +158,7 @@ class Simulation:
         self._spend(pool.candidates(size) * (500 + 70 * len(pool.severity)))
         for number in range(size):
             schedule = self._arranged(pool, picks, number)
-            rises.append(average.add(job.path(schedule, self._times[-1:]).log_hazard, 1)[0])
+            rises.append(average.add(job.path(schedule, self._times[-1:]), 1)[0])
             self._spend(effort(job, schedule, 1))
         return _Survey(edges, picks, np.array(rises))
 

@@ -24,8 +24,8 @@ def single_stress(data: Specimens, model: str) -> Specimens:
     if len(found) > 1:
         raise InputError(
             f"The tests differ in mean stress ({', '.join(one.label for one in found[:4])}), "
-            f"which the model {model} cannot describe. Use mean-stress-weibull, or fit each series "
-            "alone."
+            f"which the model {model} cannot describe. Use the model average or walker, or fit "
+            "each series alone."
         )
     if data.info.measure is None:
         raise InputError(

@@ -11,7 +11,7 @@ import xarray as xr
 
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
-from bayesfatigue.fields.scatter import Scatter
+from bayesfatigue.fields.scatter import Scatter, log_hazard_of
 from bayesfatigue.support.draws import DRAW_DIMS, draw_dims
 
 type Load = Mapping[str, Value]
@@ -34,6 +34,11 @@ class Field(ABC):
     ops: Ops = NUMPY
     options: Mapping[str, str] = field(default_factory=dict)
     """The choices that are not numbers, such as a submodel."""
+
+    @classmethod
+    def restored(cls, parameters: Mapping[str, Value], options: Mapping[str, str]) -> "Field":
+        """The field that was saved with these."""
+        return cls(parameters, options=options)
 
     @abstractmethod
     def log_hazard(self, load: Load, log_cycles: Value) -> Value:
@@ -64,6 +69,21 @@ class Field(ABC):
             upper = self.ops.where(reached, middle, upper)
         return self.ops.where(upper < 60, np.exp(upper), np.inf)
 
+    def nominal_life(self, load: Load) -> Value:
+        """ln N on the curve to which Miner's sum refers."""
+        return self.log_life(load, log_hazard_of(0.5))
+
+    def severity(self, load: Load) -> Value:
+        """ln of the one stress that the life depends on, if there is one."""
+        return self.ops.log(load["stress"])
+
+    def continued(self, slope: Callable[[Value], Value], centre: Value) -> "Field":
+        """Of a field without an index: its curves, going on below their fatigue limit.
+
+        `slope` gives their slope there from the one at the stress `centre`.
+        """
+        return self
+
     def resized(self, size: float) -> Self:
         """The field of parts of another size."""
         raise InputError("This model has no size effect. Fit the model weibull, or the average.")
@@ -81,11 +101,11 @@ class Field(ABC):
         return compute(self)
 
     def miner_probability(
-        self, stress: Value, counts: Value, log_critical: Value, weights: Value
+        self, load: Load, counts: Value, log_critical: Value, weights: Value
     ) -> Value:
         """P(Σ n / N ≥ critical) as (time, draw), for a flattened field and counts as (time, class).
 
-        Only a field with neither a damage index nor percentile curves to follow needs it.
+        The load is in columns. Only a field without an index or percentile curves needs it.
         """
         raise NotImplementedError
 
@@ -222,6 +242,10 @@ class BilinearField(IndexField):
     @property
     @abstractmethod
     def rate(self) -> Bilinear: ...
+
+    def bilinear_at(self, load: Load) -> bool:
+        """Whether `line` is surely that formula at all of these loads, for a flattened field."""
+        return True
 
     def line(self, load: Load) -> tuple[Value, Value]:
         p, q = self.position(load)

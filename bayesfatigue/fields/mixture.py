@@ -3,39 +3,55 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.cycle import CycleField
 from bayesfatigue.fields.ops import Value
 from bayesfatigue.support.draws import DRAW_DIMS, draw_dims
 
 
-@dataclass(frozen=True, eq=False)
+def owned[T](member: str, values: Mapping[str, T]) -> dict[str, T]:
+    """A member's parameters or options, without their prefix."""
+    pairs = ((key.partition("_"), value) for key, value in values.items())
+    return {key: value for (owner, _, key), value in pairs if owner == member}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class MixedField(Field):
     """Every draw holds a draw of each member, and the parameter `member` says which one counts.
 
-    So each member's whole posterior is kept. Its parameters carry its name as a prefix, and the
-    option `members` lists the names. `factor` is the parts' size over the specimens'.
+    So each member's whole posterior is kept. Its parameters carry its name as a prefix, as do its
+    options. The option `members` lists the names.
     """
 
-    kinds: ClassVar[Mapping[str, type[Field]]]
+    kind = "average"
 
-    @classmethod
-    def of(cls, members: Mapping[str, Field], member: xr.DataArray) -> Self:
+    forms: Mapping[str, Field]
+    """The members, of which all but the parameters counts."""
+
+    @staticmethod
+    def of(members: Mapping[str, Field], member: Value, **more: Value) -> "MixedField":
         own = {f"{name}_{k}": v for name, f in members.items() for k, v in f.parameters.items()}
-        return cls({**own, "member": member}, options={"members": " ".join(members)})
+        options = {f"{name}_{k}": v for name, f in members.items() for k, v in f.options.items()}
+        options["members"] = " ".join(members)
+        cycles = all(field.load_names == CycleField.load_names for field in members.values())
+        kind = _MixedCycles if cycles else MixedField
+        return kind({**own, **more, "member": member}, options=options, forms=members)
 
     @cached_property
     def members(self) -> dict[str, Field]:
-        found, factor = {}, self.parameters.get("factor")
-        for name in self.options["members"].split():
-            pairs = ((key.partition("_"), value) for key, value in self.parameters.items())
-            field = self.kinds[name]({key: v for (owner, _, key), v in pairs if owner == name})
-            found[name] = field if factor is None else field.resized(field.size * float(factor))
-        return found
+        forms = self.forms.items()
+        return {k: replace(form, parameters=owned(k, self.parameters)) for k, form in forms}
+
+    def mapped(self, change: Callable[[Field], Field], **more: Value) -> "MixedField":
+        """The same draws, of members that are each changed."""
+        members = {name: change(field) for name, field in self.members.items()}
+        return self.of(members, self.parameters["member"], **{"size": self.size, **more})
 
     @cached_property
     def weights(self) -> dict[str, float]:
@@ -63,6 +79,9 @@ class MixedField(Field):
     def log_life(self, load: Load, log_hazard: Value) -> Value:
         return self.chosen(lambda field: field.log_life(load, log_hazard))
 
+    def nominal_life(self, load: Load) -> Value:
+        return self.chosen(lambda field: field.nominal_life(load))
+
     def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
         return self.chosen(lambda field: field.strength(log_cycles, log_hazard))
 
@@ -72,9 +91,20 @@ class MixedField(Field):
             f"{name}_{key}": v for name, field in members for key, v in field.reported().items()
         }
 
-    def resized(self, size: float) -> Self:
-        factor = self.parameters.get("factor", 1.0) * size / self.size
-        return replace(self, parameters={**self.parameters, "factor": factor, "size": size})
+    def resized(self, size: float) -> Any:
+        return self.mapped(lambda field: field.resized(field.size * size / self.size), size=size)
+
+
+class _MixedCycles(MixedField, CycleField):
+    @property
+    def domain(self) -> Floats:
+        first: Any = next(iter(self.members.values()))
+        return first.domain
+
+    def improper_shares(self, points: Floats) -> Floats:
+        members: Any = self.thinned(1000).members
+        weights = ((name, weight) for name, weight in self.weights.items() if weight)
+        return np.sum([w * members[name].improper_shares(points) for name, w in weights], axis=0)
 
 
 def between_members(field: Field, values: np.ndarray) -> np.ndarray:

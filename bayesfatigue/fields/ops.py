@@ -33,6 +33,8 @@ class Ops:
     """The same value, without a gradient."""
     smallest: Callable[..., Value]
     """smallest(f, *columns): the minimum of f(*columns) over the specimens, the last axis."""
+    mean: Callable[..., Value]
+    """Over the specimens."""
 
     def sigmoid(self, x: Value) -> Value:
         return self.exp(-self.softplus(-x))
@@ -65,6 +67,7 @@ NUMPY = Ops(
     log_ndtr=lambda x: scipy.special.log_ndtr(x),
     constant=lambda x: x,
     smallest=lambda f, *columns: np.min(f(*columns), axis=-1, keepdims=True),
+    mean=lambda x: np.mean(x, axis=-1, keepdims=True),
 )
 
 

@@ -17,7 +17,7 @@ _SPAN = 60.0
 
 
 class PercentileField(Field):
-    """A field of one stress whose percentile curves all fall as the stress rises.
+    """A field whose percentile curves all fall as its one stress, or `severity`, rises.
 
     Under a changing load a part stays on its percentile curve, and follows Miner's rule there.
     The parameter `log_factor`, 0 if absent, is ln of the parts' size over the specimens'.

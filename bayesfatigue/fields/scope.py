@@ -17,6 +17,10 @@ from bayesfatigue.fields.cycle import CycleField
 from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.fields.queries import arguments, paired
 
+_MOST_IMPROPER = 0.05
+# In radians of the Haigh diagram: from R = -1 to -1.2.
+_SAME_COMPRESSION = 0.1
+
 
 class Scope:
     """A field with the tests behind it, if any."""
@@ -50,10 +54,32 @@ class Scope:
         self.refuse(cycle)
         return given | cycle
 
-    def refuse(self, load: Load) -> None:
-        """Raise if the model is not a distribution at one of the loads, in any draw."""
-        if isinstance(self.field, CycleField):
-            self.field.refuse(self._points(load).reshape(-1, 2))
+    def refuse(self, load: Load, quiet: bool = False) -> None:
+        """Raise if at one of the loads the model is no distribution; warn if only in a few draws.
+
+        An average is never refused, since its other members have an answer.
+        """
+        if not isinstance(self.field, CycleField) or (quiet and isinstance(self.field, MixedField)):
+            return
+        points = self._points(load).reshape(-1, 2)
+        if not (shares := self.field.improper_shares(points)).any():
+            return
+        draws = f" in {shares.max():.2%} of the draws" if self.field.is_posterior else ""
+        found = (
+            f"At (σmin, σmax) = {shown_load(points[shares.argmax()])} the model is not a "
+            f"distribution{draws}: its failure probability does not grow with the cycles."
+        )
+        remedy = "Fit again with a domain= (--domain) that holds this load, or test near it."
+        if isinstance(self.field, MixedField):
+            remedy = "Tests near that load would settle it."
+        elif shares.max() > _MOST_IMPROPER:
+            raise InputError(f"{found} {remedy}")
+        if not quiet:
+            warn(
+                f"{found} Those draws are taken on the safe side: at a harsher load for which they "
+                f"hold, or else as failed at once. {remedy}",
+                ExtrapolationWarning,
+            )
 
     def _points(self, load: Load) -> Floats:
         """The loads with their terms along a last axis."""
@@ -96,6 +122,7 @@ class Scope:
             where = f"Stress {shown} is outside the tested range, {span}."
         else:
             where = f"(σmin, σmax) = {shown} is outside the region that the tests enclose."
+            where += self._compression(points)
         average = isinstance(self.field, MixedField)
         forms = "models' forms" if average else "model's form"
         text = f"The result there rests on the {forms} and the priors; tests at that load would "
@@ -103,6 +130,19 @@ class Scope:
         if "stress" in self.data.load and not average:
             text += " One model is too sure there: ModelAverage (`assess`) allows for its error."
         warn(f"{where} {text}", ExtrapolationWarning)
+
+    def _compression(self, points: Floats) -> str:
+        assert self.data is not None
+        tested, asked = (
+            np.arctan2(rows.sum(axis=1), rows[:, 1] - rows[:, 0]).min()
+            for rows in (self._points(self.data.load), points)
+        )
+        if asked > min(tested, 0.5) - _SAME_COMPRESSION:
+            return ""
+        return (
+            " The load reaches further into compression than any test. A laminate fails there by "
+            "other mechanisms, and its life may be shorter by orders of magnitude."
+        )
 
     def flag(self, values: xr.DataArray, load: Load) -> xr.DataArray:
         """Warn of extrapolation, and mark it in the coordinate `extrapolated`."""

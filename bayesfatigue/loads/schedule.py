@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,10 @@ _SLICE = 1_000_000
 _MIXING = 2.0**30
 
 
+def scaled(load: Columns, factor: float) -> Columns:
+    return load if factor == 1 else {name: factor * values for name, values in load.items()}
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     """Blocks that cycle from time `start` to `end`, one pass taking `period`."""
@@ -31,6 +35,8 @@ class Run:
     end: float
     period: float = 1.0
     interleaved: bool = False
+    given: Columns | None = None
+    """The load before it was put into a field's terms."""
 
     @classmethod
     def mixed(cls, load: Columns, cycles: Floats, start: float, end: float, period: float) -> "Run":
@@ -86,6 +92,10 @@ class Schedule:
     def mixed(self) -> bool:
         """Whether some cycles have no order, so that they cannot be applied one by one."""
         return any(run.interleaved for run in self.runs)
+
+    def scaled(self, factor: float) -> "Schedule":
+        runs = [replace(run, load=scaled(run.load, factor)) for run in self.runs]
+        return Schedule(runs, self.repeats)
 
     def elapsed(self, time: Floats) -> Floats:
         return sum((run.elapsed(time) for run in self.runs), np.zeros(np.shape(time)))

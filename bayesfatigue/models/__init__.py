@@ -7,6 +7,8 @@ MODELS = {
     "fan": "fan",
     "weibull-ii": "weibull.model_ii",
     "strain-life": "weibull.model",
+    "walker": "walker.model",
+    "constant-life": "walker.model",
     "exponential": "mean_stress.model",
     "mean-stress-weibull": "mean_stress.model",
     "mean-stress-gumbel": "mean_stress.model",

@@ -43,8 +43,10 @@ class Problem[S: Target]:
     priors: Priors
     warnings: list[str]
     details: dict[str, Any] = field(default_factory=dict)
-    members: Mapping[str, S] = field(default_factory=dict)
-    """Of an average: every member's space, among them `space`."""
+    members: Mapping[str, tuple[S, float]] = field(default_factory=dict)
+    """Of an average: every member's space, among them `space`, and its weight before the tests."""
+    statement: str | None = None
+    """In place of the model's own."""
 
 
 class Specification[Data, S: Target, Result: Posterior](ABC):
@@ -156,8 +158,9 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
         problem = self._prepare(data)
         space, settings = problem.space, Settings.checked(seed, draws, tune, chains, target_accept)
         run, found = self._sample(problem, settings, progress)
+        statement = problem.statement or self._statement
         about = {
-            "model": {"name": self.name, "title": self._title, "statement": self._statement},
+            "model": {"name": self.name, "title": self._title, "statement": statement},
             "priors": {"name": problem.priors.name, "values": problem.priors.as_dict()},
             "details": problem.details | found,
             "warnings": problem.warnings + (self._misfit(space, run) if run.diagnostics.ok else []),

@@ -1,5 +1,6 @@
 """Pascual and Meeker's (1999) random fatigue-limit model, with the limit integrated out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import xarray as xr
 
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.fields.base import Field, Load
-from bayesfatigue.fields.ops import Ops, Value
+from bayesfatigue.fields.ops import Ops, Value, limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
 from bayesfatigue.models.base import ONE_STRESS, Model, Problem
 from bayesfatigue.models.shared.one_stress import sn_design
@@ -88,17 +89,37 @@ class FatigueLimitSN(Field):
         values = (self.parameters[name] for name in NAMES)
         return xr.apply_ufunc(solve, load["stress"], probability_of(log_hazard), *values)
 
+    def _specimen_life(self, stress: Value, limit: Value) -> Value:
+        """The median ln N of the specimens with this limit."""
+        b0, b1 = self.parameters["beta0"], self.parameters["beta1"]
+        with limits_allowed():
+            if (slope := self.parameters.get("lower_slope")) is None:
+                return b0 + b1 * np.log(np.maximum(stress - limit, 0))
+            # Each goes on straight from where its own curve is that flat.
+            knee = np.maximum(stress, limit * slope / (slope + b1))
+            return b0 + b1 * np.log(knee - limit) + slope * np.log(knee / stress)
+
+    def continued(self, slope: Callable[[Value], Value], centre: Value) -> Field:
+        share = np.maximum(1 - np.exp(self.parameters["mu_gamma"]) / centre, 0.01)
+        lower = slope(-self.parameters["beta1"] / np.minimum(share, 1 - 1e-9))
+        return replace(self, parameters={**self.parameters, "lower_slope": lower})
+
+    def nominal_life(self, load: Load) -> Value:
+        if "lower_slope" not in self.parameters:
+            return super().nominal_life(load)
+        return self._specimen_life(load["stress"], np.exp(self.parameters["mu_gamma"]))
+
     def miner_probability(
-        self, stress: Value, counts: Value, log_critical: Value, weights: Value
+        self, load: Load, counts: Value, log_critical: Value, weights: Value
     ) -> Value:
         """A specimen keeps its limit and its ε under every load."""
-        b0, b1, sigma, mu, spread = (self.parameters[name] for name in NAMES)
+        sigma, mu, spread = (self.parameters[name] for name in NAMES[2:])
         scores = np.linspace(-5.5, 5.5, 111)
         total = 0.0
         for score, weight in zip(scores, np.exp(-(scores**2) / 2), strict=True):
-            excess = (stress[:, None] - np.exp(mu + spread * score)).clip(0)
-            with np.errstate(divide="ignore"):
-                log_sum = np.log(counts @ np.exp(-b0 - b1 * np.log(excess)))
+            lives = self._specimen_life(load["stress"], np.exp(mu + spread * score))
+            with limits_allowed():
+                log_sum = np.log(counts @ np.exp(-lives))
             pairs = zip(log_critical, weights, strict=True)
             total = total + weight * sum(
                 w * scipy.special.ndtr((log_sum - x) / sigma) for x, w in pairs

@@ -1,5 +1,6 @@
 """The industry's S-N curve: a line down to a knee, and a fatigue limit that scatters."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.fields.base import Field, Load
 from bayesfatigue.fields.ops import Ops, Value, limits_allowed
 from bayesfatigue.fields.percentile import PercentileField, Terms
+from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.models.base import Model, Problem
 from bayesfatigue.models.shared.one_stress import sn_design
 from bayesfatigue.models.shared.space import CentredSpace
@@ -58,6 +60,20 @@ class KneeSN(PercentileField):
         with limits_allowed():
             return life - scale * np.log(np.maximum(np.expm1(log_mortal - log_failed), 0.0))
 
+    def nominal_life(self, load: Load) -> Value:
+        """The line down to SD, as pyLife has it. The median of all lives rounds that corner off."""
+        life, _, odds = self._line(load)
+        typical = self.specimen_life((life, _SCALE * self.parameters["scatter"], 0.0), self._half)
+        return self.ops.where(odds > -1e-9, typical, np.inf)
+
+    @property
+    def _half(self) -> Value:
+        return self.log_failed(log_hazard_of(0.5))
+
+    def continued(self, slope: Callable[[Value], Value], centre: Value) -> Field:
+        k = self.parameters["slope"]
+        return _Bilinear({**self.parameters, "added_slope": slope(k) - k})
+
     def _log_limit(self) -> Value:
         p = self.parameters
         return p["log_reference"] + (p["log_life"] - p["log_knee"]) / p["slope"]
@@ -74,6 +90,31 @@ class KneeSN(PercentileField):
         return {"k": p["slope"], **knee, **ranges}
 
 
+class _Bilinear(KneeSN):
+    """Each percentile is two lines, which meet at that percentile of the limit."""
+
+    def terms(self, load: Load) -> Terms:
+        """Each line's median ln N, and its growth with the log odds of the percentile."""
+        life, scale, odds = self._line(load)
+        added = self.parameters["added_slope"] * _SCALE * self.parameters["limit_scatter"]
+        return life, scale, life - added * odds, scale + added
+
+    def log_shares(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
+        life, scale, lower, wider = self.terms(load)
+        z = np.minimum((log_cycles - life) / scale, (log_cycles - lower) / wider)
+        return -self.ops.softplus(-z), -self.ops.softplus(z)
+
+    @staticmethod
+    def specimen_life(terms: Terms, log_failed: Value) -> Value:
+        life, scale, lower, wider = terms
+        with limits_allowed():
+            z = np.minimum(-np.log(np.expm1(0.0 - log_failed)), 1e6)
+        return np.maximum(life + scale * z, lower + wider * z)
+
+    def nominal_life(self, load: Load) -> Value:
+        return self.specimen_life(self.terms(load), self._half)
+
+
 class KneeSpace(CentredSpace):
     """The sampler moves the limit by its distance below the lowest failure, in its own scatter.
 
@@ -87,6 +128,9 @@ class KneeSpace(CentredSpace):
         super().__init__(data, priors)
         lowest = np.log(data.stress[~data.runout].min())
         self._add_constants({"lowest_depth": self.constants["log_reference"] - lowest})
+
+    def recentred(self, ops: Ops, u: Value, shift: Value, constants: Constants) -> Constants:
+        return {"reference_shift": shift, "lowest_depth": shift - ops.smallest(lambda x: x, u)}
 
     def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> KneeSN:
         named = dict(zip(self.names, coordinates, strict=True))

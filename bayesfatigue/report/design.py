@@ -14,7 +14,15 @@ from bayesfatigue.data.series import default_series, series_label
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.report.page import Section
 from bayesfatigue.support.draws import floats, quantile, summarise, summarise_probability
-from bayesfatigue.support.text import design_label, exact, load_text, number, percent, probability
+from bayesfatigue.support.text import (
+    design_label,
+    exact,
+    load_text,
+    number,
+    percent,
+    probability,
+    zero_notes,
+)
 
 
 class Fitted(Protocol):
@@ -93,16 +101,19 @@ def _strengths(design: Design, label: str) -> pd.DataFrame:
 
 def design_findings(design: Design, course: Course | None) -> tuple[list[str], list[str]]:
     """The findings, and the cautions that go with them."""
-    fit, findings, cautions = design.fit, [], []
+    fit, findings = design.fit, []
+    cautions: list[str] = []
     if course is not None:
         summary = floats(summarise_probability(course.final_probability))
         end = {key: probability(value) for key, value in summary.items()}
         findings.append(
             f"By the end of the service load, a part has failed with probability {end['mean']} "
-            f"(90% interval {end['lower']} to {end['upper']})."
+            f"(90% interval {end['lower']} to {end['upper']}). The reliability index is "
+            f"{number(course.reliability_index)}."
         )
         if course.simulation.error:
             findings[-1] += f" Its Monte Carlo error is {number(course.simulation.error, 2)}."
+        cautions += zero_notes(course.final_probability)
         if course.job.extrapolated:
             cautions.append("Part of the service load is outside the tested stresses or means.")
     lives = design.lives

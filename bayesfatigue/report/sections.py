@@ -118,8 +118,7 @@ def limits(data: Specimens, average: bool) -> str:
     return (
         f"The results hold for parts like the specimens in size, surface and environment{ratio}. "
         f"They allow for the scatter, the number of tests{doubt}. The "
-        "damage rule knows no interaction between loads, such as retardation after an overload, "
-        "and cycles below the endurance limit do no damage."
+        "damage rule knows no interaction between loads, such as retardation after an overload."
     )
 
 

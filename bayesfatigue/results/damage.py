@@ -15,10 +15,10 @@ from bayesfatigue.fields.base import Field, IndexField
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scatter import log_hazard_of
-from bayesfatigue.report import plots
+from bayesfatigue.report import cycle_shares, plots
 from bayesfatigue.report.export import write_tables
 from bayesfatigue.report.style import Axes
-from bayesfatigue.support.draws import INTERVAL, summarise_probability
+from bayesfatigue.support.draws import INTERVAL, probability_text
 from bayesfatigue.support.files import PathLike
 
 
@@ -27,6 +27,7 @@ class Damage:
 
     Its arrays run over (chain, draw, block). For Blocks, `block` counts the blocks applied so far;
     of more than 200, all are applied and 200 recorded. For other loads it numbers 50 even steps.
+    Under an uncertain scale it is 50 blocks or 25 steps.
     The coordinates `cycles`, `repeats` and, if the load has one, `time` say how far each is.
 
     For a random load, probabilities and `cycles` are averages over the realizations. `index`,
@@ -35,15 +36,13 @@ class Damage:
 
     def __init__(self, assessment: Assessment, repeat: int, progress: bool | None) -> None:
         self._assessment, self._course = assessment, Course(assessment, repeat, progress)
-        self._field: Any = assessment.scope.field
+        self._field: Any = assessment.setting.curves
 
     def __repr__(self) -> str:
-        end = summarise_probability(self.final_probability)
         error = f", Monte Carlo error {self.monte_carlo_error:.2g}" * self._assessment.random
         return (
-            f"<Damage by {self.rule}: failure probability {float(end['mean']):.3g} "
-            f"({INTERVAL:.0%} interval {float(end['lower']):.3g} to {float(end['upper']):.3g})"
-            f"{error}{''.join(f'. {note}' for note in self.notes)}>"
+            f"<Damage by {self.rule}: {probability_text(self.final_probability)}{error}"
+            f"{'.' * bool(self.notes)}{''.join(f' {note}' for note in self.notes)}>"
         )
 
     @property
@@ -52,7 +51,7 @@ class Damage:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Which models have no damage index, and so follow Miner's rule whatever was asked."""
+        """What the result rests on: a correction, a scale, a threshold, or Miner's rule unasked."""
         return self._course.notes
 
     @property
@@ -69,6 +68,11 @@ class Damage:
     def final_probability(self) -> xr.DataArray:
         """`failure_probability` at the end of the load."""
         return self._course.final_probability
+
+    @property
+    def reliability_index(self) -> float:
+        """β = -Φ⁻¹ of the mean final probability."""
+        return self._course.reliability_index
 
     @property
     def monte_carlo_error(self) -> float:
@@ -99,10 +103,15 @@ class Damage:
     def _check_recursion(self, wanted: str) -> None:
         if (rule := self._assessment.rule) != "recursion":
             raise InputError(f"The rule {rule} has no {wanted}. Use the rule recursion.")
+        if self._assessment.setting.scale.uncertain:
+            raise InputError(
+                f"The {wanted} differs with each part's scale. Give scale a number, or ask "
+                "`damage` for the probability after further cycles."
+            )
 
     @property
     def damage_sum(self) -> xr.DataArray:
-        """Miner's sum on the median S-N curve, whatever the rule."""
+        """Miner's sum on the median S-N curve, whatever the rule, and at the median scale."""
         return self._course.damage_sum
 
     def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
@@ -123,7 +132,8 @@ class Damage:
 
         The outcome's variance, p (1 - p), splits into the specimen's `scatter`, the randomness of
         the `load`, and the limited `data`. Only the last shrinks with more tests. For an average,
-        `model` is split off from `data`: the share that is the choice between its members.
+        `model` is split off from `data`: the share that is the choice between its members. An
+        uncertain `scale` has a share of its own.
         """
         return self._course.variance_shares()
 
@@ -138,6 +148,7 @@ class Damage:
         self._check_recursion("remaining_life")
         course, field = self._course, self._field
         given = self._assessment.scope.query({"stress": stress, **cycle}, probability=probability)
+        given |= {k: given[k] * self._assessment.setting.scale.median for k in field.load_names}
         target: Any = np.logaddexp(course.at_end("log_hazard"), log_hazard_of(given["probability"]))
         with limits_allowed():
             end, spent = field.log_life(given, target), course.log_spent(target)
@@ -157,6 +168,10 @@ class Damage:
         Plotting the results of several rules on one `ax` sets them side by side.
         """
         return plots.damage(self._course, ax)
+
+    def plot_cycles(self, *, ax: Axes | None = None) -> Axes:
+        """Plot each cycle's share of the damage by its range and mean, or by its one stress."""
+        return cycle_shares.plot(self._course, ax)
 
 
 def course_of(damage: Damage) -> Course:

@@ -196,7 +196,7 @@ class Fit(Predictor, Posterior[Specimens]):
             rule = "recursion" if takes_recursion(self._field) else "miner"
             load = self.damage(load, rule=rule)
         course, data = None if load is None else course_of(load), self.data
-        if course and course.field is not self._field:
+        if course and course.job.scope.field is not self._field:
             raise errors.InputError(
                 "This damage result belongs to another fit. Pass its load instead."
             )
@@ -211,7 +211,10 @@ class Fit(Predictor, Posterior[Specimens]):
                 design_values(design),
                 *([service_load(course)] if course else []),
                 sections.fitted_field(
-                    self.plot_field, self.plot_weibull_paper, haigh, len(self.weights) > 1
+                    self.plot_field,
+                    self.plot_weibull_paper,
+                    haigh,
+                    len(self.weights) > 1 and not haigh,
                 ),
                 *([model_choice(self, design)] if len(self.weights) > 1 else []),
                 sections.checks(checks),
@@ -227,6 +230,6 @@ class Fit(Predictor, Posterior[Specimens]):
 
     def _classical_section(self, course: Course | None) -> Section:
         service: dict[str, Any] = {}
-        if course and not course.job.start.used:
+        if course and course.job.setting.plain and not course.job.start.used:
             service = {"load": course.job.load, "repeat": course.repeat}
         return sections.classical(self.cross_check(**service))

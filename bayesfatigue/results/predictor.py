@@ -1,15 +1,19 @@
 """Lives, strengths and failure probabilities, from a posterior or a point estimate alike."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage import cautions
+from bayesfatigue.damage.allowable import allowable_factor
+from bayesfatigue.damage.assessment import Assessment, chosen_seed
 from bayesfatigue.damage.component import Component, assess_component
+from bayesfatigue.damage.course import Course
 from bayesfatigue.damage.repeats import repeats_to
-from bayesfatigue.damage.state import starting_state
+from bayesfatigue.damage.setting import Setting
 from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.data.specimens import Specimens, StressInfo
 from bayesfatigue.errors import InputError, check_count, check_fraction, check_positive
@@ -25,7 +29,7 @@ from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import cycle_plots, plots
 from bayesfatigue.report.style import Axes
-from bayesfatigue.results.damage import Damage
+from bayesfatigue.results.damage import Damage, course_of
 from bayesfatigue.support.draws import quantile
 from bayesfatigue.support.progress import progress_bar
 
@@ -163,6 +167,10 @@ class Predictor:
         rule: str = "recursion",
         repeat: int = 1,
         critical: Any = None,
+        scale: Any = 1.0,
+        below_limit: str | None = None,
+        mean_stress: str | tuple[str, Any] | None = None,
+        tested_ratio: float | None = None,
         earlier_load: ServiceLoad | None = None,
         initial_probability: float | None = None,
         initial_index: float | None = None,
@@ -183,6 +191,16 @@ class Predictor:
         critical
             For the last two, the damage sum at failure: 1, another number, or a frozen SciPy
             distribution.
+        scale
+            One factor on all of a part's stresses, the earlier ones too: a number, or a frozen
+            SciPy distribution, over which the probability is integrated.
+        below_limit
+            How cycles below the endurance limit count: "none", "haibach" (slope 2k - 1) or
+            "elementary" (slope k). By default "none", with a warning if that matters.
+        mean_stress, tested_ratio
+            For a fit at one stress ratio, a correction of the load's other means: "swt",
+            ("walker", γ), ("goodman", tensile strength) or ("fkm", M). The parameter may be a
+            frozen SciPy distribution. `tested_ratio` is for a fit that does not record its ratio.
         earlier_load
             For a used part: what it has borne already.
         initial_probability
@@ -197,15 +215,57 @@ class Predictor:
         progress
             Whether a long calculation shows a progress bar.
         """
-        start = starting_state(self._scope, rule, earlier_load, initial_probability, initial_index)
-        job = Assessment(self._scope, load, start, rule, critical, realizations, seed, exact)
-        return Damage(job, repeat, progress)
+        setting = Setting.of(self._scope, scale, below_limit, mean_stress, tested_ratio)
+        past = earlier_load, initial_probability, initial_index
+        job = Assessment(setting, load, past, rule, critical, realizations, seed, exact)
+        damage = Damage(job, repeat, progress)
+        if below_limit is None:
+            cautions.of_small_cycles(job, repeat, course_of(damage).mean)
+        return damage
+
+    def allowable_scale(
+        self,
+        load: ServiceLoad,
+        probability: float = 1e-3,
+        *,
+        rule: str = "recursion",
+        repeat: int = 1,
+        critical: Any = None,
+        scale: Any = 1.0,
+        below_limit: str | None = None,
+        mean_stress: str | tuple[str, Any] | None = None,
+        tested_ratio: float | None = None,
+        earlier_load: ServiceLoad | None = None,
+        realizations: int | None = None,
+        seed: int | None = None,
+    ) -> float:
+        """The factor on all stresses at which the mean final probability reaches `probability`.
+
+        The other arguments are those of `damage`. The factor comes on top of `scale`, so an
+        uncertain one keeps its scatter.
+        """
+        target = check_fraction("probability", probability)
+        setting = Setting.of(self._scope, scale, below_limit, mean_stress, tested_ratio)
+        others = load, (earlier_load,), rule, critical, realizations, chosen_seed(seed)
+
+        def mean(factor: float, judged: bool) -> float:
+            job = Assessment(replace(setting, scale=setting.scale.times(factor)), *others)
+            found = Course(job, repeat, False, only_end=True).mean
+            if judged and below_limit is None:
+                cautions.of_small_cycles(job, repeat, found)
+            return found
+
+        return allowable_factor(mean, target)
 
     def repeats_to_failure(
         self,
         load: ServiceLoad,
         probability: float = 0.5,
         *,
+        scale: float = 1.0,
+        below_limit: str | None = None,
+        mean_stress: str | tuple[str, Any] | None = None,
+        tested_ratio: float | None = None,
         earlier_load: ServiceLoad | None = None,
         initial_probability: float | None = None,
         realizations: int | None = None,
@@ -222,11 +282,19 @@ class Predictor:
         median draw, and by default there are enough to keep it within 2%.
         """
         level = check_fraction("probability", probability)
-        start = starting_state(self._scope, "recursion", earlier_load, initial_probability)
-        job = Assessment(self._scope, load, start, "recursion", None, realizations, seed)
+        setting = Setting.of(self._scope, scale, below_limit, mean_stress, tested_ratio)
+        if setting.scale.uncertain:
+            raise InputError(
+                "The repeats take a fixed scale. For an uncertain one, try repeats with `damage`, "
+                "or ask for the `allowable_scale`."
+            )
+        past = earlier_load, initial_probability
+        job = Assessment(setting, load, past, "recursion", None, realizations, seed)
         with progress_bar("Repeats", 1, progress) as advance:
             repeats, error = repeats_to(job, level, advance)
-        template = self._field.template
+        if below_limit is None:
+            cautions.of_small_cycles_in_repeats(job, repeats)
+        template = setting.field.template
         coords = {**template.coords, "extrapolated": job.extrapolated, "monte_carlo_error": error}
         dims = *template.dims, "realization"
         values = xr.DataArray(repeats.reshape(*template.shape, -1), coords, dims)
@@ -253,6 +321,8 @@ class Predictor:
         load: ServiceLoad,
         *,
         repeat: int = 1,
+        scale: Any = 1.0,
+        below_limit: str = "none",
         draws: int | None = None,
         cluster: Any = None,
         progress: bool | None = None,
@@ -266,12 +336,15 @@ class Predictor:
             is backed by Dask, the work runs on Dask.
         load, repeat
             Blocks whose stresses are the factors on the elements' stresses.
+        scale, below_limit
+            As for `damage`. All elements of a part share one scale.
         draws
             Use about this many draws instead of all. A warning tells if that costs over 10%.
         cluster
             A Dask client, a scheduler's address, or "local" for this machine's processors.
         """
-        return assess_component(self._scope, elements, load, repeat, draws, cluster, progress)
+        setting = Setting.of(self._scope, scale, below_limit)
+        return assess_component(setting, elements, load, repeat, draws, cluster, progress)
 
     def asymptotes(self, **held: ArrayLike) -> xr.Dataset:
         """Of a σmin/σmax field's curves at a held stress_min or stress_max, per draw.

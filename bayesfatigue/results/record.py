@@ -100,7 +100,7 @@ def field_of(tree: xr.DataTree) -> Field:
     kind = family(described(tree, "model")["name"]).field
     if (saved := group.attrs["kind"]) != kind.kind:
         raise InputError(f"This release does not know the field {saved!r}. Upgrade it.")
-    return kind({str(name): values for name, values in group.items()}, options=options)
+    return kind.restored({str(name): values for name, values in group.items()}, options)
 
 
 def specimens_of(tree: xr.DataTree) -> Specimens:

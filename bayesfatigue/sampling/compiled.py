@@ -86,7 +86,7 @@ def _cache_key(space: Target) -> str:
     layout = [(name, value.ndim, value.shape[1:]) for name, value in space.constants.items()]
     digest = hashlib.sha256(repr((space.structure, layout, libraries)).encode())
     # A graph is shaped by the folders in which the space and its bases are defined, and by fields/.
-    own = [kind for kind in (*type(space).__mro__, Field) if kind not in (ABC, object)]
+    own = [kind for kind in (*space.shaped_by, Field) if kind not in (ABC, object)]
     for folder in dict.fromkeys(Path(inspect.getfile(kind)).parent for kind in own):
         for path in sorted(folder.glob("*.py")):
             digest.update(path.read_bytes())

@@ -45,6 +45,7 @@ TENSOR = Ops(
     log_ndtr=lambda x: normal_lcdf(0.0, 1.0, x),
     constant=pytensor.gradient.disconnected_grad,
     smallest=_smallest,
+    mean=pt.mean,
 )
 
 

@@ -1,7 +1,7 @@
 """Running NUTS on a `Target`, and again with more care if the first run is not clean."""
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -69,23 +69,34 @@ class Run:
     start: Start
 
 
-def sample(space: Target, settings: Settings, progress: bool | None) -> Run:
+def _first(space: Target, settings: Settings, progress: bool | None) -> Run:
     accept = settings.target_accept or space.target_accept
-    start, settings = space.start(), replace(settings, target_accept=accept, thin=space.thin)
-    run = _run(space, start, settings, 1, progress)
+    settings = replace(settings, target_accept=accept, thin=space.thin)
+    return _run(space, space.start(), settings, 1, progress)
+
+
+def _clean(space: Target, run: Run) -> bool:
     found = run.diagnostics
-    narrow = found.divergences > found.draws / 2000 or found.ess_bulk_min < min(
-        found.draws / 4, 1000
-    )
-    if found.ok and not (narrow and space.demanding):
-        return run
-    return _run(space, start, settings.careful(), 2, progress)
+    few = found.ess_bulk_min < min(found.draws / 4, 1000)
+    return found.ok and not (space.demanding and (few or found.divergences > found.draws / 2000))
+
+
+def _second(space: Target, first: Run, progress: bool | None) -> Run:
+    return _run(space, first.start, first.settings.careful(), 2, progress)
+
+
+def sample(space: Target, settings: Settings, progress: bool | None) -> Run:
+    run = _first(space, settings, progress)
+    return run if _clean(space, run) else _second(space, run, progress)
 
 
 def sample_each(
-    spaces: Mapping[str, Target], settings: Settings, progress: bool | None
+    spaces: Mapping[str, Target],
+    settings: Settings,
+    progress: bool | None,
+    hopeless: Callable[[Mapping[str, Run]], set[str]],
 ) -> dict[str, Run]:
-    """Several models, each with a seed of its own, under one progress bar."""
+    """Several models, each with a seed of its own. Those found `hopeless` get no second run."""
     from bayesfatigue.sampling.compiled import compile_all
 
     compile_all(list(spaces.values()), progress)
@@ -93,8 +104,11 @@ def sample_each(
     runs = {}
     with progress_bar("Sampling the models", len(spaces), progress) as advance:
         for (name, space), seed in zip(spaces.items(), seeds, strict=True):
-            runs[name] = sample(space, replace(settings, seed=seed), False)
+            runs[name] = _first(space, replace(settings, seed=seed), False)
             advance(1)
+        if again := {name for name, run in runs.items() if not _clean(spaces[name], run)}:
+            for name in again - hopeless(runs):
+                runs[name] = _second(spaces[name], runs[name], False)
     return runs
 
 

@@ -83,6 +83,25 @@ def resolve(table: str, choice: PriorChoice, numbers: Sequence[str]) -> Priors:
     return _layered(name, table, tables, overrides, own)
 
 
+def joined(parts: Sequence[Priors]) -> Priors:
+    """Several tables' priors as one model's. A later number replaces an earlier one."""
+    laws = {key: law for part in parts for key, law in part.distributions.items()}
+    numbers = {key: value for part in parts for key, value in part.numbers.items()}
+    return Priors(parts[0].name, laws, numbers)
+
+
+def resolve_joined(names: Sequence[str], choice: PriorChoice) -> Priors:
+    """The priors of a model that draws on several tables. A dict mixes their keys."""
+    name, tables, overrides = _chosen(choice, _keys(), names)
+    for key in overrides:
+        check_choice(f"{names[-1]} prior", key, {k: 0 for own in names for k in _keys()[own]})
+    parts = []
+    for table in names:
+        own = {key: entry for key, entry in overrides.items() if key in _keys()[table]}
+        parts.append(_layered(name, table, tables, own, _keys()[table]))
+    return joined(parts)
+
+
 def resolve_members(table: str, choice: PriorChoice, members: Sequence[str]) -> Priors:
     """The priors of an average, which has a table for each member."""
     own = {member: f"{table}.{member}" for member in members}

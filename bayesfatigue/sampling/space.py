@@ -58,6 +58,11 @@ class Target(ABC):
         return type(self).__name__, families
 
     @property
+    def shaped_by(self) -> tuple[type, ...]:
+        """The classes whose code goes into the graph."""
+        return type(self).__mro__
+
+    @property
     def target_accept(self) -> float:
         return 0.9
 

@@ -42,3 +42,9 @@ def summarise_probability(values: xr.DataArray, interval: float = INTERVAL) -> x
 
 def floats(summary: xr.Dataset) -> dict[str, float]:
     return {str(name): float(value) for name, value in summary.items()}
+
+
+def probability_text(draws: xr.DataArray) -> str:
+    end = floats(summarise_probability(draws))
+    interval = f"{INTERVAL:.0%} interval {end['lower']:.3g} to {end['upper']:.3g}"
+    return f"failure probability {end['mean']:.3g} ({interval})"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 
@@ -29,6 +30,17 @@ def exact(value: float) -> str:
 def probability(value: float) -> str:
     """Never rounds a risk that is short of certain up to 1."""
     return ">0.999" if 0.9995 <= value < 1 else number(value)
+
+
+def zero_notes(draws: Any) -> tuple[str, ...]:
+    """What a 0 rests on, if the summary of this probability's draws shows one."""
+    if (np.asarray(draws) == 0).mean() < 0.05:
+        return ()
+    return (
+        "A probability of 0 rests on the model's threshold: an endurance limit, or a shortest "
+        "possible life. No tests can prove either, so read it as too small for this model to "
+        "tell. The knee and fan curves of the model average have no such threshold.",
+    )
 
 
 def percent(value: float) -> str:

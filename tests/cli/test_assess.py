@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.cli import main
@@ -36,7 +37,9 @@ def test_the_values_are_those_of_the_saved_fit(run, average_fit, tmp_path):
     strengths = {row["cycles"]: row for row in values["strengths"]}
     assert strengths[1e5]["design_strength"] == pytest.approx(fit.design_strength(1e5).item())
     assert (2e6 in strengths, strengths[1e7]["extrapolated"]) == (True, True)
-    risk = fit.damage(bf.Blocks(stress=[280, 380], cycles=[1e5, 2e3]), repeat=2)
+    risk = fit.damage(
+        bf.Blocks(stress=[280, 380], cycles=[1e5, 2e3]), repeat=2, below_limit="haibach"
+    )
     assert values["failure_probability"]["mean"] == risk.final_probability.mean()
     assert "Miner's rule" in values["rule_notes"][0]
     assert any(note.startswith("Load:") for note in values["notes"])
@@ -45,6 +48,25 @@ def test_the_values_are_those_of_the_saved_fit(run, average_fit, tmp_path):
     assert run("predict fit.nc --stress 330 --json")[0]["design_life"] == fit.design_life(330)
     again, _ = run("damage fit.nc load.csv --repeat 2 --target 0.1 --json")
     assert again["failure_probability"] == values["failure_probability"]
+
+
+def test_a_spectrum_follows_haibachs_rule_and_shows_all_three(run, tmp_path):
+    (tmp_path / "means.csv").write_text("range,mean,cycles\n330,150,5e3\n130,200,1e7\n")
+    flags = (
+        "--mean-stress walker 0.6 0.05 --tested-ratio 0.1 --scale 0.9 --scale-scatter 0.1 --json"
+    )
+    found, _ = run(f"assess tests.csv --load means.csv --out a.nc --report a.html {flags}")
+    means = [found["by_below_limit"][rule]["mean"] for rule in ("none", "haibach", "elementary")]
+    assert means == sorted(means)
+    assert (found["below_limit"], found["failure_probability"]["mean"]) == ("haibach", means[1])
+    assert found["reliability_index"] == pytest.approx(-stats.norm.ppf(means[1]))
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert all(part in page for part in ("Walker correction", "uncertain scale", "Which cycles"))
+    again, _ = run(f"damage a.nc means.csv --allowable {means[0]} {flags}")
+    assert again["failure_probability"]["mean"] == pytest.approx(means[0])
+    assert again["allowable_scale"] == pytest.approx(1, 0.005)
+    (tmp_path / "one.csv").write_text("range,cycles\n300,1e5\n0,10\n")
+    assert run("assess tests.csv --load one.csv --json")[0]["below_limit"] == "none"
 
 
 def test_the_text_and_the_users_own_points(run):
@@ -62,6 +84,11 @@ def test_the_text_and_the_users_own_points(run):
         ("--repeat 3", "Give it with --load"),
         ("--load load.csv --repeat 0", "repeat must be"),
         ("--load load.csv --report load.csv", "would overwrite"),
+        ("--scale 2", "Give it with --load"),
+        ("--load load.csv --scale 0", "scale must be"),
+        ("--load load.csv --scale-scatter 10", "scale_scatter must be"),
+        ("--load load.csv --mean-stress walker x", "takes a name"),
+        ("--load load.csv --mean-stress fkm 0.3 0.9", "No share"),
         ("--stress -1", "stress must be"),
         ("--confidence 90", "write 0.9"),
         ("--export curve.txt", "xlsx"),

@@ -9,7 +9,9 @@ import bayesfatigue as bf
 from bayesfatigue.models.fan import FanSN
 from bayesfatigue.models.knee import KneeSN
 
-pytestmark = pytest.mark.filterwarnings("ignore::bayesfatigue.ExtrapolationWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::bayesfatigue.ExtrapolationWarning", "ignore:Here a cycle below the endurance limit"
+)
 
 LINE = {"log_life": 11.0, "slope": 6.0, "scatter": 0.4, "log_reference": np.log(400)}
 FIELDS = {

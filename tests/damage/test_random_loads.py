@@ -11,6 +11,8 @@ from scipy import optimize, stats
 import bayesfatigue as bf
 from bayesfatigue.models.weibull.field import WeibullSN
 
+pytestmark = pytest.mark.filterwarnings("ignore:Here a cycle below the endurance limit")
+
 SEED = 1
 HOLMEN = {"B": -9.564, "C": -0.9402, "lambda_": 11.25, "delta": 1.778, "beta": 3.467}
 field = bf.WeibullField.from_parameters(**HOLMEN, measure="range")
@@ -189,7 +191,7 @@ def test_overloads_fall_at_their_own_times_in_a_long_load():
 def test_a_gaussian_history_that_is_too_short_to_repeat():
     load = bf.GaussianLoad([1, 2], [0.01, 0.01], duration=20)
     with pytest.warns(bf.FatigueWarning) as caught:
-        field.repeats_to_failure(load, realizations=8, seed=SEED)
+        field.repeats_to_failure(load, realizations=8, seed=SEED, below_limit="none")
     assert "longer duration" in str(caught[-1].message)
     with pytest.warns(bf.FatigueWarning, match="0, has a Monte Carlo error of 0.20"):
         field.damage(bf.GaussianLoad([1, 2], [1e-4, 1e-4], duration=20), realizations=5, seed=SEED)

@@ -199,8 +199,8 @@ def test_bad_priors(priors, message):
 
 
 def test_prior_sets_reach_every_member(write):
-    for table in bf.ModelAverage("welded-steel").priors.values():
-        assert table["slope"]["median"] == 3
+    for member in ("weibull", "knee", "fan"):
+        assert bf.ModelAverage("welded-steel").priors[member]["slope"]["median"] == 3
     own = bf.ModelAverage(write("[average.knee]\nweight = 5\n", "own.toml")).priors
     assert (own["knee"]["weight"], own["fan"]) == (5, bf.ModelAverage().priors["fan"])
     with pytest.raises(bf.InputError, match=r"no \[average.weibull\] or"):

@@ -8,12 +8,14 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.data.design import describe_conditions, single_stress
+from bayesfatigue.data.series import series
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import EstimationError, InputError
 from bayesfatigue.fields.base import Field
-from bayesfatigue.models.average.members import MEMBERS, AverageSN
+from bayesfatigue.models.average import cycles
+from bayesfatigue.models.average.members import MEMBERS, AverageSN, on_one_stress
 from bayesfatigue.models.average.pooling import pooled
-from bayesfatigue.models.average.weights import allotted, weighted
+from bayesfatigue.models.average.weights import allotted, hopeless, weighted
 from bayesfatigue.models.base import Model, Problem, prior_field
 from bayesfatigue.models.weibull import METHODS, estimators
 from bayesfatigue.results.estimate import Estimate
@@ -25,12 +27,24 @@ from bayesfatigue.support.text import shares_text
 from bayesfatigue.tables.table import Source
 
 
+def _several_means(data: Specimens) -> bool:
+    return "stress" not in data.load and len(series(data)) > 1
+
+
+def _unzipped(problem: Problem[Space]) -> tuple[dict[str, Space], np.ndarray]:
+    weights = np.array([weight for _, weight in problem.members.values()])
+    return {name: space for name, (space, _) in problem.members.items()}, weights
+
+
 class ModelAverage(Model):
     """The Weibull field, the knee curve and the fan curve together, with weights.
 
     One model cannot know its own error, which is largest beyond the tested lives. The fit takes
     each draw from one of the three, so its bounds include their disagreement. The priors and the
     weights were learned from real campaigns. `estimate` gives the Weibull field's estimates.
+
+    For tests at several mean stresses the members are those three on Walker's equivalent stress,
+    `ConstantLife`, and the papers' Weibull and Gumbel forms.
 
     Parameters
     ----------
@@ -56,36 +70,41 @@ class ModelAverage(Model):
     )
 
     def __init__(self, priors: PriorChoice = "default") -> None:
-        vars(self)["_priors"] = resolve_members(self._prior_table, priors, list(MEMBERS))
+        tables = *MEMBERS, *cycles.TABLES
+        vars(self)["_priors"] = resolve_members(self._prior_table, priors, tables)
 
     @staticmethod
     def _describe(details: Mapping[str, Any]) -> list[str]:
         return [f"Weights: {shares_text(details['weights'])}.", *describe_conditions(details)]
 
     def _problem(self, data: Specimens) -> Problem:
-        own = self._priors.members
-        each = {
-            name: member.problem(data, own[name], self.name) for name, member in MEMBERS.items()
-        }
-        priors = replace(self._priors, members={name: p.priors for name, p in each.items()})
-        notes = list(dict.fromkeys(note for problem in each.values() for note in problem.warnings))
-        spaces = {name: problem.space for name, problem in each.items()}
-        return Problem(spaces["weibull"], priors, notes, members=spaces)
-
-    def _learned(self) -> np.ndarray:
-        weights = np.array([own.numbers["weight"] for own in self._priors.members.values()])
-        return weights / weights.sum()
+        several = _several_means(data)
+        found = (cycles.on_cycles if several else on_one_stress)(data, self._priors, self.name)
+        shares = np.divide(found.weights, sum(found.weights)).tolist()
+        members = dict(
+            zip(found.spaces, zip(found.spaces.values(), shares, strict=True), strict=True)
+        )
+        first, priors = (
+            next(iter(found.spaces.values())),
+            replace(self._priors, members=found.priors),
+        )
+        return Problem(
+            first, priors, found.notes, {}, members, cycles.STATEMENT if several else None
+        )
 
     def _sample(
         self, problem: Problem[Space], settings: Settings, progress: bool | None
     ) -> tuple[Run, dict[str, Any]]:
-        spaces, rng = problem.members, np.random.default_rng([settings.seed, 1])
-        runs = sample_each(spaces, settings, progress)
-        free = {
-            name: run.free[:, ::3].reshape(-1, run.free.shape[-1]) for name, run in runs.items()
-        }
-        evidence = {name: log_evidence(space, free[name], rng) for name, space in spaces.items()}
-        weights = weighted(self._learned(), np.array(list(evidence.values())))
+        (spaces, before), rng = _unzipped(problem), np.random.default_rng([settings.seed, 1])
+
+        def evidence_of(runs: Mapping[str, Run]) -> dict[str, float]:
+            free = {k: run.free[:, ::3].reshape(-1, run.free.shape[-1]) for k, run in runs.items()}
+            return {name: log_evidence(space, free[name], rng) for name, space in spaces.items()}
+
+        runs = sample_each(spaces, settings, progress, lambda first: hopeless(evidence_of(first)))
+        evidence, data = evidence_of(runs), problem.space.data
+        runs = {k: replace(run, field=cycles.vanishing(run.field, data)) for k, run in runs.items()}
+        weights = weighted(before, np.array(list(evidence.values())))
         members = allotted(weights, settings.chains * settings.draws, rng)
         shares = {name: float(np.mean(members == i)) for i, name in enumerate(spaces)}
         return pooled(runs, members, settings), {"weights": shares, "log_evidence": evidence}
@@ -94,15 +113,21 @@ class ModelAverage(Model):
         return np.nan  # The weights are not the members' probabilities.
 
     def _prior_field(self, problem: Problem[Space], count: int, rng: np.random.Generator) -> Field:
-        each = {name: prior_field(space, count, rng) for name, space in problem.members.items()}
-        return AverageSN.of(each, xr.DataArray(allotted(self._learned(), count, rng), dims="draw"))
+        spaces, weights = _unzipped(problem)
+        each = {name: prior_field(space, count, rng) for name, space in spaces.items()}
+        return AverageSN.of(each, xr.DataArray(allotted(weights, count, rng), dims="draw"))
 
     def _estimate(self, data: Specimens, method: str) -> Estimate:
+        if _several_means(data):
+            raise EstimationError(
+                "For several mean stresses the average has no classical estimator. The model "
+                "mean-stress-weibull has one."
+            )
         return estimators.estimate(single_stress(data, self.name), method)
 
     def pymc_model(self, data: Specimens | Source) -> NoReturn:
         """There is none: each member is sampled alone."""
         raise InputError(
             "The average samples one PyMC model for each member. Take it from WeibullField, "
-            "KneeCurve or FanCurve."
+            "KneeCurve, FanCurve or Walker."
         )

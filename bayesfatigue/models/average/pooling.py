@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.models.average.members import AverageSN
+from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.sampling.diagnostics import Diagnostics
 from bayesfatigue.sampling.nuts import Run, Settings
 from bayesfatigue.sampling.space import Start
@@ -38,7 +38,7 @@ def pooled(runs: Mapping[str, Run], members: NDArray[np.int64], settings: Settin
     priors = [run.log_prior * (member.values == i)[..., None] for i, run in enumerate(each)]
     counted = [each[i] for i in np.unique(members)]
     return Run(
-        field=AverageSN.of({name: run.field for name, run in runs.items()}, member),
+        field=MixedField.of({name: run.field for name, run in runs.items()}, member),
         posterior=xr.Dataset(parameters),
         stats=each[0].stats.copy(data=stats),
         log_prior=np.concatenate(priors, axis=-1),

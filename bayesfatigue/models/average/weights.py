@@ -1,5 +1,7 @@
 """How much each member counts."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,6 +23,12 @@ def weighted(learned: Floats, log_evidence: Floats) -> Floats:
     weights = learned * np.exp(-((behind / _PATIENCE) ** 2) / 2)
     weights = np.where(weights < _NEGLIGIBLE * weights.sum(axis=0), 0.0, weights)
     return weights / weights.sum(axis=0)
+
+
+def hopeless(log_evidence: Mapping[str, float]) -> set[str]:
+    """The members so far behind that no better run could give them weight."""
+    best = max(log_evidence.values())
+    return {name for name, own in log_evidence.items() if own < best - 4 * _PATIENCE}
 
 
 def allotted(weights: Floats, count: int, rng: np.random.Generator) -> NDArray[np.int64]:

@@ -1,29 +1,29 @@
 """The σmin/σmax fields: Balakrishnan et al. (2008), and their Weibull and Gumbel forms (2010)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.data.cycle import EXTREMES, extremes
+from bayesfatigue.data.cycle import EXTREMES, extremes, term
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.base import Bilinear, BilinearField, Load
-from bayesfatigue.fields.cycle import CycleField
-from bayesfatigue.fields.ops import Value, limits_allowed
+from bayesfatigue.fields.cycle import BOX, CycleField
+from bayesfatigue.fields.ops import NUMPY, Value, limits_allowed
 from bayesfatigue.fields.scatter import WeibullScatter
-from bayesfatigue.fields.scope import shown_load
 from bayesfatigue.models.mean_stress import SUBMODELS
 from bayesfatigue.models.mean_stress.frame import Frame
 
-BOX = ("min_low", "min_high", "max_low", "max_high")
 INTERCEPT_NAMES, RATE_NAMES = ("C0", "C2", "C3", "C6"), ("C1", "C4", "C5", "C7")
 # The Gumbel law has no threshold, and the Weibull law's recedes towards it. For them the physical
 # conditions start at the life where the harshest load has this hazard.
 _NEGLIGIBLE_HAZARD = 1e-6
 _CHUNK = 250
+# An index at which every form has failed.
+_FAILED = 50.0
 
 
 def floor_index(form: str, scatter: WeibullScatter) -> Value:
@@ -39,7 +39,8 @@ class MeanStressSN(CycleField, BilinearField):
 
     h(I) is I in the exponential form, I^β in the Weibull form and exp I in the Gumbel form. The
     field holds the standardised index z of `WeibullScatter`, as intercept and rate coefficients in
-    the position (p, q) of its `Frame`. Its options are `form`, `scale` and `submodel`.
+    the position (p, q) of its `Frame`. Its options are `form`, `scale` and `submodel`. With the
+    parameter `least_amplitude`, smaller cycles do no damage.
     """
 
     kind = "mean-stress"
@@ -102,11 +103,60 @@ class MeanStressSN(CycleField, BilinearField):
         floor = floor_index(self.options["form"], self.scatter)
         return (floor - self.intercept[0]) / self.rate[0]
 
+    def _formula(self, load: Load) -> tuple[Value, Value]:
+        intercept, rate = super().line(load)
+        if (least := self.parameters.get("least_amplitude")) is None:
+            return intercept, rate
+        small = term(load, "stress_amplitude") < least
+        return NUMPY.where(small, -1e300, intercept), NUMPY.where(small, 0.0, rate)
+
+    def _excess(self, intercept: Value, rate: Value) -> Value:
+        """Of the index over its floor, at the shortest life."""
+        floor = floor_index(self.options["form"], self.scatter)
+        return intercept + rate * self.log_shortest - floor - 1e-9
+
     def improper(self, load: Load) -> Value:
         """Where the formula gives a probability that is above zero yet does not grow with N."""
-        intercept, rate = self.line(load)
-        floor = floor_index(self.options["form"], self.scatter)
-        return (rate <= 0) & (intercept + rate * self.log_shortest > floor + 1e-9)
+        intercept, rate = self._formula(load)
+        return (rate <= 0) & (self._excess(intercept, rate) > 0)
+
+    def line(self, load: Load) -> tuple[Value, Value]:
+        """A posterior's improper draws are taken on the safe side.
+
+        A σmin above the box, or a σmax below it, is milder than the box's edge, so that edge bounds
+        the risk. A draw that is improper there too counts as failed.
+        """
+        one = np.ndim(self.rate[0]) == np.ndim(self.parameters[BOX[0]])  # a point estimate
+        if one or self.ops is not NUMPY:
+            return super().line(load)
+        intercept, rate = self._formula(load)
+        if not np.any(improper := (rate <= 0) & (self._excess(intercept, rate) > 0)):
+            return intercept, rate
+        low, high = (load[name] for name in EXTREMES)
+        ends = np.minimum(low, self.domain[0, 1]), np.maximum(high, self.domain[1, 0])
+        edge = dict(zip(EXTREMES, ends, strict=True))
+        lost, where = self.improper(edge), NUMPY.where
+        pairs = zip((_FAILED, 1.0), self._formula(edge), (intercept, rate), strict=True)
+        intercept, rate = (where(improper, where(lost, a, b), own) for a, b, own in pairs)
+        return intercept, rate
+
+    def bilinear_at(self, load: Load) -> bool:
+        """A bilinear function is largest and smallest at the corners of the loads' own box."""
+        if term(load, "stress_amplitude").min() < self.parameters.get("least_amplitude", 0):
+            return False
+        low, high = ([values.min(), values.max()] for values in (load[k] for k in EXTREMES))
+        corners = np.repeat(low, 2)[:, None], np.tile(high, 2)[:, None]
+        intercept, rate = super().line(dict(zip(EXTREMES, corners, strict=True)))
+        return bool(((rate > 0).all(0) | (self._excess(intercept, rate) <= 0).all(0)).all())
+
+    def resized(self, size: float) -> Self:
+        """By the weakest link the index z becomes offset + factor z, as in the Weibull field."""
+        offset = self.scatter.index(np.log(size / self.size))
+        factor = 1 + self.parameters["inverse_shape"] * offset
+        names = [f"{side}_{i}" for side in ("intercept", "rate") for i in range(4)]
+        changed = {name: factor * self.parameters[name] for name in names}
+        changed["intercept_0"] = changed["intercept_0"] + offset
+        return replace(self, parameters={**self.parameters, **changed, "size": size})
 
     @property
     def domain(self) -> Floats:
@@ -116,25 +166,22 @@ class MeanStressSN(CycleField, BilinearField):
     def tension_only(self) -> bool:
         return self.options["scale"] == "log"
 
-    def refuse(self, points: Floats) -> None:
+    def improper_shares(self, points: Floats) -> Floats:
         if self.tension_only and (points[:, 0] <= 0).any():
             raise InputError(
                 f"The fit is on the log scale, which has no σmin of {points[:, 0].min():g}. "
                 'Fit with stress_scale="linear" (--stress-scale linear).'
             )
-        if self.is_posterior:  # whose priors guarantee the box
-            box = self.domain
-            points = points[((points < box[:, 0]) | (points > box[:, 1])).any(axis=1)]
-        points, flat = np.unique(points, axis=0), self.flattened()
-        for part in np.split(points, range(_CHUNK, len(points), _CHUNK)):
-            share = flat.improper(dict(zip(EXTREMES, part.T[:, :, None], strict=True))).mean(axis=1)
-            if share.any():
-                draws = f" in {share.max():.2%} of the draws" if self.is_posterior else ""
-                raise InputError(
-                    f"At (σmin, σmax) = {shown_load(part[share.argmax()])} the model is not a "
-                    f"distribution{draws}: its failure probability does not grow with the cycles. "
-                    "Fit again with a domain= (--domain) that holds this load, or test near it."
-                )
+        found, box, flat = np.zeros(len(points)), self.domain, self.flattened()
+        # A posterior's priors guarantee the box.
+        open_ = ((points < box[:, 0]) | (points > box[:, 1])).any(axis=1) | (not self.is_posterior)
+        distinct, labels = np.unique(points[open_], axis=0, return_inverse=True)
+        shares = [
+            flat.improper(dict(zip(EXTREMES, part.T[:, :, None], strict=True))).mean(axis=1)
+            for part in np.split(distinct, range(_CHUNK, len(distinct), _CHUNK))
+        ]
+        found[open_] = np.concatenate(shares)[labels]
+        return found
 
     def _nearest_amplitude(self, held: Load) -> xr.DataArray:
         """Bare coefficients have no box, so take a 63.2% life of about 100,000 cycles."""
@@ -172,7 +219,7 @@ class MeanStressSN(CycleField, BilinearField):
     def asymptotes(self, name: str, stress: Value) -> tuple[Value, Value]:
         frame = self.frame
         lines = [
-            self.line({name: stress, EXTREMES[name == "stress_min"]: frame.unscaled(other)})
+            self._formula({name: stress, EXTREMES[name == "stress_min"]: frame.unscaled(other)})
             for other in (0.0, 1.0)
         ]
         (r0, s0), (r1, s1) = lines

@@ -25,6 +25,13 @@ class CentredSpace(Space):
         }
         super().__init__(data, {name: priors.distributions[name] for name in self.names}, constants)
 
+    def recentred(self, ops: Ops, u: Value, shift: Value, constants: Constants) -> Constants:
+        """The constants that change with the failures' stresses, where those are estimated too.
+
+        `u` is each failure's ln S from their centre, and `shift` that of the reference stress.
+        """
+        return {"reference_shift": shift}
+
     def physical(self, ops: Ops, coordinates: Vector, constants: Constants) -> Value:
         return coordinates[2] > 0
 

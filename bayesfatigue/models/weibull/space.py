@@ -58,6 +58,12 @@ class WeibullSpace(Space):
         size = {"size": constants["reference_size"]} if "size" in self.data.load else {}
         return replace(field, parameters={**field.parameters, **size}, ops=ops)
 
+    def recentred(self, ops: Ops, u: Value, shift: Value, constants: Constants) -> Constants:
+        """As `CentredSpace.recentred`. Any failure may then be the one nearest the threshold."""
+        gap = ops.maximum(-ops.smallest(lambda x: x, u), -shift)
+        front = {"front_u": u, "front_y": constants["failed_log_cycles"]}
+        return {"reference_shift": shift, "limit_gap": gap, **front}
+
     def sampled(self, ops: Ops, coordinates: Vector, constants: Constants) -> tuple[Field, Load]:
         # The field takes the log again, and the two cancel when the graph is compiled.
         field, load = super().sampled(ops, coordinates, constants)

@@ -10,6 +10,8 @@ from scipy import special, stats
 import bayesfatigue as bf
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.models.mean_stress import SUBMODELS
+from bayesfatigue.models.mean_stress.field import MeanStressSN
+from bayesfatigue.models.mean_stress.frame import Frame
 
 FORMS = [bf.ExponentialModel, bf.MeanStressWeibull, bf.MeanStressGumbel]
 RATIOS = np.repeat([-1, 0.1, 0.5, 10], 3)
@@ -169,6 +171,24 @@ def test_outside_the_domain_is_flagged_or_refused():
     for query in (lambda: fit.life(**far), lambda: fit.damage(bf.Blocks(**far, cycles=1))):
         with pytest.raises(bf.InputError, match=r"not a distribution.*domain="):
             query()
+
+
+def test_a_few_improper_draws_are_taken_on_the_safe_side():
+    """In three draws the rate 1 - 0.8 σmin is negative at 1.6, which is outside the box."""
+    fall = xr.DataArray(np.where(np.arange(1000) < 3, 0.8, 0.1), dims="draw")
+    frame, options = Frame("linear", 1.0, (0, 1, 2, 3)), {"form": "gumbel", "submodel": "general"}
+    one = xr.ones_like(fall)
+    lines = [-10 * one, 0 * one, 0 * one, 0 * one], [one, -fall, 0 * one, 0 * one]
+    fit = bf.Predictor(MeanStressSN.at(*lines, 0 * one, frame, **options))
+    load = {"stress_min": 1.6, "stress_max": 3}
+    with pytest.warns(bf.ExtrapolationWarning, match="0.30% of the draws.*safe side"):
+        found = fit.failure_probability(**load, cycles=1e3)
+    edge = fit.failure_probability(stress_min=1, stress_max=3, cycles=1e3)
+    np.testing.assert_allclose(found[:3], edge[:3])
+    assert (found[3:] != edge[3:]).all()
+    with pytest.warns(bf.ExtrapolationWarning, match="safe side"):
+        damage = fit.damage(bf.Blocks(**load, cycles=500), repeat=2)
+    np.testing.assert_allclose(damage.final_probability, found)
 
 
 def test_a_wider_domain_holds_the_conditions_further():

@@ -1,0 +1,245 @@
+"""Mean stress corrections, for a fit at one ratio and a load at many.
+
+Each gives the fully reversed amplitude that does the damage of a cycle. The cycle then counts as
+the test that has the same one.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import scipy
+import xarray as xr
+
+from bayesfatigue.damage import CORRECTIONS
+from bayesfatigue.damage.scale import law_quantiles
+from bayesfatigue.data.cycle import extremes, term
+from bayesfatigue.data.series import series_label
+from bayesfatigue.data.specimens import StressInfo
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import InputError, check_choice, is_number
+from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.equivalent import Measure, equivalent, log_walker
+from bayesfatigue.fields.mixture import MixedField
+from bayesfatigue.fields.ops import NUMPY, Ops, Value
+from bayesfatigue.fields.scope import Scope
+from bayesfatigue.support.text import number
+
+# σm / σa at R = -∞, -1, 0 and 0.5: the corners of the FKM guideline's Haigh diagram.
+_CORNERS = np.array([-1.0, 0.0, 1.0, 3.0])
+
+
+def _walker(own: list[Value], amplitude: Value, mean: Value) -> Value:
+    return log_walker(NUMPY, own[0], amplitude, amplitude + mean)
+
+
+def _goodman(own: list[Value], amplitude: Value, mean: Value) -> Value:
+    """A compressive mean earns nothing."""
+    return np.log(amplitude / np.maximum(1 - np.maximum(mean, 0) / own[0], 1e-6))
+
+
+def _fkm(own: list[Value], amplitude: Value, mean: Value) -> Value:
+    """The factor on the amplitude is straight between the corners, and constant beyond them."""
+    factor = own[0]
+    for i, width in enumerate(np.diff(_CORNERS)):
+        share = np.clip((mean / amplitude - _CORNERS[i]) / width, 0, 1)
+        factor = factor + (own[i + 1] - own[i]) * share
+    return np.log(amplitude * factor)
+
+
+def _fkm_corners(sensitivity: Floats) -> list[Floats]:
+    """From pyLife. They are so smooth in M that a few of its values give the rest."""
+    from pylife.strength.meanstress import five_segment_correction
+
+    low, span = sensitivity.min(), np.ptp(sensitivity)
+    nodes = np.unique(low + span * (1 + np.cos(np.linspace(0, np.pi, 7))) / 2)
+    rows = [
+        five_segment_correction(np.ones(4), _CORNERS, m, m / 3, 0, 0, 0, 0.5, 0.75, -1.0)
+        for m in nodes
+    ]
+    if len(nodes) == 1:
+        return list(np.outer(rows[0], np.ones(len(sensitivity))))
+    return list(scipy.interpolate.BarycentricInterpolator(nodes, rows)(sensitivity).T)
+
+
+@dataclass(frozen=True)
+class _Kind:
+    title: str
+    parameter: str
+    span: tuple[float, float]
+    log_reversed: Callable[[list[Value], Value, Value], Value]
+    derived: Callable[[Floats], list[Floats]] = lambda values: [values]
+
+
+_KINDS = {
+    "walker": _Kind("Walker", "the exponent γ", (0, 1), _walker),
+    "swt": _Kind("Smith-Watson-Topper", "the exponent γ", (0.5, 0.5), _walker),
+    "goodman": _Kind("Goodman", "the tensile strength", (1e-300, np.inf), _goodman),
+    "fkm": _Kind("FKM", "the mean stress sensitivity M", (0, 0.95), _fkm, _fkm_corners),
+}
+
+
+@dataclass(frozen=True)
+class Correction:
+    name: str
+    parameter: Any
+    """A number or a frozen SciPy distribution."""
+    tests: StressInfo
+
+    @classmethod
+    def of(cls, given: Any, tested_ratio: float | None, scope: Scope) -> Self:
+        pair = (given, None) if isinstance(given, str) else given
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise InputError(
+                f'mean_stress must be a name, or a name and its parameter as in ("walker", 0.6), '
+                f"not {given!r}. The names: {', '.join(CORRECTIONS)}."
+            )
+        name, parameter = pair
+        check_choice("mean stress correction", name, CORRECTIONS)
+        if name == "swt" and parameter is not None:
+            raise InputError("The correction swt has no parameter. It is walker with 0.5.")
+        if parameter is None and name in ("swt", "walker"):
+            parameter = 0.5 if name == "swt" else scipy.stats.beta(2, 2)
+        kind = _KINDS[name]
+        ends = np.full(2, parameter) if is_number(parameter) else None
+        ends = law_quantiles(parameter, np.array([-2.3, 2.3])) if ends is None else ends
+        if ends is None or not (kind.span[0] <= ends[0] and ends[1] <= kind.span[1]):
+            span = "positive" if name == "goodman" else "from {} to {}".format(*kind.span)
+            raise InputError(
+                f'The correction {name} needs {kind.parameter}, {span}: ("{name}", value), or '
+                f"--mean-stress {name} VALUE. The value may be a frozen SciPy distribution."
+            )
+        return cls(name, parameter, with_ratio(_checked(scope), tested_ratio, True))
+
+    @property
+    def uncertain(self) -> bool:
+        return not is_number(self.parameter)
+
+    @property
+    def proportional(self) -> bool:
+        """Whether a factor on a cycle is the same factor on the test that it counts as."""
+        return self.name != "goodman" and self._by_ratio
+
+    @property
+    def _held(self) -> tuple[str, float]:
+        assert self.tests.held is not None
+        return self.tests.held
+
+    @property
+    def _by_ratio(self) -> bool:
+        return self._held[0] == "ratio" or self._held[1] == 0
+
+    def _values(self, scores: Floats) -> Floats:
+        if not self.uncertain:
+            return np.full(len(scores), float(self.parameter))
+        return np.clip(np.asarray(law_quantiles(self.parameter, scores)), *_KINDS[self.name].span)
+
+    @cached_property
+    def _central(self) -> list[Value]:
+        return [float(v[0]) for v in _KINDS[self.name].derived(self._values(np.zeros(1)))]
+
+    def _test(self, amplitude: Value) -> Load:
+        return extremes(dict([self._held]) | {"stress_amplitude": amplitude})
+
+    def tested_cycle(self, stress: float) -> Load:
+        return extremes(dict([self._held]) | {self.tests.term: stress})
+
+    def _log_stress(self, own: list[Value], load: Load) -> Value:
+        def reversed_(cycle: Load) -> Value:
+            parts = term(cycle, "stress_amplitude"), term(cycle, "stress_mean")
+            return _KINDS[self.name].log_reversed(own, *parts)
+
+        wanted = reversed_(load)
+        if self.proportional:
+            return (
+                wanted - reversed_(self._test(1.0)) + np.log(term(self._test(1.0), self.tests.term))
+            )
+        if self._by_ratio:
+            slope = max(term(self._test(1.0), "stress_mean"), 0)
+            found = -np.log(np.exp(-wanted) + slope / own[0])
+        else:
+            found = wanted - 16
+            for step in 16 / 2.0 ** np.arange(30):
+                short = reversed_(self._test(np.exp(found + step))) < wanted
+                found = NUMPY.where(short, found + step, found)
+        return np.log(np.maximum(term(self._test(np.exp(found)), self.tests.term), 1e-100))
+
+    def stress(self, load: Load, working: np.ndarray) -> Floats:
+        """In the tests' measure, with the median parameter."""
+        if "stress" in load:
+            raise InputError(
+                "A mean stress correction needs each cycle's mean, but the load gives one stress. "
+                "Add its mean, ratio, σmin or σmax, or leave out the correction."
+            )
+        cycles, found = {name: v[working] for name, v in load.items()}, np.zeros(len(working))
+        highest = term(cycles, "stress_mean").max(initial=0)
+        if self.name == "goodman" and highest >= self._central[0]:
+            raise InputError(
+                f"The load has a mean stress of {highest:.4g}, which reaches the tensile strength, "
+                f"{self._central[0]:.4g}. Check the units of both."
+            )
+        found[working] = np.exp(self._log_stress(self._central, cycles))
+        return found
+
+    def applied(self, field: Field) -> Field:
+        """A field of whole cycles. Its draws take evenly spread values of the parameter."""
+        template, count = field.template, field.template.size
+        levels = (np.random.default_rng(0).permutation(count) + 0.5) / count
+        derived = _KINDS[self.name].derived(self._values(scipy.special.ndtri(levels)))
+        own: dict[str, xr.DataArray] = {
+            f"correction_{i}": template.copy(data=values.reshape(template.shape))
+            for i, values in enumerate(derived)
+        }
+
+        def log_stress(_: Ops, parameters: Mapping[str, Value], load: Load) -> Value:
+            return self._log_stress([parameters[name] for name in own], load)
+
+        def corrected(one: Field) -> Field:
+            return equivalent(one, Measure(log_stress), own, {})
+
+        return field.mapped(corrected) if isinstance(field, MixedField) else corrected(field)
+
+    def __str__(self) -> str:
+        kind, (low, middle, high) = _KINDS[self.name], self._values(np.array([-1.645, 0, 1.645]))
+        value = f", with {kind.parameter} {number(middle)}" * (self.name != "swt")
+        value += f" (90% from {number(low)} to {number(high)})" * self.uncertain
+        return (
+            f"Each cycle counts as the test at {series_label(*self._held)} that the "
+            f"{kind.title} correction equates with it{value}. These tests cannot confirm that."
+        )
+
+
+def _checked(scope: Scope) -> StressInfo:
+    if "stress" not in scope.field.load_names:
+        raise InputError("This fit weighs the mean stress itself. Leave out the correction.")
+    if scope.info.quantity != "stress":
+        raise InputError(
+            "The mean stress corrections are for stresses, and the tests gave strains."
+        )
+    if scope.info.measure is None:
+        raise InputError(
+            "A mean stress correction must know whether the tests gave ranges, amplitudes or "
+            "maxima. Read them with measure= (--measure) and fit again."
+        )
+    return scope.info
+
+
+def with_ratio(tests: StressInfo, ratio: float | None, needed: bool = False) -> StressInfo:
+    """What the tests were, with the ratio that the user adds."""
+    if ratio is None:
+        if needed and tests.held is None:
+            raise InputError(
+                "A mean stress correction must know the tests' stress ratio, and the fit does not "
+                "record it. Give tested_ratio= (--tested-ratio), which is -1 for fully reversed."
+            )
+        return tests
+    if not (is_number(ratio) and np.isfinite(ratio)) or ratio == 1:
+        raise InputError(f"tested_ratio must be a finite number other than 1, not {ratio!r}.")
+    if tests.held not in (None, ("ratio", ratio)):
+        raise InputError(
+            f"The fit records that its tests had {series_label(*tests.held)}. Leave out "
+            "tested_ratio (--tested-ratio)."
+        )
+    return replace(tests, held=("ratio", float(ratio)))
