@@ -9,11 +9,13 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import bayesfatigue as bf
 
@@ -63,6 +65,23 @@ def service_life(fit: bf.Fit, peak: float, name: str) -> None:
         print(f"  error in life against the exact recursion, {passes:,} passes: {error:.4%}")
 
 
+def average(single: bf.Fit, peak: float) -> None:
+    """10^9 cycles on the model average, as multiples of the Weibull field's time."""
+    levels = pd.read_csv(Path(os.environ["BAYESFATIGUE_DATA"]) / "load_wisper.csv")["load"]
+    history, fit = bf.History(peak * (levels - 25) / 39), bf.ModelAverage().fit(single.data, seed=1)
+    run = {"load": history, "repeat": round(1e9 / history.rainflow()["count"].sum())}
+    cases = {
+        "Weibull field": partial(single.damage, **run),
+        "average": partial(fit.damage, **run),
+        "average, Haibach": partial(fit.damage, **run, below_limit="haibach"),
+        "average, uncertain scale": partial(fit.damage, **run, scale=stats.lognorm(0.1)),
+    }
+    times = pd.DataFrame(
+        {k: timed(case)[0] for k, case in cases.items()} for _ in range(3)
+    ).median()
+    print(pd.DataFrame({"seconds": times, "multiple": times / times.iloc[0]}).round(2))
+
+
 def memory(fit: bf.Fit) -> None:
     history = bf.History(np.random.default_rng(0).normal(0, 0.09, 10_000_000))
     seconds, _ = timed(lambda: fit.damage(history, exact=True))
@@ -78,6 +97,7 @@ if __name__ == "__main__":
     else:
         exact(holmen)
         service_life(holmen, 0.45, "Weibull field")
+        average(holmen, 0.45)
         laminate = Path(os.environ["BAYESFATIGUE_DATA"]) / "optidat_MD2_multiR.csv"
         service_life(bf.MeanStressWeibull().fit(laminate, seed=1), 200, "σmin/σmax model")
         subprocess.run([sys.executable, __file__, "memory"], check=True)

@@ -1,6 +1,6 @@
-"""The σmin/σmax models: convergence, coverage on the 2 × 2 design, and predicting a stress ratio.
+"""The papers' σmin/σmax models: convergence, and coverage on the 2 × 2 design.
 
-BAYESFATIGUE_DATA=FOLDER python benchmarks/mean_stress.py [seeds] [convergence] [coverage] [ratios]
+BAYESFATIGUE_DATA=FOLDER python benchmarks/mean_stress.py [seeds] [convergence] [coverage]
 """
 
 import os
@@ -68,48 +68,8 @@ def coverage(campaigns: int = 100) -> pd.DataFrame:
     return pd.DataFrame(rows).groupby("submodel").mean()
 
 
-def ratios() -> pd.DataFrame:
-    """Fit two ratios of hcf_multiR, and place the third's tests in the predictive distribution.
-
-    A run-out beyond the 95% point is outside the 90% interval. Any other run-out may lie inside or
-    above, and counts with its predictive chance of being inside.
-    """
-    data = public("hcf")
-    frame = data.to_frame()[["stress_min", "stress_max", "cycles", "runout"]]
-    ratio = (frame["stress_min"] / frame["stress_max"]).round(1)
-    domain = {name: (values.min(), values.max()) for name, values in data.load.items()}
-    rows = []
-    for form in FORMS:
-        model = form(stress_scale="linear", domain=domain)
-        for held_out in ratio.unique():
-            fit = model.fit(frame[ratio != held_out], seed=1, progress=False)
-            tests = frame[ratio == held_out].to_xarray()
-            load = {name: tests[name] for name in data.load}
-            reached = fit.failure_probability(**load, cycles=tests["cycles"])
-            share, runout = reached.mean(["chain", "draw"]).values, tests["runout"].values
-            chance = (0.95 - share.clip(0.05, 0.95)) / (1 - share).clip(1e-12)
-            inside = np.where(runout, chance, abs(share - 0.5) <= 0.45)
-            lives = fit.predictive_life(**load, probability=[0.05, 0.5, 0.95]).transpose(
-                ..., "index"
-            )
-            lower, median, upper = lives.values[:, ~runout]
-            rows.append(
-                {
-                    "model": form.name,
-                    "predicted R": held_out,
-                    "failures": (~runout).sum(),
-                    "failures inside": int(inside[~runout].sum()),
-                    "with run-outs": inside.mean(),
-                    "predicted / observed": np.median(median / tests["cycles"].values[~runout]),
-                    "interval, decades": np.median(np.log10(upper / lower)),
-                    "converged": fit.diagnostics.ok,
-                }
-            )
-    return pd.DataFrame(rows)
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bf.FatigueWarning)
-    for study in (seeds, convergence, coverage, ratios):
+    for study in (seeds, convergence, coverage):
         if study.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(study().round(3).to_string(), end="\n\n", flush=True)
