@@ -115,7 +115,7 @@ def add_specimens(parser: argparse.ArgumentParser) -> None:
 def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", choices=MODELS, default="weibull", help="(default: weibull)")
     group = parser.add_argument_group("the σmin/σmax models")
-    group.add_argument("--curve", choices=CURVES, help="of the model walker (default: weibull)")
+    group.add_argument("--curve", choices=CURVES, help="of the model walker (default: knee)")
     group.add_argument("--submodel", choices=SUBMODELS, help="(default: general)")
     group.add_argument("--stress-scale", choices=SCALES, help="(default: log if every σmin > 0)")
     corners = ("MIN_LOW", "MIN_HIGH", "MAX_LOW", "MAX_HIGH")

@@ -142,9 +142,10 @@ class Course:
     def _rule_notes(self) -> tuple[str, ...]:
         if not self._by_miner:
             return ()
+        *others, last = self._by_miner
+        models = f"models {', '.join(others)} and {last}" if others else f"model {last}"
         text = (
-            f"The draws of the model{'s' * (len(self._by_miner) > 1)} "
-            f"{' and '.join(self._by_miner)} have no damage index, so they follow Miner's rule on "
+            f"The draws of the {models} have no damage index, so they follow Miner's rule on "
             "their own percentile curves."
         )
         if past := self.job.start.past:

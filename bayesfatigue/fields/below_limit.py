@@ -124,7 +124,11 @@ def _angle(load: Load) -> Value:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Rays(_Continued):
-    """The curves at each stress ratio. All draws leave theirs at the same amplitude."""
+    """The curves at each stress ratio. All draws leave theirs at the same amplitude.
+
+    A cycle beyond the tested ratios takes the nearest. On its own, a small cycle at a high mean
+    would have its knee at a mean stress that no part bears.
+    """
 
     load_names = CycleField.load_names
 
@@ -133,12 +137,13 @@ class _Rays(_Continued):
     shares: Floats
 
     def line(self, load: Load) -> tuple[Value, Value]:
+        angle = np.minimum(np.maximum(_angle(load), self.angles[0]), self.angles[-1])
         knee, share = (
-            xr.apply_ufunc(lambda x, v=values: np.interp(x, self.angles, v), _angle(load))
+            xr.apply_ufunc(lambda x, v=values: np.interp(x, self.angles, v), angle)
             for values in (self.log_knees, self.shares)
         )
-        depth = knee - np.log(term(load, "stress_amplitude"))
-        raised = {name: load[name] * np.exp(np.maximum(depth, 0)) for name in self.load_names}
+        depth, size = knee - np.log(term(load, "stress_amplitude")), np.exp(knee)
+        raised = extremes({"stress_amplitude": size, "stress_mean": size * np.tan(angle)})
         a, b, by_a, by_b = _tangent(self.inner, raised)
         return self._line(load, depth, a, b, share * by_a, share * by_b)
 

@@ -207,6 +207,7 @@ class Fit(Predictor, Posterior[Specimens]):
             )  # The page marks them itself.
             checks = Checks(self, design.loads, reliability, _REPORT_REFITS, False)
             haigh = None if "stress" in data.load else self.plot_haigh
+            estimated = self._family.methods and not (haigh and len(self.weights) > 1)
             parts = [
                 design_values(design),
                 *([service_load(course)] if course else []),
@@ -218,7 +219,7 @@ class Fit(Predictor, Posterior[Specimens]):
                 ),
                 *([model_choice(self, design)] if len(self.weights) > 1 else []),
                 sections.checks(checks),
-                *([self._classical_section(course)] if self._family.methods else []),
+                *([self._classical_section(course)] if estimated else []),
                 sections.tests(data),
             ]
             findings, cautions = design_findings(design, course)

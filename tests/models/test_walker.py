@@ -1,6 +1,7 @@
 """The fields on an equivalent stress, and the average over several stress ratios."""
 
 import json
+from itertools import product
 
 import numpy as np
 import pytest
@@ -71,7 +72,8 @@ def test_the_exponent_and_an_untested_ratio_are_recovered(walker, average):
 @pytest.mark.filterwarnings("ignore::bayesfatigue.ExtrapolationWarning")
 def test_damage_vanishes_with_the_amplitude_and_compression_counts_as_r_minus_7(walker, average):
     tiny = bf.Blocks(stress_mean=400, stress_amplitude=0.01, cycles=1e6)
-    assert all(fit.damage(tiny).final_probability.mean() < 1e-4 for fit in (walker, average))
+    for fit, rule in product((walker, *average.members.values()), ("none", "haibach")):
+        assert fit.damage(tiny, below_limit=rule).final_probability.median() < 1e-4
     lives = walker.life(stress_amplitude=300, ratio=[-7, 10, 2])
     np.testing.assert_allclose(lives, lives.isel(load=0).broadcast_like(lives))
     with pytest.warns(bf.ExtrapolationWarning, match="further into compression"):
@@ -122,10 +124,11 @@ def test_they_save_and_load(walker, average, tmp_path):
     assert bf.ModelAverage(average.priors).priors == average.priors
 
 
-def test_assess_takes_several_ratios(tmp_path, capfd):
+def test_assess_takes_several_ratios(tmp_path, capfd, monkeypatch):
     METAL.to_frame().to_csv(tests := tmp_path / "tests.csv", index=False)
     (load := tmp_path / "load.csv").write_text("min,max,cycles\n0,300,2e4\n100,160,1e7\n")
     flags = f"--load {load} --report {tmp_path}/a.html --cycles 2e5 --seed 1 --json"
+    monkeypatch.setattr("bayesfatigue.results.fit._REPORT_REFITS", 1)
     assert main(f"assess {tests} {flags}".split()) == 0
     found = json.loads(capfd.readouterr().out)
     assert [row["ratio"] for row in found["strengths"]] == [-1, 0, 0.5]

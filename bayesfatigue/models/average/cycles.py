@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfatigue.data.cycle import EXTREMES, term
+from bayesfatigue.data.series import series
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.base import Field
@@ -20,7 +21,7 @@ from bayesfatigue.sampling.space import Space
 
 TABLES = ("walker", "constant-life", "mean-stress")
 STATEMENT = (
-    "Each draw comes from one of several models, by their weights. “walker”, “walker-knee” and "
+    "Each draw comes from one of several models, by their weights. “walker-weibull”, “walker” and "
     "“walker-fan” are the Weibull field, a line with a scattered fatigue limit and a curve that "
     "bends either way, each on Walker's equivalent stress. “constant-life” adds a branch for "
     "failure in compression. The two “mean-stress” models are the Weibull and Gumbel forms of "
@@ -50,6 +51,12 @@ def vanishing(field: Field, data: Specimens) -> Field:
     return replace(field, parameters={**field.parameters, "least_amplitude": least})
 
 
+def _shows_branches(data: Specimens) -> bool:
+    """Two series that are not in compression cannot tell a second branch from another exponent."""
+    compressed = term(data.load, "stress_mean") < -0.1 * term(data.load, "stress_amplitude")
+    return len(series(data)) > 2 or bool(compressed.any())
+
+
 def on_cycles(data: Specimens, priors: Priors, model: str) -> Members:
     own, found = priors.members, Members(dict(priors.members))
     total = sum(own[curve].numbers["weight"] for curve in MEMBERS)
@@ -57,10 +64,11 @@ def on_cycles(data: Specimens, priors: Priors, model: str) -> Members:
         both = joined([own[curve], own["walker"]])
         problem = on_equivalent_stress(data, both, curve, "walker", model)
         weight = own["walker"].numbers["weight"] * own[curve].numbers["weight"] / total
-        found.add(f"walker-{curve}".removesuffix("-weibull"), curve, problem, weight)
-    both = joined([replace(own["fan"], numbers={}), own["constant-life"]])
-    problem = on_equivalent_stress(data, both, "fan", "branches", model)
-    found.add("constant-life", "constant-life", problem, both.numbers["weight"])
+        found.add(f"walker-{curve}".removesuffix("-knee"), curve, problem, weight)
+    if _shows_branches(data):
+        both = joined([replace(own["fan"], numbers={}), own["constant-life"]])
+        problem = on_equivalent_stress(data, both, "fan", "branches", model)
+        found.add("constant-life", "constant-life", problem, both.numbers["weight"])
     with suppress(InputError):  # The failures do not span a surface.
         for form in _FORMS:
             found.spaces[f"mean-stress-{form}"] = _papers(data, own["mean-stress"], form)

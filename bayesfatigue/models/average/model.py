@@ -101,7 +101,7 @@ class ModelAverage(Model):
             free = {k: run.free[:, ::3].reshape(-1, run.free.shape[-1]) for k, run in runs.items()}
             return {name: log_evidence(space, free[name], rng) for name, space in spaces.items()}
 
-        runs = sample_each(spaces, settings, progress, lambda first: hopeless(evidence_of(first)))
+        runs = sample_each(spaces, settings, progress, lambda r: hopeless(before, evidence_of(r)))
         evidence, data = evidence_of(runs), problem.space.data
         runs = {k: replace(run, field=cycles.vanishing(run.field, data)) for k, run in runs.items()}
         weights = weighted(before, np.array(list(evidence.values())))

@@ -25,10 +25,11 @@ def weighted(learned: Floats, log_evidence: Floats) -> Floats:
     return weights / weights.sum(axis=0)
 
 
-def hopeless(log_evidence: Mapping[str, float]) -> set[str]:
-    """The members so far behind that no better run could give them weight."""
-    best = max(log_evidence.values())
-    return {name for name, own in log_evidence.items() if own < best - 4 * _PATIENCE}
+def hopeless(learned: Floats, log_evidence: Mapping[str, float]) -> set[str]:
+    """The members that would get no weight even if a better run raised their evidence."""
+    raised = np.array(list(log_evidence.values()))[:, None] + _PATIENCE * np.eye(len(learned))
+    best = np.diag(weighted(learned[:, None], raised))
+    return {name for name, weight in zip(log_evidence, best, strict=True) if not weight}
 
 
 def allotted(weights: Floats, count: int, rng: np.random.Generator) -> NDArray[np.int64]:

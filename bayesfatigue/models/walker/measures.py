@@ -15,6 +15,7 @@ from bayesfatigue.sampling.space import Constants, Vector
 _SHARPNESS = 10.0
 # A branch fades further than Walker's formula alone may, since the other takes over.
 _LEAST_PEAK = 0.1
+_LEAD = 0.15
 
 
 def _share(ops: Ops, free: Value) -> tuple[Value, Value]:
@@ -55,14 +56,15 @@ class Exponent:
 class Branches(Exponent):
     """Walker's stress on σmax for tension, and on -σmin for compression. The harsher decides.
 
-    The sampler moves the compression branch by its height at the most compressive failures, which
-    those fix whatever its exponent and slope.
+    The sampler moves the compression branch by its lead at the most compressive failures, which
+    those fix whatever its exponent and slope. Where it does not decide, the posterior ends steeply
+    near a lead of 0 and reaches far below. On the scale of asinh the two ends are alike.
     """
 
     name = "branches"
     names = ("gamma", "compression_gamma", "compression_slope", "compression_strength")
-    units = (0.3, 0.5, 0.2, 0.05)
-    starts = tuple((0.0, 0.0, 0.4, height) for height in (-0.6, -0.2, 0.0, 0.3))
+    units = (0.3, 0.5, 0.2, 0.2)
+    starts = tuple((0.0, 0.0, 0.4, lead) for lead in (-2.0, 0.0, 2.0))
 
     def log_stress(self, ops: Ops, p: Mapping[str, Value], load: Load) -> Value:
         amplitude, low, high = term(load, "stress_amplitude"), *(load[k] for k in EXTREMES)
@@ -78,22 +80,35 @@ class Branches(Exponent):
 
     def constants(self, failures: Load) -> dict[str, Any]:
         amplitude = term(failures, "stress_amplitude")
-        peak = np.maximum(-failures["stress_min"] / amplitude, _LEAST_PEAK)
-        chosen = peak >= min(1.1, 0.95 * peak.max())
-        return {"compressed": [np.log(values[chosen]).mean() for values in (amplitude, peak)]}
+        peaks = np.maximum(
+            [failures["stress_max"], -failures["stress_min"]] / amplitude, _LEAST_PEAK
+        )
+        chosen = peaks[1] >= min(1.1, 0.95 * peaks[1].max())
+        return {"compressed": np.log([amplitude, *peaks])[:, chosen].mean(axis=1)}
 
-    def _level(self, gamma: Value, c: Constants) -> Value:
-        return c["compressed"][0] + (1 - gamma) * c["compressed"][1] - c["log_reference"]
+    def _levels(self, gamma: Value, own: Value, c: Constants) -> tuple[Value, Value]:
+        """Each branch's Walker stress at the most compressive failures, from the reference."""
+        level = c["compressed"][0] - c["log_reference"]
+        return level + (1 - gamma) * c["compressed"][1], level + (1 - own) * c["compressed"][2]
 
     def constrain(self, ops: Ops, free: Vector, c: Constants) -> tuple[Vector, Value]:
         (gamma, first), (own, second) = _share(ops, free[0]), _share(ops, free[1])
-        slope = ops.exp(free[2])
-        return [gamma, own, slope, self._level(own, c) - free[3] / slope], first + second
+        slope, rising = ops.exp(free[2]), ops.exp(free[3])
+        tension, compression = self._levels(gamma, own, c)
+        strength = compression - (tension + _LEAD * (rising - 1 / rising) / 2) / slope
+        third = ops.log(_LEAD * (rising + 1 / rising) / 2)
+        return [gamma, own, slope, strength], first + second + third
 
     def unconstrain(self, ops: Ops, values: Vector, c: Constants) -> Vector:
         gamma, own, slope, strength = values
-        height = slope * (self._level(own, c) - strength)
-        return [ops.logit(gamma), ops.logit(own), ops.log(slope), height]
+        tension, compression = self._levels(gamma, own, c)
+        lead = (slope * (compression - strength) - tension) / _LEAD
+        return [
+            ops.logit(gamma),
+            ops.logit(own),
+            ops.log(slope),
+            ops.log(lead + (1 + lead**2) ** 0.5),
+        ]
 
 
 FORMS = {form.name: form for form in (Exponent(), Branches())}

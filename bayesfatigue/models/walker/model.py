@@ -27,7 +27,7 @@ class Walker(Model):
     priors
         As for `WeibullField`: those of the curve, and `gamma`.
     curve
-        The field of S: "weibull", "knee" or "fan".
+        The field of S: "knee", which predicts an untested ratio best, "weibull" or "fan".
 
     Examples
     --------
@@ -44,7 +44,7 @@ class Walker(Model):
     )
     curve: str
 
-    def __init__(self, priors: PriorChoice = "default", *, curve: str = "weibull") -> None:
+    def __init__(self, priors: PriorChoice = "default", *, curve: str = "knee") -> None:
         check_choice("curve", curve, CURVES)
         vars(self).update(curve=curve, _priors=resolve_joined([curve, self.name], priors))
 
