@@ -46,7 +46,7 @@ def test_the_values_are_those_of_the_saved_fit(run, average_fit, tmp_path):
     page = (tmp_path / "fit.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("The choice of model", "percentile curves", "&lt;b&gt;"))
     assert run("predict fit.nc --stress 330 --json")[0]["design_life"] == fit.design_life(330)
-    again, _ = run("damage fit.nc load.csv --repeat 2 --target 0.1 --json")
+    again, _ = run("damage fit.nc load.csv --repeat 2 --target 0.1 --below-limit haibach --json")
     assert again["failure_probability"] == values["failure_probability"]
 
 

@@ -155,7 +155,7 @@ def test_a_mean_stress_model_end_to_end(run, demo):
     assert "--stress-min" in run("predict pairs.nc --stress 600", status=2)[1]
     assert "log scale" in run("predict pairs.nc --stress-min -1e2 --stress-max 9", status=2)[1]
     assert "as the tests were" in run("damage pairs.nc holmen-blocks.csv", status=2)[1]
-    assert "mean-stress-weibull" in run("fit pairs.csv", status=2)[1]
+    assert "average or walker" in run("fit pairs.csv", status=2)[1]
     assert "σmin/σmax models" in run("fit holmen.csv --submodel linear", status=2)[1]
 
 

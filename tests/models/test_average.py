@@ -64,7 +64,7 @@ def test_one_block_is_the_field_and_the_repeats_are_its_life(average_fit):
     block = bf.Blocks(stress=300, cycles=1e5)
     damage, expected = average_fit.damage(block), average_fit.failure_probability(300, 1e5)
     assert damage.final_probability.values == pytest.approx(expected.values)
-    assert (damage.rule, len(damage.notes)) == ("recursion", 1)
+    assert damage.rule == "recursion"
     assert "knee and fan" in damage.notes[0]
     assert (damage.index.notnull().values[..., 0] == owners(average_fit)["weibull"]).all()
     repeats = average_fit.repeats_to_failure(block, 0.1).values
@@ -117,7 +117,8 @@ def test_it_saves_and_loads(average_fit, tmp_path):
     average_fit.save(tmp_path / "fit.nc")
     again = bf.load(tmp_path / "fit.nc")
     assert (again.model, again.weights) == ("average", average_fit.weights)
-    assert again.priors == average_fit.priors == bf.ModelAverage(again.priors).priors
+    assert again.priors == average_fit.priors
+    assert again.priors.items() <= bf.ModelAverage(again.priors).priors.items()
     assert again.life(250, 0.1).equals(average_fit.life(250, 0.1))
     assert "knee_SD" in az.summary(again.idata, var_names="knee_SD").index
 

@@ -63,7 +63,7 @@ def test_the_random_limit_takes_only_miners_rule():
     rng = np.random.default_rng(0)
     limit, factor = rng.lognormal(mu, spread, 400_000), rng.lognormal(b0, sigma, 400_000)
     sums = sum(n * (s - limit).clip(0) ** -b1 / factor for s, n in [(230, 2e9), (340, 1e5)])
-    damage = field.damage(load, rule="miner")
+    damage = field.damage(load, rule="miner", below_limit="none")
     assert damage.final_probability.item() == pytest.approx((sums >= 1).mean(), abs=0.003)
     assert damage.damage_sum[0].item() == pytest.approx(2e9 / field.life(230).item())
 

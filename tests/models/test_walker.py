@@ -61,7 +61,11 @@ def test_the_map_is_one_to_one_with_its_jacobian_and_meets_no_wall(name):
 
 def test_the_exponent_and_an_untested_ratio_are_recovered(walker, average):
     assert walker.parameters["gamma"].median() == pytest.approx(0.65, abs=0.02)
-    assert list(average.weights)[-2:] == ["mean-stress-weibull", "mean-stress-gumbel"]
+    assert list(average.weights)[3:] == [
+        "constant-life",
+        "mean-stress-weibull",
+        "mean-stress-gumbel",
+    ]
     for fit in walker, average:
         found = fit.predictive_life(stress_amplitude=150, ratio=-0.4)
         assert found == pytest.approx(median_life(150, -0.4), 0.2)
@@ -89,8 +93,8 @@ def test_two_branches_follow_a_laminate():
     data = campaign(lives, [10, -1, 0.1, 0.5], np.outer([155, 195, 135, 100], LEVELS))
     fit = bf.ConstantLife().fit(data, seed=1)
     for ratio in (-3, -0.4):
-        found = fit.predictive_life(stress_amplitude=165, ratio=ratio)
-        assert found == pytest.approx(lives(165, np.array(ratio)), 0.4)
+        found = fit.strength(lives(165, np.array(ratio)), ratio=ratio).median()
+        assert found == pytest.approx(165, 0.06)
 
 
 @pytest.mark.filterwarnings("ignore::bayesfatigue.ExtrapolationWarning")

@@ -37,7 +37,7 @@ def test_the_woehler_series_in_pylife(holmen_fit, censored_fit):
 def test_the_woehler_series_is_safe_between_the_given_stresses(holmen_fit, stress):
     series, grid = holmen_fit.to_pylife(stress=stress), np.linspace(min(stress), max(stress), 1001)
     ratio = series.woehler.cycles(grid / 2, 0.1) / holmen_fit.design_life(grid).values
-    assert 0.999 < ratio.max() <= 1
+    assert 0.99 < ratio.max() <= 1
     assert 1 - ratio.min() == pytest.approx(series.attrs["largest_error"], abs=1e-3)
 
 

@@ -58,6 +58,13 @@ def test_a_saved_average_and_its_members_keep_their_meaning(model, life):
     assert (fit.model, fit.design_life(330).item()) == (model, pytest.approx(life))
 
 
+@pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
+def test_a_saved_average_over_several_ratios_keeps_its_meaning():
+    members = bf.load(SAVED / "average-of-cycles-format-2.nc").members.values()
+    lives = [member.design_life(stress_min=30, stress_max=300).item() for member in members]
+    assert lives == pytest.approx([132611.1, 147567.4, 133858.73, 133750.75, 146443.31, 127316.49])
+
+
 def test_a_failed_write_leaves_the_old_file(holmen_fit, saved, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")

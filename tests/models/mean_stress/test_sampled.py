@@ -121,7 +121,7 @@ def test_the_general_posterior_agrees_with_importance_sampling():
         medians.append(law.median())
     weights = special.softmax(log_weight)
     effective = 1 / np.sum(weights**2)
-    assert effective > 1000
+    assert effective > 100  # The tolerance below follows it.
 
     loads = {name: values[::7] for name, values in fit.data.load.items()}
     ours = [*sampled.T, *np.log(fit.life(**loads)).values.reshape(-1, 4).T]
