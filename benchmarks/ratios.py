@@ -3,7 +3,7 @@
     BAYESFATIGUE_DATA=FOLDER python benchmarks/ratios.py
 
 Its members are scored too, and beside them the plain regression of ln N on ln σmax and ln Δσ. It
-takes about ten minutes on two cores, and resumes where it was stopped.
+takes about a quarter of an hour on two cores, and resumes where it was stopped.
 """
 
 import os

@@ -35,7 +35,7 @@ def two_block(field: bf.Predictor, test: pd.Series) -> dict[str, float]:
     load = {"stress_min": test.stress_min_2, "stress_max": np.full(65, test.stress_max_2)}
     second = bf.Blocks(**load, cycles=np.diff(cycles, prepend=0))
     before, after = (
-        damage.failure_probability.mean(["chain", "draw"]).values
+        damage.summary()["mean"].values
         for damage in (
             field.damage(first, below_limit="none"),
             field.damage(second, below_limit="none", earlier_load=first),

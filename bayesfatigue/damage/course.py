@@ -28,7 +28,7 @@ from bayesfatigue.support.text import load_text, zero_notes
 
 _MOST_BLOCKS, _RECORDS = 200, 50
 # Under an uncertain scale every record is found many times over.
-_SCALED_BLOCKS, _SCALED_RECORDS = 50, 25
+_SCALED_BLOCKS, _SCALED_RECORDS = 50, 10
 
 
 class Course:

@@ -27,7 +27,7 @@ class Damage:
 
     Its arrays run over (chain, draw, block). For Blocks, `block` counts the blocks applied so far;
     of more than 200, all are applied and 200 recorded. For other loads it numbers 50 even steps.
-    Under an uncertain scale it is 50 blocks or 25 steps.
+    Under an uncertain scale it is 50 blocks or 10 steps.
     The coordinates `cycles`, `repeats` and, if the load has one, `time` say how far each is.
 
     For a random load, probabilities and `cycles` are averages over the realizations. `index`,
