@@ -75,8 +75,8 @@ def test_an_uncertain_parameter_is_the_mixture_of_its_values(name):
 @pytest.mark.parametrize("correction", CORRECTIONS[1:])
 def test_a_narrow_law_is_its_number_on_a_long_history(average_fit, correction):
     rng, (name, value) = np.random.default_rng(0), correction
-    history = bf.History(rng.normal(60, 55, 3000))
-    options = {"tested_ratio": 0.1, "repeat": 3000, "rule": "recursion", "below_limit": "haibach"}
+    history = bf.History(rng.normal(60, 55, 900))
+    options = {"tested_ratio": 0.1, "repeat": 10_000, "rule": "miner", "below_limit": "haibach"}
     few = bf.Predictor(average_fit._field.thinned(200), average_fit.data)
     fixed = risk(few, history, mean_stress=correction, **options)
     narrow = name, stats.lognorm(1e-4, scale=value)
