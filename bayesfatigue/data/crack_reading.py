@@ -1,14 +1,18 @@
 """Reading crack paths: one row per reading, or one column per specimen."""
 
+import inspect
 import re
 from collections import Counter
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayesfatigue.data.cracks import CrackPaths
 from bayesfatigue.data.lives import life_column, read_cycles
-from bayesfatigue.data.specimens import same_unit
+from bayesfatigue.data.reading import read_specimens
+from bayesfatigue.data.specimens import Specimens, same_unit
 from bayesfatigue.errors import InputError
 from bayesfatigue.tables import columns, files, trends
 from bayesfatigue.tables.columns import Column, option
@@ -145,6 +149,8 @@ def _side_by_side(table: Table, axis: int, lengths: bool, cycles_unit: str | Non
     units = [unit for i in (paths if lengths else [axis]) if (unit := table.heading(i).unit)]
     if not same_unit(*units):
         raise InputError(f"The lengths are in unlike units: {', '.join(units)}. Keep one.")
+    plain = {f"Cycles: column {table.header[i]!r}." for i in paths}  # The next note lists them.
+    table.notes[:] = [note for note in dict.fromkeys(table.notes) if note not in plain]
     shown = ", ".join(map(repr, dict.fromkeys(parts["specimen"])))
     table.notes.append(f"One column of {'lengths' if lengths else 'cycles'} per specimen: {shown}.")
     table.notes += [f"Crack lengths: column {table.header[axis]!r}."] * (not lengths)
@@ -178,3 +184,15 @@ def _path_columns(table: Table, axis: int) -> list[int]:
                 f"run like one of several paths. Remove it, or give {option('specimen_column')}."
             )
     return list(found)
+
+
+def tests_or_paths(source: Source, **reading: Any) -> Specimens | CrackPaths:
+    """Paths, if a column is headed as a crack's length and specimens repeat. Else tests."""
+    if set(reading) <= set(inspect.signature(read_crack_paths).parameters):
+        how = {name: reading.get(name) for name in ("sheet", "decimal", "encoding")}
+        if _named(read_table(source, files.TESTS, **how), _LENGTH):
+            with suppress(InputError):
+                paths = read_crack_paths(source, **reading)
+                if len(paths) > 2 * len(set(paths.specimen)):
+                    return paths
+    return read_specimens(source, **reading)

@@ -39,8 +39,6 @@ class CrackPaths:
         validation.require(named, "Every reading must name its specimen", self.specimen, names)
         validation.require_not_negative("cycles", self.cycles, names)
         validation.require_positive("crack_length", self.crack_length, names)
-        if first := (self.cycles == 0).sum():
-            notes = [*notes, f"{first} readings at 0 cycles have no ln N: kept, but not fitted."]
         self.unit, self.source, self.notes = unit, source, tuple(dict.fromkeys(notes))
 
     def __len__(self) -> int:
@@ -67,7 +65,7 @@ def doubts_of_unit(paths: CrackPaths) -> list[str]:
     ]
 
 
-def fitted_readings(paths: CrackPaths) -> pd.DataFrame:
-    """The readings that have a ln N, specimen after specimen."""
+def later_readings(paths: CrackPaths) -> pd.DataFrame:
+    """Those after 0 cycles."""
     frame = paths.to_frame()
-    return frame[frame["cycles"] > 0].sort_values(["specimen", "cycles"], kind="stable")
+    return frame[frame["cycles"] > 0]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bayesfatigue.data.counts import read_counts
 from bayesfatigue.data.lives import life_column, read_cycles
-from bayesfatigue.data.runouts import Choice, read_runouts
+from bayesfatigue.data.runouts import Choice, has_outcomes, read_runouts
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.stress_terms import Stresses, as_one_stress
 from bayesfatigue.data.stresses import read_stresses
@@ -61,23 +61,39 @@ def read_specimens(
         A workbook's sheet by name or position; the decimal mark; a text file's encoding.
     """
     choice = Choice(runout_column, failure_column, runout_at, no_runouts)
+    table = table_of_tests(source, sheet, decimal, encoding)
+    if isinstance(source, pd.DataFrame) and {"load", "cycles", "fracture"} <= set(table.header):
+        measure = measure or "amplitude"  # pyLife's fatigue data
+    chosen = stress_column, cycles_column, size_column
+    return specimens_in(table, choice, *chosen, cycles_unit, measure, unit)
+
+
+def table_of_tests(
+    source: Source, sheet: str | int | None, decimal: str | None, encoding: str | None
+) -> Table:
     table = read_table(source, files.TESTS, sheet=sheet, decimal=decimal, encoding=encoding)
     if not table.rows:
         raise InputError(f"{table.source} holds no data. It needs at least one row of tests.")
-    if isinstance(source, pd.DataFrame) and {"load", "cycles", "fracture"} <= set(table.header):
-        measure = measure or "amplitude"  # pyLife's fatigue data
+    return table
+
+
+def specimens_in(
+    table: Table,
+    choice: Choice,
+    stress_column: Column | None,
+    cycles_column: Column | None,
+    size_column: Column | None,
+    cycles_unit: str | None,
+    measure: str | None,
+    unit: str | None,
+) -> Specimens:
     stresses = read_stresses(table, stress_column, measure, unit)
-    life = life_column(table, columns.every(table, "cycles"), cycles_column)
+    life = _life_column(table, cycles_column, choice)
     if life in stresses.used:
         raise InputError(
             f"Column {table.header[life]!r} cannot be both the stress and the life. Choose two."
         )
     cycles, marked = read_cycles(table, life, cycles_unit)
-    if cycles_column is None and cycles[0] == 1 and trends.numbers_rows(cycles):
-        raise InputError(
-            f"Column {table.header[life]!r} runs 1, 2, 3, so it may only number the rows. Name the "
-            f"lives with {option('cycles_column')}."
-        )
     others = [i for i in range(len(table.header)) if i not in (*stresses.used, life)]
     stresses, sizes = _with_sizes(table, stresses, others, size_column)
     counts, counting = read_counts(table, [i for i in others if i not in sizes])
@@ -88,12 +104,6 @@ def read_specimens(
         others = sorted({*others, *stresses.used[1:]})
 
     rows = np.repeat(np.arange(len(counts)), counts.astype(int))
-    extra: dict[str, list[str]] = {}
-    for i in (i for i in others if i not in (*flags, *table.aside) and any(table.text(i))):
-        name, cells = table.header[i], table.text(i)
-        extra[name if name and name not in extra else f"{name} (column {i + 1})".strip()] = [
-            cells[j] for j in rows
-        ]
     described: dict[str, Any] = {name: values[rows] for name, values in stresses.load.items()}
     return Specimens(
         **described,
@@ -101,11 +111,44 @@ def read_specimens(
         quantity=stresses.info.quantity,
         cycles=cycles[rows],
         runout=runout[rows],
-        extra=extra,
+        extra=further_columns(table, [i for i in others if i not in flags], rows),
         rows=[table.rows[int(i)] for i in rows],
         source=table.source,
         notes=table.notes,
     )
+
+
+def further_columns(table: Table, unused: list[int], rows: np.ndarray) -> dict[str, list[str]]:
+    extra: dict[str, list[str]] = {}
+    for i in (i for i in unused if i not in table.aside and any(table.text(i))):
+        name, cells = table.header[i], table.text(i)
+        extra[name if name and name not in extra else f"{name} (column {i + 1})".strip()] = [
+            cells[j] for j in rows
+        ]
+    return extra
+
+
+def _life_column(table: Table, column: Column | None, choice: Choice) -> int:
+    found = columns.every(table, "cycles")
+    try:
+        life = life_column(table, found, column)
+        if (
+            column is None
+            and table.roughly(life)[0] == 1
+            and trends.numbers_rows(table.roughly(life))
+        ):
+            raise InputError(
+                f"Column {table.header[life]!r} runs 1, 2, 3, so it may only number the rows. Name "
+                f"the lives with {option('cycles_column')}."
+            )
+    except InputError as error:
+        if column is not None or len(found) > 1 or not has_outcomes(table, choice):
+            raise
+        raise InputError(
+            f"{error} Outcomes without lives are a staircase: use Staircase (the command "
+            "`staircase`)."
+        ) from None
+    return life
 
 
 def _with_sizes(

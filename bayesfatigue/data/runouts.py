@@ -24,6 +24,7 @@ _SURVIVED = (
 _FAILED = "fail(ed|ure)?|fractured?|broken?|ruptured?|bruch|gebrochen|ausfall|uncensored"
 # These are clear only in a column that is known to hold outcomes.
 _SHORT = {"ro": True, "dl": True, "right": True, "s": True, "c": True, "f": False, "exact": False}
+_SHORT |= {"pass": True, "passed": True}
 _TRUTH = dict.fromkeys(("true", "yes", "y", "ja", "j", "wahr", "x"), True)
 _TRUTH |= dict.fromkeys(("false", "no", "n", "nein", "falsch"), False)
 _CROSSES = {"x", "×", "✓", "✔", "✗", "✘", "*", "+", "•"}
@@ -87,6 +88,9 @@ def _flags(table: Table, column: int, sense: bool | None) -> Flags:
             what = "run-out" if sense else "failure"
             table.notes.append(f"Run-outs: column {name!r}, where {sign} marks each {what}.")
             return np.array([(cell.casefold() == sign) == sense for cell in cells], dtype=bool)
+    if not sense and {cell.casefold() for cell in cells} == {"x", "o"}:
+        table.notes.append(f"Run-outs: column {name!r}, where x is a failure and o a run-out.")
+        return np.array([cell in "oO" for cell in cells], dtype=bool)
     if sense is None and written and all(_truth(cell) is not None for cell in written):
         raise InputError(
             f"Column {name!r} may mark run-outs, but its name does not say how. {_CHOOSE}"
@@ -168,6 +172,26 @@ def read_runouts(
     if (choice.runout_column, choice.failure_column) != (None, None):
         _note_overruled(table, others, flags)
     table.notes += filter(None, [doubt_of_sense(cycles, flags)])
+    return flags, list(used)
+
+
+def has_outcomes(table: Table, choice: Choice) -> bool:
+    return bool(_flag_columns(table, list(range(len(table.header))), choice))
+
+
+def read_outcomes(table: Table, others: list[int], choice: Choice) -> tuple[Flags, list[int]]:
+    """As `read_runouts`, for a table without lives."""
+    used = _flag_columns(table, others, choice)
+    if not used:
+        raise InputError(
+            f"{table.source} has no column of outcomes among {columns.listing(table)}. {_CHOOSE}"
+        )
+    flags, *rest = (_flags(table, i, sense) for i, sense in used.items())
+    if any((other != flags).any() for other in rest):
+        names = " and ".join(repr(table.header[i]) for i in used)
+        raise InputError(f"In {table.source}, {names} contradict each other. Correct or drop one.")
+    if (choice.runout_column, choice.failure_column) != (None, None):
+        _note_overruled(table, others, flags)
     return flags, list(used)
 
 

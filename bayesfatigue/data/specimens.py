@@ -50,7 +50,8 @@ class StressInfo:
             return self.label
         words = {"stress_min": "σmin", "stress_max": "σmax", "stress_mean": "Mean stress"}
         text = words.get(name, name.replace("_", " ").capitalize())
-        return text + (f" [{self.unit}]" if self.unit and name not in ("ratio", "size") else "")
+        plain = not self.unit or name in ("ratio", "size", "cycles")
+        return text if plain else f"{text} [{self.unit}]"
 
     @property
     def label(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.errors import check_fraction
+from bayesfatigue.errors import InputError, check_fraction
 
 DRAW_DIMS = ("chain", "draw")
 INTERVAL = 0.9
@@ -22,6 +22,17 @@ def quantile(values: xr.DataArray, level: float) -> xr.DataArray:
         return values
     # Rounding keeps 1 - 0.95 from landing one draw above 0.05.
     return values.reduce(np.quantile, dims, q=round(level, 12), method="inverted_cdf")
+
+
+def design_level(confidence: float, count: int) -> float:
+    """The quantile of `count` draws that is a lower bound with this confidence."""
+    level = 1 - check_fraction("confidence", confidence)
+    if round((tail := min(level, 1 - level)) * count, 9) < 2:
+        raise InputError(
+            f"{count} draws cannot resolve a confidence of {confidence:g}. Fit again with "
+            f"about {20 / tail:.0f} draws over all chains, or ask for less."
+        )
+    return level
 
 
 def mean(values: xr.DataArray) -> xr.DataArray:

@@ -55,16 +55,43 @@ def design_label(reliability: float, confidence: float) -> str:
     return f"R{percent(reliability)}C{percent(confidence)}"
 
 
+def marked(values: Any, plain: str = "") -> list[str]:
+    """A list of results, with a star on the extrapolated ones."""
+    pairs = zip(values.values, values["extrapolated"].values, strict=True)
+    return [number(value) + (" *" if outside else plain) for value, outside in pairs]
+
+
+def is_open(median: float, lower: float, upper: float) -> bool:
+    """Whether an interval spans over a factor of 10, or has one very long side."""
+    if lower == upper or not math.isfinite(upper - lower):
+        return lower != upper
+    short, long = sorted((median - lower, upper - median))
+    return upper > 10 * lower if lower >= 0 else long > 6 * short
+
+
+def parameter_words(median: float, lower: float, upper: float) -> str:
+    if lower == upper:
+        return f"{number(median, 4)}  (fixed)"
+    if not is_open(median, lower, upper):
+        return f"{number(median, 4)}  ({number(lower, 4)} to {number(upper, 4)})"
+    if 0 <= lower < 1e-6 * min(upper, 1):
+        return f"left open by the tests: anything up to {number(upper, 2)}"
+    if upper > 1e12:
+        return f"left open by the tests: {number(lower, 2)} or more"
+    return f"left open by the tests: anything from {number(lower, 2)} to {number(upper, 2)}"
+
+
 def parameter_table(summary: pd.DataFrame) -> pd.DataFrame:
     """`Fit.summary` as text."""
-    formats = {"rhat": "{:.3f}".format, "ess_bulk": "{:.0f}".format, "ess_tail": "{:.0f}".format}
-    columns = {
-        name: column.map(formats.get(str(name), lambda v: number(v, 4)), na_action="ignore")
-        for name, column in summary.items()
+    rows = summary[["median", "lower", "upper"]].to_numpy()
+    table = {
+        "Parameter": summary.index,
+        "Median (90% interval)": [parameter_words(*r) for r in rows],
     }
-    headings = {"lower": "5%", "upper": "95%", "rhat": "R-hat"}
-    headings |= {"ess_bulk": "bulk ESS", "ess_tail": "tail ESS"}
-    return pd.DataFrame(columns).fillna("").rename(columns=headings).reset_index()
+    headings = {"rhat": ("R-hat", 3), "ess_bulk": ("bulk ESS", 0), "ess_tail": ("tail ESS", 0)}
+    for name, (heading, digits) in headings.items():
+        table[heading] = ["" if math.isnan(v) else f"{v:.{digits}f}" for v in summary[name]]
+    return pd.DataFrame(table)
 
 
 def damage_table(summary: pd.DataFrame, most: int = 20) -> pd.DataFrame:

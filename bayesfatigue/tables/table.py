@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import zipfile
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -168,6 +169,15 @@ def read_table(
     limits.check_rows(table.source, len(table.rows))
     table.decimal = decimal or table.decimal
     return table
+
+
+def table_sheets(source: Source, limits: Limits) -> tuple[list[str], list[str]]:
+    """A workbook's sheets with a table, and its others. Any other source has none."""
+    if isinstance(source, str | os.PathLike):
+        path = existing_file(source)
+        if path.is_file() and zipfile.is_zipfile(path):
+            return workbook.sorted_sheets(path, limits)
+    return [], []
 
 
 def _from_frame(frame: pd.DataFrame) -> Table:

@@ -4,6 +4,8 @@ import bisect
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,8 +28,8 @@ class Sheet:
     """The columns in which a merged cell was repeated on each of its rows."""
 
 
-def read_sheet(path: Path, sheet: str | int | None, limits: Limits) -> Sheet:
-    """The chosen sheet, or the only one with numbers."""
+@contextmanager
+def _opened(path: Path, limits: Limits) -> Iterator[Any]:
     from openpyxl.reader.excel import ExcelReader
 
     try:
@@ -37,20 +39,34 @@ def read_sheet(path: Path, sheet: str | int | None, limits: Limits) -> Sheet:
             warnings.simplefilter("ignore")  # about styles and extensions that do not matter here
             reader = ExcelReader(stream, read_only=True, data_only=True)
             reader.read()
-            pages = {page.title: page for page in reader.wb.worksheets}
-            names = list(pages) if sheet is None else [_named(sheet, list(pages))]
-            sheets = {name: _rows(path, pages[name], limits) for name in names}
-            name = _only(path, sheets) if sheet is None else names[0]
-            # A read-only sheet, which alone keeps memory low, does not list its merged cells.
-            parts = {found.name: link.target for found, link in reader.parser.find_sheets()}
-            merged = _unmerge(sheets[name], reader.archive.read(parts[name]))
-            return Sheet(name, sheets[name], merged)
+            yield reader
     except InputError:
         raise
     except Exception as error:  # openpyxl raises many types for a damaged file.
         raise InputError(
             f"Cannot read {path} as an xlsx workbook ({error}). Save it again."
         ) from error
+
+
+def read_sheet(path: Path, sheet: str | int | None, limits: Limits) -> Sheet:
+    """The chosen sheet, or the only one with numbers."""
+    with _opened(path, limits) as reader:
+        pages = {page.title: page for page in reader.wb.worksheets}
+        names = list(pages) if sheet is None else [_named(sheet, list(pages))]
+        sheets = {name: _rows(path, pages[name], limits) for name in names}
+        name = _only(path, sheets) if sheet is None else names[0]
+        # A read-only sheet, which alone keeps memory low, does not list its merged cells.
+        parts = {found.name: link.target for found, link in reader.parser.find_sheets()}
+        merged = _unmerge(sheets[name], reader.archive.read(parts[name]))
+        return Sheet(name, sheets[name], merged)
+
+
+def sorted_sheets(path: Path, limits: Limits) -> tuple[list[str], list[str]]:
+    """The sheets that hold a table, and the others that are not empty."""
+    with _opened(path, limits) as reader:
+        sheets = {page.title: _rows(path, page, limits) for page in reader.wb.worksheets}
+    tables = _with_tables(sheets)
+    return tables, [name for name, rows in sheets.items() if rows and name not in tables]
 
 
 def _named(sheet: str | int, names: list[str]) -> str:
@@ -62,10 +78,14 @@ def _named(sheet: str | int, names: list[str]) -> str:
     return name
 
 
-def _only(path: Path, sheets: dict[str, list[Row]]) -> str:
+def _with_tables(sheets: dict[str, list[Row]]) -> list[str]:
     filled = [k for k, rows in sheets.items() if any(any(map(is_number, c)) for _, c in rows)]
     # A sheet of notes may hold numbers too, but no known heading.
-    filled = [name for name in filled if _has_heading(sheets[name])] or filled
+    return [name for name in filled if _has_heading(sheets[name])] or filled
+
+
+def _only(path: Path, sheets: dict[str, list[Row]]) -> str:
+    filled = _with_tables(sheets)
     if len(filled) > 1:
         raise InputError(
             f"{path} has several sheets with numbers: {', '.join(map(repr, filled))}. Choose one "

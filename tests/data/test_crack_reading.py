@@ -38,6 +38,7 @@ def test_specimens_named_by_numbers_or_by_every_letter(write):
 def test_one_column_of_cycles_per_specimen(write):
     paths = bf.read_crack_paths(write("Crack length [mm],V1,V2\n9,0,0\n11,4300,5100\n13,7400,\n"))
     assert (readings(paths)[-2:], paths.unit) == ([("V2", 0, 9), ("V2", 5100, 11)], "mm")
+    assert sum("'V2'" in note for note in paths.notes) == 1
 
 
 @pytest.mark.parametrize(
@@ -55,6 +56,7 @@ def test_a_column_that_is_no_path(write, text, message):
         bf.read_crack_paths(write(text))
 
 
+@pytest.mark.slow
 def test_cycles_in_millions_are_doubted(write, capfd):
     rng, cycles = np.random.default_rng(0), np.arange(1, 7) / 100
     paths = {f"P{i}": np.exp((2.5 + i / 2) * cycles + rng.normal(0, 2e-3, 6)) for i in range(4)}
