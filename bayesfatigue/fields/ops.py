@@ -35,6 +35,8 @@ class Ops:
     """smallest(f, *columns): the minimum of f(*columns) over the specimens, the last axis."""
     mean: Callable[..., Value]
     """Over the specimens."""
+    log_normals: Callable[..., Value]
+    """log_normals(residuals, covariance): log densities, less their constant. See `in_turn`."""
 
     def sigmoid(self, x: Value) -> Value:
         return self.exp(-self.softplus(-x))
@@ -50,6 +52,22 @@ def _where(condition: Value, chosen: Value, otherwise: Value) -> Value:
     values = (condition, chosen, otherwise)
     labelled = any(isinstance(value, xr.DataArray) for value in values)
     return xr.where(*values) if labelled else np.where(*values)
+
+
+def in_turn(residuals: Value, covariance: Value) -> list[tuple[Value, Value]]:
+    """Of jointly normal residuals: each one's residual and variance, given those before it.
+
+    The last axes are (i, case) and (i, j, case). Only the upper triangle is read.
+    """
+    found = []
+    while residuals.shape[-2]:
+        residual, variance = residuals[..., 0, :].copy(), covariance[..., 0, 0, :].copy()
+        found.append((residual, variance))
+        row = covariance[..., 0, 1:, :]
+        gain = row / variance[..., None, :]
+        residuals = residuals[..., 1:, :] - gain * residual[..., None, :]
+        covariance = covariance[..., 1:, 1:, :] - gain[..., :, None, :] * row[..., None, :, :]
+    return found
 
 
 NUMPY = Ops(
@@ -68,6 +86,7 @@ NUMPY = Ops(
     constant=lambda x: x,
     smallest=lambda f, *columns: np.min(f(*columns), axis=-1, keepdims=True),
     mean=lambda x: np.mean(x, axis=-1, keepdims=True),
+    log_normals=lambda *law: -sum(r * r / v + np.log(v) for r, v in in_turn(*law)) / 2,
 )
 
 

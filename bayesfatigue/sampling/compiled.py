@@ -62,7 +62,7 @@ def sampler_model(
     """What `nutpie.sample` takes. Its one variable, `free`, is the sampler's position."""
     compile_all([space], progress)
     density, expand = _loaded[space.structure]
-    size = len(space.priors)
+    size = len(space.labels)
     return sampler_library().compile_pymc.CompiledPyMCModel(
         compiled_logp_func=density,
         compiled_expand_func=expand,

@@ -20,6 +20,8 @@ from pytensor.graph.rewriting.basic import in2out
 from bayesfatigue.fields.base import Field, Load
 from bayesfatigue.fields.ops import NUMPY, Ops, limits_allowed
 from bayesfatigue.sampling.distributions import LAWS
+from bayesfatigue.sampling.grouped import Grouped, standardised
+from bayesfatigue.sampling.normal_op import log_normals
 from bayesfatigue.sampling.space import Constants, Space, Target
 
 
@@ -46,6 +48,7 @@ TENSOR = Ops(
     constant=pytensor.gradient.disconnected_grad,
     smallest=_smallest,
     mean=pt.mean,
+    log_normals=log_normals,
 )
 
 
@@ -79,27 +82,60 @@ class _WithoutWalls(Transform):
         return self.space.constrain(TENSOR, _entries(value, self.space), self.constants)[1]
 
 
+class _Standardised(Transform):
+    """For normal effects, whose mean and deviation are the variable's last two inputs."""
+
+    name = "free"
+
+    def __init__(self, constants: Constants) -> None:
+        self.constants = constants
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        centre, unit = standardised(inputs[-2], inputs[-1], self.constants)
+        return (value - centre) / unit
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        centre, unit = standardised(inputs[-2], inputs[-1], self.constants)
+        return centre + unit * value
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return pt.log(standardised(inputs[-2], inputs[-1], self.constants)[1])
+
+
+def _groups(space: Grouped, coordinates: list[Any], constants: Constants) -> None:
+    mean, spread = map(pt.stack, space.population(TENSOR, coordinates, constants))
+    shape = constants["rough"].shape[0], len(space.kinds)
+    how = {"shape": shape, "default_transform": _Standardised(constants)}
+    effects = pm.Normal("effects", mean, spread, **how)
+    kinds = [effects[:, i] for i in range(len(space.kinds))]
+    each = space.likelihood_given(coordinates, kinds, TENSOR, constants)
+    pm.Potential(space.potential, each.sum())
+
+
 @_in_double_precision()
-def build_model(space: Target, constants: Constants | None = None) -> pm.Model:
+def build_model(space: Target, constants: Constants | None = None, name: str = "") -> pm.Model:
     """One vector of coordinates with the joint prior, and censored lives or another likelihood.
 
     By default the data are constants of the graph. As `pm.Data` they would invite `set_data`,
     which cannot update the transform that was derived from them.
     """
     if constants is None:
-        constants = {name: pt.constant(value, name) for name, value in space.constants.items()}
-    with pm.Model(coords={"coordinate": list(space.priors)}) as model:
-        coordinates = _entries(_prior(space, constants), space)
+        constants = {key: pt.constant(value, key) for key, value in space.constants.items()}
+    dim = f"{name}_coordinate".lstrip("_")
+    with pm.Model(name, coords={dim: list(space.priors)}) as model:
+        coordinates = _entries(_prior(space, constants, dim), space)
         if isinstance(space, Space):
             model.add_coord("specimen", np.arange(1, len(space.data) + 1))
             _lives(*space.sampled(TENSOR, coordinates, constants), constants)
+        elif isinstance(space, Grouped):
+            _groups(space, _fenced(coordinates), constants)
         else:
             each = space.log_likelihood(_fenced(coordinates), TENSOR, constants)
             pm.Potential(space.potential, each.sum())
     return model
 
 
-def _prior(space: Target, constants: Constants) -> Any:
+def _prior(space: Target, constants: Constants, dim: str) -> Any:
     def logp(value: Any, arguments: Any) -> Any:
         """Up to a constant: the share of the independent priors that is physical."""
         entries = _entries(value, space)
@@ -120,9 +156,11 @@ def _prior(space: Target, constants: Constants) -> Any:
         logp=logp,
         random=random,
         signature="(p,a)->(p)",
-        dims="coordinate",
+        dims=dim,
         default_transform=_WithoutWalls(space, constants),
-        support_point=lambda *_: pt.constant(space.coordinates(space.start().free)),
+        support_point=lambda *_: pt.constant(
+            space.coordinates(space.start().free)[: len(space.priors)]
+        ),
     )
 
 
@@ -190,7 +228,11 @@ def density_function(space: Target) -> Any:
         logp = graph_replace(logp, {stand_in: constants[name]})
     switches = in2out(local_check_parameter_to_ninf_switch)
     logp = rewrite_graph(graph_replace(logp, {stored: packed}), include=(), custom_rewrite=switches)
-    (free,) = model.value_vars
+    free = model.value_vars[0]
+    if isinstance(space, Grouped):
+        free, size = pt.dvector("free"), len(space.priors)
+        parts = pt.specify_shape(free[:size], size), free[size:].reshape((-1, len(space.kinds)))
+        logp = graph_replace(logp, dict(zip(model.value_vars, parts, strict=True)))
     outputs = [logp, pytensor.grad(logp, free)]
     # These rewrites multiply the formulas out, which doubles the graph and the time to compile it.
     mode = get_mode("NUMBA").excluding(

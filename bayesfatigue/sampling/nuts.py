@@ -123,7 +123,7 @@ def _run(
     grouped = trace["diverging"].reshape(settings.chains, settings.draws, settings.thin)
     stats["diverging"] = (DRAW_DIMS, grouped.any(axis=-1))
 
-    dims, coords = (*DRAW_DIMS, "coordinate"), {**index, "coordinate": list(space.priors)}
+    dims, coords = (*DRAW_DIMS, "coordinate"), {**index, "coordinate": space.labels}
     coordinates = xr.DataArray(space.coordinates(kept["free"]), coords, dims)
     columns = [coordinates.sel(coordinate=name, drop=True) for name in space.priors]
     field = space.field(NUMPY, columns, space.constants)
@@ -156,8 +156,7 @@ def _nuts(
         chains=settings.chains,
         seed=settings.seed,
         target_accept=settings.target_accept,
-        adaptation="low_rank",
-        mass_matrix_eigval_cutoff=1.2,
+        **space.adaptation,
         maxdepth=8,
         save_warmup=False,
         progress_bar=shows_progress(progress),

@@ -40,6 +40,10 @@ class Target(ABC):
 
     demanding: ClassVar[bool] = False
     """Whether a run that passes narrowly is repeated too, because a second run is cheap."""
+    adaptation: ClassVar[Mapping[str, Any]] = {
+        "adaptation": "low_rank",
+        "mass_matrix_eigval_cutoff": 1.2,
+    }
     potential: ClassVar[str]
     """The likelihood's name in the PyMC model, if it is not that of a `Space`."""
 
@@ -56,6 +60,11 @@ class Target(ABC):
     def structure(self) -> tuple[Any, ...]:
         families = tuple((name, prior.family) for name, prior in self.priors.items())
         return type(self).__name__, families
+
+    @property
+    def labels(self) -> list[str]:
+        """Of all that is sampled."""
+        return list(self.priors)
 
     @property
     def shaped_by(self) -> tuple[type, ...]:
