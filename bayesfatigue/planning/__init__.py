@@ -1,0 +1,1 @@
+"""Choosing further tests by what they are expected to teach. It sees only fields."""
