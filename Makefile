@@ -2,13 +2,16 @@ BIN := .venv/bin
 READY := .venv/.installed
 DEMO_READY := .venv/.installed-for-demo
 
-.PHONY: demo test lint notebooks install
+.PHONY: demo test test-slow lint notebooks install
 
 demo: $(DEMO_READY)
 	$(BIN)/bayesfatigue demo --out demo
 
 test: $(READY)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow" $(ARGS)
+
+test-slow: $(READY)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m slow $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

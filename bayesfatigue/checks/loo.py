@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from bayesfatigue.data.specimens import Specimens, subset
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field
+from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.fields.scatter import probability_of
 from bayesfatigue.support.progress import progress_bar
 
-_LARGEST_K = 0.7
+LARGEST_K = 0.7
 _SHORT = 0.005
 # A score adds up its errors, which all flatter. So it also refits a test whose weights keep less
 # than this share of the draws, or that is next to a threshold in over this share of them.
@@ -30,6 +31,8 @@ class Refit:
     field: Field
     log_ratio: Callable[[], float]
     """ln of the marginal likelihood with that test over the one without; NaN if unknown."""
+    sound: bool
+    """Whether it passed its diagnostics. If not, it still scores better than reweighted draws."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,8 @@ def _pointwise(field: Field, data: Specimens) -> tuple[Floats, Floats]:
         )
 
 
-def _smoothed(log_likelihood: Floats) -> tuple[Floats, float]:
+def smoothed(log_likelihood: Floats) -> tuple[Floats, float]:
+    """ln of the draws' weights without one observation, and their Pareto k."""
     from arviz_stats.base import array_stats
 
     plain = -log_likelihood - scipy.special.logsumexp(-log_likelihood)
@@ -96,6 +100,41 @@ def _log_predictive(log_likelihood: Floats, refit: Refit | None) -> float:
     return float(total - np.log(len(log_likelihood)))
 
 
+def _reweighted(field: Field, data: Specimens, score: bool) -> tuple[Loo, Floats]:
+    """By importance sampling alone, and with each test's turn for a refit: the lowest first."""
+    likelihood, reached = _pointwise(field, data)
+    weights, k = map(np.array, zip(*map(smoothed, likelihood), strict=True))
+    left_out = (np.exp(weights) * reached).sum(axis=1)
+    effective = np.exp(-scipy.special.logsumexp(2 * weights, axis=1)) / weights.shape[1]
+    short = ~data.runout & (left_out < _SHORT)
+    doubtful = short | (k > LARGEST_K)
+    if score:
+        short |= _next_to_threshold(reached, data.runout) > _NEXT_TO_THRESHOLD
+        doubtful |= short | (effective < _LEAST_EFFECTIVE)
+    elpd = scipy.special.logsumexp(weights + likelihood, axis=1)
+    return Loo(elpd, left_out, k, doubtful, np.zeros_like(doubtful)), effective - short
+
+
+def _by_members(
+    field: MixedField, data: Specimens, weigh: Callable[[Floats], Floats]
+) -> tuple[Loo, Floats]:
+    """Reweighting the pooled draws would move the weights by Bayes' rule, which a refit does not.
+
+    Without a test, a member's log evidence is less by its score of that test.
+    """
+    loos, turns = zip(*(_reweighted(m, data, True) for m in field.members.values()), strict=True)
+    elpd, reached, k, doubtful = (
+        np.array([getattr(loo, name) for loo in loos])
+        for name in ("elpd", "reached", "pareto_k", "doubtful")
+    )
+    shares = weigh(-elpd)
+    counts = shares > 0
+    doubts = (counts & doubtful).any(axis=0)
+    pooled = scipy.special.logsumexp(elpd, axis=0, b=shares), (shares * reached).sum(axis=0)
+    loo = Loo(*pooled, np.where(counts, k, -np.inf).max(axis=0), doubts, np.zeros_like(doubts))
+    return loo, np.where(counts, turns, np.inf).min(axis=0)
+
+
 def leave_one_out(
     field: Field,
     data: Specimens,
@@ -104,32 +143,27 @@ def leave_one_out(
     progress: bool | None = None,
     *,
     score: bool = True,
+    weigh: Callable[[Floats], Floats] | None = None,
 ) -> Loo:
     """Without a test that holds it down, a threshold moves to where no draw of the fit lies.
 
     No weighting can make up for draws that are missing, and Pareto k need not show it. Without
     `score`, only as much is refitted as it takes to tell which tests are suspect. `refit` gives
-    None where the other tests cannot carry the model.
+    None where the other tests cannot carry the model. `weigh` gives an average's weights from
+    changes to its members' log evidence.
     """
-    likelihood, reached = _pointwise(field, data)
-    weights, k = map(np.array, zip(*map(_smoothed, likelihood), strict=True))
-    left_out = (np.exp(weights) * reached).sum(axis=1)
-    effective = np.exp(-scipy.special.logsumexp(2 * weights, axis=1)) / weights.shape[1]
-    short = ~data.runout & (left_out < _SHORT)
-    doubtful = short | (k > _LARGEST_K)
-    if score:
-        short |= _next_to_threshold(reached, data.runout) > _NEXT_TO_THRESHOLD
-        doubtful |= short | (effective < _LEAST_EFFECTIVE)
-    elpd = scipy.special.logsumexp(weights + likelihood, axis=1)
-    loo = Loo(elpd, left_out, k, doubtful, np.zeros_like(doubtful))
-    worst = [i for i in np.lexsort((effective, ~short)) if doubtful[i]][:most_refits]
+    if weigh and isinstance(field, MixedField):
+        loo, turns = _by_members(field, data, weigh)
+    else:
+        loo, turns = _reweighted(field, data, score)
+    worst = [i for i in np.argsort(turns, kind="stable") if loo.doubtful[i]][:most_refits]
     rows = np.arange(len(data))
     with progress_bar("Refitting", len(worst), progress if worst else False) as advance:
         for i in worst:
-            if other := refit(subset(data, np.delete(rows, i))):
+            if (other := refit(subset(data, np.delete(rows, i)))) and (other.sound or score):
                 (own,), (share,) = _pointwise(other.field, subset(data, rows[i : i + 1]))
                 loo.elpd[i] = _log_predictive(own, other if score else None)
                 loo.reached[i] = share.mean()
-                loo.refitted[i] = True
+                loo.refitted[i] = other.sound
             advance(1)
     return loo

@@ -1,5 +1,6 @@
 """What every model does: check the data, sample, and return a Fit."""
 
+import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -11,6 +12,7 @@ import xarray as xr
 from bayesfatigue.checks.replicates import CAMPAIGNS
 from bayesfatigue.checks.residuals import contradictions
 from bayesfatigue.data.design import check_failures, check_one_size, conditions, describe_conditions
+from bayesfatigue.data.labels import pooled_series
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import DataWarning, InputError, check_choice, check_count, warn
@@ -70,7 +72,7 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
         if "name" in vars(cls):
             kinds = cls, cls._result, cls._field
             traits = cls._title, cls._methods, cls._rival_on
-            functions = cls._rebuilt, cls._describe, cls._log_evidence
+            functions: Any = cls._rebuilt, cls._describe, cls._log_evidence, cls._weights
             DEFINED.setdefault(cls.name, Family(*kinds, *traits, *functions))
 
     def __init__(self, priors: PriorChoice = "default") -> None:
@@ -96,11 +98,15 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
     def _describe(details: Mapping[str, Any]) -> list[str]:
         return describe_conditions(details)
 
+    @staticmethod
+    def _weights(priors: Mapping[str, Any], details: Mapping[str, Any], gains: Any) -> np.ndarray:
+        return np.ones_like(gains)
+
     @abstractmethod
     def _prepare(self, data: Data | Source) -> Problem[S]: ...
 
     @abstractmethod
-    def _observed(self, space: S) -> Observed: ...
+    def _observed(self, problem: Problem[S]) -> Observed: ...
 
     @abstractmethod
     def _misfit(self, space: S, run: Run) -> list[str]:
@@ -165,7 +171,7 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
             "details": problem.details | found,
             "warnings": problem.warnings + (self._misfit(space, run) if run.diagnostics.ok else []),
         }
-        return announced(self._result(build_tree(run, self._observed(space), about)))
+        return announced(self._result(build_tree(run, self._observed(problem), about)))
 
 
 class Model(Specification[Specimens, Space, Fit]):
@@ -186,11 +192,17 @@ class Model(Specification[Specimens, Space, Fit]):
             check_one_size(specimens, f"the model {self.name}")
         problem = self._problem(specimens)
         problem.space.draw_prior(np.random.default_rng(0), 1)  # refuses unphysical priors
+        if pooled := pooled_series(specimens.extra):
+            how = "" if "stress" in problem.space.data.load else " on the tests at one stress ratio"
+            general.append(
+                f"{pooled[1]} If their strengths may differ, use compare_series (the command "
+                f"`series --by {shlex.quote(pooled[0])}`){how}."
+            )
         details = problem.details | conditions(problem.space.data)
         return replace(problem, warnings=general + problem.warnings, details=details)
 
-    def _observed(self, space: Space) -> Observed:
-        return observed_lives(space.data)
+    def _observed(self, problem: Problem[Space]) -> Observed:
+        return observed_lives(problem.space.data)
 
     def _misfit(self, space: Space, run: Run) -> list[str]:
         return contradictions(run.field, space.data)

@@ -1,16 +1,23 @@
 """Basquin's straight S-N line, with lognormal or Weibull lives."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
+import numpy as np
+import scipy
+
+from bayesfatigue.customary.regression import Regression
+from bayesfatigue.data.design import describe_conditions, single_stress
 from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import EstimationError, check_positive
 from bayesfatigue.fields.base import Bilinear, BilinearField, Load
 from bayesfatigue.fields.ops import Ops, Value
 from bayesfatigue.fields.scatter import NormalScatter, Scatter, WeibullScatter
 from bayesfatigue.models.base import ONE_STRESS, Model, Problem
-from bayesfatigue.models.shared.one_stress import sn_design
+from bayesfatigue.models.shared.one_stress import sn_design, with_reference
 from bayesfatigue.models.shared.space import CentredSpace
-from bayesfatigue.sampling.priors import Priors
+from bayesfatigue.sampling.priors import PriorChoice, Priors
 from bayesfatigue.sampling.space import Constants, Vector
 
 
@@ -52,7 +59,8 @@ class BasquinSN(BilinearField):
 
 
 class BasquinSpace(CentredSpace):
-    names, demanding = ("log_life", "slope", "scatter"), True
+    names: tuple[str, ...] = ("log_life", "slope", "scatter")
+    demanding = True
 
     def __init__(self, data: Specimens, priors: Priors, law: str) -> None:
         super().__init__(data, priors)
@@ -77,6 +85,50 @@ class BasquinSpace(CentredSpace):
         return self._free(ops, life, slope, scatter, constants)
 
 
+class FixedSlopeSpace(BasquinSpace):
+    names = ("log_life", "scatter")
+
+    def __init__(self, data: Specimens, priors: Priors, law: str, slope: float) -> None:
+        super().__init__(data, priors, law)
+        moved = np.log(data.cycles) + slope * (
+            np.log(data.stress) - self.constants["log_reference"]
+        )
+        failed = moved[~data.runout]
+        self._add_constants({"slope": slope, "rough": [failed.mean(), max(failed.std(), 0.2)]})
+
+    def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> BasquinSN:
+        found = super().field(ops, coordinates, constants)
+        return replace(found, parameters={**found.parameters, "slope": constants["slope"]})
+
+    def physical(self, ops: Ops, coordinates: Vector, constants: Constants) -> Value:
+        return coordinates[1] > 0
+
+    def constrain(self, ops: Ops, free: Vector, constants: Constants) -> tuple[Vector, Value]:
+        scatter = constants["rough"][1] * ops.exp(free[1])
+        return (constants["rough"][0] + scatter * free[0], scatter), 2 * ops.log(scatter)
+
+    def unconstrain(self, ops: Ops, coordinates: Vector, constants: Constants) -> Vector:
+        life, scatter = coordinates
+        return (life - constants["rough"][0]) / scatter, ops.log(scatter / constants["rough"][1])
+
+
+def _doubt_of_slope(data: Specimens, slope: float) -> list[str]:
+    """A warning if the failures' own slope differs at the 1% level."""
+    try:
+        line = Regression.of(data.stress[~data.runout], data.cycles[~data.runout], 1, None)
+    except EstimationError:
+        return []
+    own, error = -line.coefficients[1], line.sd * np.linalg.norm(line.root[1])
+    if abs(own - slope) <= error * scipy.special.stdtrit(line.freedom, 0.995):
+        return []
+    unsafe = "short" if own > slope else "long"
+    return [
+        f"The failures have a slope of {own:.3g} ± {error:.2g}, not {slope:g}. The fixed slope "
+        f"inflates the scatter, and its line is on the unsafe side at {unsafe} lives. Compare with "
+        "a free slope."
+    ]
+
+
 class Basquin(Model):
     """Basquin's line with lognormal lives: ln N = A - k ln S + sigma z, with z standard normal.
 
@@ -84,6 +136,8 @@ class Basquin(Model):
     ----------
     priors
         As for `WeibullField`.
+    slope
+        A fixed k, such as the 3 of welded steel. The tests may then be at a single stress.
     """
 
     name, _prior_table = "basquin", "basquin"
@@ -92,9 +146,34 @@ class Basquin(Model):
     _title = "Basquin line with lognormal lives"
     _statement = "ln N = A - k ln S + sigma z, with z standard normal. Run-outs are censored."
 
+    _slope: float | None
+
+    def __init__(self, priors: PriorChoice = "default", *, slope: float | None = None) -> None:
+        super().__init__(priors)
+        if slope is not None:
+            check_positive(slope=slope)
+            kept = {k: v for k, v in self._priors.distributions.items() if k != "slope"}
+            vars(self)["_priors"] = replace(self._priors, distributions=kept)
+        vars(self)["_slope"] = slope and float(slope)
+
+    @classmethod
+    def _rebuilt(cls, priors: dict[str, Any], details: dict[str, Any]) -> Self:
+        return cls(priors, slope=details.get("slope"))
+
+    @staticmethod
+    def _describe(details: Mapping[str, Any]) -> list[str]:
+        fixed = [f"The slope is fixed at {details['slope']:g}."] if "slope" in details else []
+        return [*fixed, *describe_conditions(details)]
+
     def _problem(self, data: Specimens) -> Problem:
-        data, priors, notes = sn_design(data, self.name, self._priors, curved=False)
-        return Problem(BasquinSpace(data, priors, self._law), priors, notes)
+        if self._slope is None:
+            data, priors, notes = sn_design(data, self.name, self._priors, curved=False)
+            return Problem(BasquinSpace(data, priors, self._law), priors, notes)
+        data = single_stress(data, self.name)
+        notes = _doubt_of_slope(data, self._slope)
+        priors = with_reference(self._priors, data, notes, central=False)
+        space = FixedSlopeSpace(data, priors, self._law, self._slope)
+        return Problem(space, priors, notes, {"slope": self._slope})
 
 
 class BasquinWeibull(Basquin):

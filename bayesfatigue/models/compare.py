@@ -2,20 +2,30 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.checks.loo import leave_one_out
+from bayesfatigue.checks.loo import Loo, leave_one_out
+from bayesfatigue.data.crack_reading import tests_or_paths
+from bayesfatigue.data.cracks import CrackPaths
 from bayesfatigue.data.cycle import term
-from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.series import series
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.errors import FatigueWarning, InputError, check_choice, check_count, warn
+from bayesfatigue.errors import (
+    FatigueWarning,
+    InputError,
+    check_choice,
+    check_count,
+    check_fraction,
+    warn,
+)
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.models import MODELS
 from bayesfatigue.models.base import CYCLES, ONE_STRESS, Model
+from bayesfatigue.models.crack.ranking import rank
 from bayesfatigue.models.saved import defined
 from bayesfatigue.results.design_curve import chosen_loads
 from bayesfatigue.results.fit import Fit
@@ -26,8 +36,8 @@ from bayesfatigue.tables.table import Source
 
 
 def compare(
-    data: Specimens | Source,
-    models: Sequence[str | Model | Fit] | None = None,
+    data: Specimens | CrackPaths | Source,
+    models: Sequence[Any] | None = None,
     *,
     reliability: float = 0.9,
     confidence: float = 0.9,
@@ -42,6 +52,9 @@ def compare(
     its `difference_se`; the exact `refits` made and the tests still `unreliable`; whether the fit
     is `ok`; and the design life at each load.
 
+    Crack paths are left out whole. Their models are by default CrackGrowth's 2 and 1, and their
+    design lives are to each `crack_length`, by default the longest read.
+
     Parameters
     ----------
     models
@@ -51,12 +64,20 @@ def compare(
     **where
         The loads for the design lives, as for `life`. By default, three tested ones.
     """
-    tests = as_specimens(data)
+    tests = data if isinstance(data, Specimens | CrackPaths) else tests_or_paths(data)
+    if isinstance(models, str) or (models is not None and not len(models)):
+        raise InputError("models must be a list of at least one name, model or fit.")
+    if isinstance(tests, CrackPaths):
+        for name in (name for name, values in where.items() if values is not None):
+            check_choice("argument for crack paths", name, ["crack_length"])
+        design = (
+            check_fraction("reliability", reliability),
+            check_fraction("confidence", confidence),
+        )
+        return rank(tests, models, design, where.get("crack_length"), refits, seed, progress)
     if models is None:
         kind = ONE_STRESS if "stress" in tests.load or len(series(tests)) == 1 else CYCLES
         models = [name for name in MODELS if defined(name).rival_on == kind]
-    if isinstance(models, str) or not len(models):
-        raise InputError("models must be a list of at least one name, model or fit.")
     fits = [_fitted(model, tests, seed, progress) for model in models]
     for fit in fits[1:]:  # which may have taken other measures of the same cycles
         _check_same(fit, fits[0].data)
@@ -64,7 +85,7 @@ def compare(
     loads, label = chosen_loads(first, where, 3), design_label(reliability, confidence)
     names = [f"{label} at {load_text(row)}" for row in pd.DataFrame(loads).to_dict("records")]
     most = check_count("refits", refits, 0)
-    loos = [leave_one_out(field_of(f.idata), f.data, refitter(f), most, progress) for f in fits]
+    loos = [_scored(fit, most, progress) for fit in fits]
     best, root = max(loos, key=lambda loo: loo.elpd.sum()), np.sqrt(len(tests))
     rows = []
     for fit, loo in zip(fits, loos, strict=True):
@@ -80,9 +101,15 @@ def compare(
         if loo.unreliable:
             warn(
                 f"The score of {fit.model} rests on {loo.unreliable} tests that PSIS cannot "
-                "predict and that were not refitted, so it may be too good. Allow more refits."
+                "predict and that got no sound refit, so it may be too good. Allow more refits, or "
+                "try another seed."
             )
     return pd.DataFrame(rows).sort_values("elpd", ascending=False, kind="stable")
+
+
+def _scored(fit: Fit, refits: int, progress: bool | None) -> Loo:
+    field, weigh = field_of(fit.idata), partial(defined(fit.model).weights, fit.priors, fit.details)
+    return leave_one_out(field, fit.data, refitter(fit), refits, progress, weigh=weigh)
 
 
 def _check_same(fit: Fit, tests: Specimens) -> None:

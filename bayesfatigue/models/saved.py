@@ -1,16 +1,17 @@
 """Finding a model by its name, and opening a saved fit."""
 
 from importlib import import_module
+from typing import Any
 
 from bayesfatigue.errors import InputError
 from bayesfatigue.models import MODELS, OTHERS
-from bayesfatigue.models.crack.fit import CrackFit
 from bayesfatigue.results import storage
 from bayesfatigue.results.families import Family, family
-from bayesfatigue.results.fit import Fit
-from bayesfatigue.results.posterior import announced
+from bayesfatigue.results.posterior import Posterior, announced
 from bayesfatigue.results.record import described
 from bayesfatigue.support.files import PathLike
+
+_COMMANDS = {"crack-growth": "`crack`", "staircase": "`staircase`"}
 
 
 def defined(name: str) -> Family:
@@ -20,8 +21,8 @@ def defined(name: str) -> Family:
     return family(name)
 
 
-def load(path: PathLike) -> Fit | CrackFit:
-    """Open a saved fit. Its warnings are raised again."""
+def load(path: PathLike) -> Any:
+    """Open a saved Fit, StaircaseFit or CrackFit. Its warnings are raised again."""
     tree = storage.read_tree(path, defined)
     try:
         fit = family(described(tree, "model")["name"]).result(tree)
@@ -32,9 +33,9 @@ def load(path: PathLike) -> Fit | CrackFit:
     return announced(fit)
 
 
-def load_as[T: (Fit, CrackFit)](kind: type[T], path: PathLike) -> T:
+def load_as[T: Posterior](kind: type[T] | tuple[type[T], ...], path: PathLike) -> T:
     fit = load(path)
     if not isinstance(fit, kind):
-        remedy = "`crack`" if isinstance(fit, CrackFit) else "`predict` or `damage`"
+        remedy = _COMMANDS.get(fit.model, "`predict` or `damage`")
         raise InputError(f"{path} holds a fit of the model {fit.model}. Use the command {remedy}.")
     return fit

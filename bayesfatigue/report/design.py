@@ -6,17 +6,14 @@ from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
+from bayesfatigue.customary import CLASSING_CYCLES
 from bayesfatigue.damage.course import Course
-from bayesfatigue.data.series import default_series, series_label
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.report.page import Section
-from bayesfatigue.support.draws import floats, quantile, summarise, summarise_probability
+from bayesfatigue.support.draws import floats, summarise_probability
 from bayesfatigue.support.text import (
     design_label,
-    exact,
     load_text,
     number,
     percent,
@@ -44,59 +41,22 @@ class Design:
     loads: Mapping[str, Any]
     reliability: float
     confidence: float
+    cycles: np.ndarray
+
+    @property
+    def wanted(self) -> dict[str, Any]:
+        return {"reliability": self.reliability, "confidence": self.confidence}
 
     @cached_property
     def lives(self) -> xr.DataArray:
-        wanted = {"reliability": self.reliability, "confidence": self.confidence}
-        return self.fit.design_life(**self.loads, **wanted)
+        return self.fit.design_life(**self.loads, **self.wanted)
 
 
-def _marked(values: xr.DataArray) -> list[str]:
-    pairs = zip(values.values, values["extrapolated"].values, strict=True)
-    return [number(value) + " *" * bool(outside) for value, outside in pairs]
-
-
-def design_values(design: Design) -> Section:
-    fit, label = design.fit, design_label(design.reliability, design.confidence)
-    median = summarise(fit.life(**design.loads, probability=0.5))
-    bounds = zip(median["lower"].values, median["upper"].values, strict=True)
-    lives = {
-        **{fit.data.info.label_of(name): list(map(exact, v)) for name, v in design.loads.items()},
-        "Median life": _marked(median["median"]),
-        "90% interval": [f"{number(lower)} to {number(upper)}" for lower, upper in bounds],
-        f"{label} life": _marked(design.lives),
-    }
-    meaning = (
-        f"{label} is the value that {percent(design.reliability)}% of parts reach, with "
-        f"{percent(design.confidence)}% confidence. Lives are in cycles; “inf” is below the "
-        "endurance limit. A * marks a value outside the tested stresses, which rests on the "
-        "model's form and the priors."
-    )
-    lead = (
-        "Strength at a given life:" if "stress" in fit.data.load else f"{label} stress amplitude:"
-    )
-    return Section("Design values", [meaning, pd.DataFrame(lives), lead, _strengths(design, label)])
-
-
-def decades(data: Specimens) -> np.ndarray:
-    """The powers of ten among the tests' counts, and the next."""
+def round_counts(data: Specimens) -> np.ndarray:
+    """The powers of ten among the tests' counts and the next; and 2e6, if they come near it."""
     first, last = np.floor(np.log10([data.cycles.min(), data.cycles.max()]))
-    return 10.0 ** np.arange(first + 1, last + 1.5)
-
-
-def _strengths(design: Design, label: str) -> pd.DataFrame:
-    fit, cycles = design.fit, decades(design.fit.data)
-    wanted = {"reliability": design.reliability, "confidence": design.confidence}
-    table = {"Cycles": [exact(count) for count in cycles]}
-    if "stress" in fit.data.load:
-        table["Median strength"] = _marked(quantile(fit.strength(cycles, 0.5), 0.5))
-        table[f"{label} strength"] = _marked(fit.design_strength(cycles, **wanted))
-    else:
-        for name, values in default_series(fit.data).items():
-            for value in values:
-                amplitudes = fit.design_strength(cycles, **wanted, **{name: value})
-                table[series_label(name, value)] = _marked(amplitudes)
-    return pd.DataFrame(table)
+    decades = 10.0 ** np.arange(first + 1, last + 1.5)
+    return np.union1d(decades, [CLASSING_CYCLES] if data.cycles.max() > 2e5 else [])
 
 
 def design_findings(design: Design, course: Course | None) -> tuple[list[str], list[str]]:
@@ -125,6 +85,12 @@ def design_findings(design: Design, course: Course | None) -> tuple[list[str], l
         f"With {percent(design.confidence)}% confidence, {percent(design.reliability)}% of parts "
         f"last {stated}{unit} ({design_label(design.reliability, design.confidence)})."
     )
+    if "stress" in fit.data.load and CLASSING_CYCLES in design.cycles:
+        strength = fit.design_strength(CLASSING_CYCLES, **design.wanted)
+        findings[-1] += f" They bear {number(float(strength))}{unit} for 2,000,000 cycles"
+        findings[-1] += (
+            ", which is outside the tested stresses." if strength["extrapolated"] else "."
+        )
     if lives["extrapolated"].any():
         cautions.append("Some design lives, marked *, are outside the tested stresses.")
     return findings, cautions

@@ -21,14 +21,13 @@ class Averaged(Protocol):
 
 def model_choice(fit: Averaged, design: Design) -> Section:
     label = design_label(design.reliability, design.confidence)
-    wanted = {"reliability": design.reliability, "confidence": design.confidence}
     info = design.fit.data.info
     table = {info.label_of(name): list(map(exact, values)) for name, values in design.loads.items()}
     table["Average"] = list(map(number, design.lives.values))
     for name, member in fit.members.items():
         if not fit.weights[name] and "stress" not in design.loads:  # There are many.
             continue
-        lives = member.design_life(**design.loads, **wanted)
+        lives = member.design_life(**design.loads, **design.wanted)
         table[f"{name} ({fit.weights[name]:.0%})"] = list(map(number, lives.values))
     shares = fit.model_share(design.fit.life(**design.loads, probability=1 - design.reliability))
     table["Model doubt"] = [f"{share:.0%}" for share in shares.values]

@@ -48,7 +48,7 @@ class Verdict:
 
 
 def judged(diagnostics: Diagnostics, findings: list[str], cautions: list[str]) -> Verdict:
-    findings, cautions = [*findings, f"Sampling {diagnostics}."], list(dict.fromkeys(cautions))
+    cautions = list(dict.fromkeys(cautions))
     if not diagnostics.ok:
         return Verdict("bad", "do not use these numbers", [diagnostics.warning], cautions)
     if cautions:

@@ -35,7 +35,7 @@ def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: A
     if not isinstance(fitted, IndexField | PercentileField | MixedField):
         fitted = fitted.thinned(300)  # Its lives take a search each.
     tested = data.stress.min(), data.stress.max()
-    margin = (tested[1] / tested[0]) ** 0.15
+    margin = max(tested[1] / tested[0], 1.2) ** 0.15
     # The members of an average part below the tests, so more of that is shown.
     stress = np.geomspace(tested[0] / margin ** (3 if average else 1), tested[1] * margin, 120)
     limits = data.cycles.min() / 5, data.cycles.max() * (100 if average else 10)

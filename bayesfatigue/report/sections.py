@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from bayesfatigue.data.outcomes import Outcomes
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.report import check_plots
 from bayesfatigue.report.page import Picture, Plot, Section
@@ -35,33 +36,27 @@ def heading(model: str, data: Specimens, created: str) -> tuple[str, str]:
     )
 
 
-def fitted_field(
-    plot_field: Plot, plot_paper: Plot, plot_haigh: Plot | None, average: bool
-) -> Section:
-    field = Picture.of(
-        plot_field,
-        "The S-N field. The distance between the curves is the specimens' scatter; the width of "
-        "each band is the uncertainty that the tests leave."
-        + " The thin lines are each model's own median: see where they part."
-        * average,
+def fitted_field(plot_field: Plot, members: bool) -> Section:
+    caption = (
+        "The distance between the curves is the specimens' scatter; the width of each band is the "
+        "uncertainty that the tests leave."
     )
-    paper = Picture.of(
-        plot_paper,
-        "Weibull paper. All loads are pooled through the field, and run-outs enter through "
-        "the ranks. Where the model suits the tests, they follow the line.",
-    )
-    if plot_haigh is None:
-        return Section("The fitted field", [field, paper])
+    caption += " The thin lines are each model's own median: see where they part." * members
+    return Section("The S-N field", [Picture.of(plot_field, caption)])
+
+
+def mean_stress(plot_haigh: Plot) -> Section:
     caption = "Haigh diagram: the amplitude that gives each median life, within the domain."
-    haigh = Picture.of(plot_haigh, caption)
-    return Section("The fitted field", [field, haigh, paper])
+    return Section("Mean stress", [Picture.of(plot_haigh, caption)])
 
 
-def checks(found: Checked) -> Section:
+def checks(found: Checked, plot_paper: Plot) -> Section:
     verdicts = found.verdicts
     marks = verdicts["passed"].map({True: "Passed", False: "FAILED"})
     lines = [f"{marks[name]}, {name}: {text}" for name, text in verdicts["verdict"].items()]
-    plots = {
+    plots: dict[Plot, str] = {
+        plot_paper: "Weibull paper. All loads are pooled through the field, and run-outs enter "
+        "through the ranks. Where the model suits the tests, they follow the line.",
         found.plot_survival: "The tests against campaigns simulated from the fit.",
         found.plot_residuals: "Residuals should scatter evenly about zero at every stress.",
         found.plot_loo_pit: "Each test predicted from the others, against a 95% band.",
@@ -142,10 +137,14 @@ def method(
 
 
 def tests(data: Specimens) -> Section:
+    load = {data.info.label_of(name): values for name, values in data.load.items()}
+    return table_of_tests(data, load | {"Cycles": data.cycles})
+
+
+def table_of_tests(data: Specimens | Outcomes, numbers: Mapping[str, np.ndarray]) -> Section:
     columns = [
         ("Row", data.rows),
-        *((data.info.label_of(name), map(exact, values)) for name, values in data.load.items()),
-        ("Cycles", map(exact, data.cycles)),
+        *((name, map(exact, values)) for name, values in numbers.items()),
         ("Outcome", np.where(data.runout, "run-out", "failure")),
         *data.extra.items(),
     ]

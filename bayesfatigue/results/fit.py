@@ -11,13 +11,17 @@ import xarray as xr
 from bayesfatigue import errors
 from bayesfatigue.checks.cross_check import cross_check
 from bayesfatigue.checks.verdicts import failures
+from bayesfatigue.customary import categories
 from bayesfatigue.damage.course import Course
 from bayesfatigue.damage.state import takes_recursion
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.fields.mixture import MixedField, model_share
+from bayesfatigue.fields.queries import labelled
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import check_plots, sections
-from bayesfatigue.report.design import Design, design_findings, design_values
+from bayesfatigue.report.categories import Classing
+from bayesfatigue.report.design import Design, design_findings, round_counts
+from bayesfatigue.report.design_table import design_values
 from bayesfatigue.report.export import write_tables
 from bayesfatigue.report.members import model_choice
 from bayesfatigue.report.page import Section
@@ -27,8 +31,10 @@ from bayesfatigue.results import record
 from bayesfatigue.results.checks import Checks
 from bayesfatigue.results.damage import Damage, course_of
 from bayesfatigue.results.design_curve import chosen_loads, design_table, pylife_line
+from bayesfatigue.results.plan import Plan, Request, plan_lives
 from bayesfatigue.results.posterior import Posterior
 from bayesfatigue.results.predictor import Predictor
+from bayesfatigue.results.standard import tolerance_curve
 from bayesfatigue.support.files import PathLike, check_destination
 
 _REPORT_REFITS = 3
@@ -93,6 +99,10 @@ class Fit(Predictor, Posterior[Specimens]):
         refits
             The most exact refits for tests that PSIS cannot leave out.
         """
+        if self.details.get("untested"):
+            raise errors.InputError(
+                "A new series has no tests to check. Check the series' own fits."
+            )
         level = errors.check_fraction("reliability", reliability)
         loads = chosen_loads(self._scope, where, 3)
         checks = Checks(self, loads, level, errors.check_count("refits", refits, 0), progress)
@@ -138,6 +148,55 @@ class Fit(Predictor, Posterior[Specimens]):
         """Plot a result of `cross_check`; by default, that of its defaults."""
         return check_plots.cross_check(self.cross_check() if table is None else table, ax)
 
+    def detail_category(
+        self, reliability: float = categories.RELIABILITY, confidence: float = categories.CONFIDENCE
+    ) -> int | None:
+        """The highest of Eurocode 3's categories that the design strength at 2e6 cycles reaches.
+
+        It needs stress ranges or amplitudes in MPa, and is None below the lowest category.
+        """
+        found = Classing(self, None, reliability, confidence)
+        for text in found.cautions:
+            errors.warn(text, errors.ExtrapolationWarning)
+        return found.highest
+
+    def category_probability(
+        self, category: float, reliability: float = categories.RELIABILITY
+    ) -> float:
+        """The probability that the share `reliability` of parts bears that range for 2e6 cycles."""
+        return Classing(self, category, reliability).probability(category)
+
+    def plan(
+        self,
+        tests: int = 1,
+        *,
+        stress: float | None = None,
+        cycles: float | None = None,
+        runout_at: float | None = None,
+        reliability: float = 0.9,
+        stress_limits: Sequence[float] | None = None,
+        budget: float | None = None,
+        seed: int = 0,
+    ) -> Plan:
+        """Choose the stresses of further tests, so that they narrow one design value most.
+
+        Parameters
+        ----------
+        stress, cycles
+            The target: the life at this stress, or else the strength at these cycles.
+        runout_at
+            The count at which the tests will be stopped. By default that of the run-outs so far.
+        reliability
+            Of the target.
+        stress_limits
+            The lowest and the highest stress. By default the tested ones, and the target's.
+        budget
+            The most machine cycles that all tests together may be expected to take.
+        """
+        asked, aim = Request(tests, reliability, stress_limits, seed), (stress, cycles)
+        weigh = partial(self._family.weights, self.priors, self.details)
+        return plan_lives(self._field, weigh, self.data, aim, runout_at, budget, asked)
+
     def design_curve(
         self, reliability: float = 0.9, confidence: float = 0.9, **where: Sequence[float]
     ) -> pd.DataFrame:
@@ -177,6 +236,8 @@ class Fit(Predictor, Posterior[Specimens]):
         load: ServiceLoad | Damage | None = None,
         reliability: float = 0.9,
         confidence: float = 0.9,
+        cycles: Sequence[float] | None = None,
+        category: float | None = None,
         **where: Sequence[float] | None,
     ) -> None:
         """Write a self-contained HTML report.
@@ -187,6 +248,10 @@ class Fit(Predictor, Posterior[Specimens]):
             A load to assess on a new part, or the result of this fit's `damage`.
         reliability, confidence
             Of the design values.
+        cycles
+            The lives at which to tabulate strengths. By default, round ones.
+        category
+            A weld's detail category, whose probability the verdict is to give.
         **where
             The loads at which to tabulate lives, as for `life`. By default, tested ones.
         """
@@ -200,34 +265,34 @@ class Fit(Predictor, Posterior[Specimens]):
             raise errors.InputError(
                 "This damage result belongs to another fit. Pass its load instead."
             )
-        design = Design(self, chosen_loads(self._scope, where, 8), reliability, confidence)
+        counts = round_counts(data) if cycles is None else labelled("cycles", cycles).values.ravel()
+        design = Design(self, chosen_loads(self._scope, where, 6), reliability, confidence, counts)
+        classed = category is not None or categories.range_factor(data) == 1
+        classing, average = Classing(self, category) if classed else None, len(self.weights) > 1
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", errors.ExtrapolationWarning
-            )  # The page marks them itself.
-            checks = Checks(self, design.loads, reliability, _REPORT_REFITS, False)
-            haigh = None if "stress" in data.load else self.plot_haigh
-            estimated = self._family.methods and not (haigh and len(self.weights) > 1)
+            warnings.simplefilter("ignore", errors.ExtrapolationWarning)  # The page marks them.
+            checks = None
+            if not self.details.get("untested"):
+                checks = Checks(self, design.loads, reliability, _REPORT_REFITS, False)
+            one_stress = "stress" in data.load
+            estimated = self._family.methods and (one_stress or not average)
             parts = [
-                design_values(design),
+                sections.fitted_field(self.plot_field, average and one_stress),
+                design_values(design, partial(tolerance_curve, **design.wanted)),
+                *([classing.section()] if classing else []),
                 *([service_load(course)] if course else []),
-                sections.fitted_field(
-                    self.plot_field,
-                    self.plot_weibull_paper,
-                    haigh,
-                    len(self.weights) > 1 and not haigh,
-                ),
-                *([model_choice(self, design)] if len(self.weights) > 1 else []),
-                sections.checks(checks),
+                *([] if one_stress else [sections.mean_stress(self.plot_haigh)]),
+                *([model_choice(self, design)] if average else []),
+                *([sections.checks(checks, self.plot_weibull_paper)] if checks else []),
                 *([self._classical_section(course)] if estimated else []),
                 sections.tests(data),
             ]
             findings, cautions = design_findings(design, course)
+        if classing and category is not None:
+            findings, cautions = findings + classing.findings, cautions + classing.cautions
         heading = sections.heading(self._about("model")["title"], data, self.idata.attrs["created"])
-        cautions = [*failures(checks.verdicts), *cautions]
-        self._write_report(
-            path, heading, findings, cautions, sections.limits(data, len(self.weights) > 1), parts
-        )
+        cautions = [*(failures(checks.verdicts) if checks else ()), *cautions]
+        self._write_report(path, heading, findings, cautions, sections.limits(data, average), parts)
 
     def _classical_section(self, course: Course | None) -> Section:
         service: dict[str, Any] = {}

@@ -1,7 +1,7 @@
 """What every fit has: draws, diagnostics, a record of how it was made, and a file."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -94,26 +94,29 @@ class Posterior[Data]:
         limits: str,
         parts: list[Section],
     ) -> None:
-        """The sampling and the method go in before the last of the `parts`, which is the data."""
         statement = [self._about("model")["statement"], *self._family.describe(self.details)]
         priors, versions = self._about("priors"), self._about("versions")
-        made = [sections.sampling(self.summary(), self._about("sampler"), self.diagnostics)]
-        made.append(sections.method(" ".join(statement), limits, priors, versions))
+        method = sections.method(" ".join(statement), limits, priors, versions)
+        sampling = sections.sampling(self.summary(), self._about("sampler"), self.diagnostics)
         verdict = judged(self.diagnostics, findings, [*self.warnings, *cautions])
-        write_page(path, *heading, verdict, [*parts[:-1], *made, parts[-1]])
+        write_page(path, *heading, verdict, [*parts, method, sampling])
+
+
+def announce(messages: Iterable[str], diagnostics: Diagnostics) -> None:
+    for message in messages:
+        warn(message, DataWarning)
+    if not diagnostics.ok:
+        warn(diagnostics.warning, ConvergenceWarning)
 
 
 def announced[T: Posterior](fit: T) -> T:
     """The fit, after raising its warnings."""
-    for message in fit.warnings:
-        warn(message, DataWarning)
-    if not fit.diagnostics.ok:
-        warn(fit.diagnostics.warning, ConvergenceWarning)
+    announce(fit.warnings, fit.diagnostics)
     return fit
 
 
 def refitter(fit: Posterior) -> Callable[[Specimens], Refit | None]:
-    """The same model and seed on other tests. It gives None if they yield no sound fit."""
+    """The same model and seed on other tests. It gives None if they cannot carry the model."""
     own = family(fit.model)
 
     @cache
@@ -125,8 +128,9 @@ def refitter(fit: Posterior) -> Callable[[Specimens], Refit | None]:
         model = own.rebuilt(fit.priors, fit.details)
         with warnings.catch_warnings(), suppress(InputError):
             warnings.simplefilter("ignore", FatigueWarning)
-            if (other := model.fit(data, seed=fit.seed, progress=False)).diagnostics.ok:
-                return Refit(record.field_of(other.idata), lambda: evidence(fit) - evidence(other))
+            other = model.fit(data, seed=fit.seed, progress=False)
+            field, sound = record.field_of(other.idata), other.diagnostics.ok
+            return Refit(field, lambda: evidence(fit) - evidence(other), sound)
         return None
 
     return refit

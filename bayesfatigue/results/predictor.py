@@ -30,7 +30,7 @@ from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import cycle_plots, plots
 from bayesfatigue.report.style import Axes
 from bayesfatigue.results.damage import Damage, course_of
-from bayesfatigue.support.draws import quantile
+from bayesfatigue.support.draws import design_level, quantile
 from bayesfatigue.support.progress import progress_bar
 
 
@@ -128,19 +128,12 @@ class Predictor:
         return strengths.flag(self._scope, stress, stress, given)
 
     def _design_level(self, confidence: float) -> float:
-        level = 1 - check_fraction("confidence", confidence)
         if not self._field.is_posterior:
             raise InputError(
                 "A point estimate has no uncertainty, so it gives no confidence. Use `life` or "
                 "`strength`, or fit the tests."
             )
-        tail, count = min(level, 1 - level), self._field.template.size
-        if round(tail * count, 9) < 2:
-            raise InputError(
-                f"{count} draws cannot resolve a confidence of {confidence:g}. Fit again with "
-                f"about {20 / tail:.0f} draws over all chains, or ask for less."
-            )
-        return level
+        return design_level(confidence, self._field.template.size)
 
     def predictive_life(
         self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
@@ -238,6 +231,7 @@ class Predictor:
         earlier_load: ServiceLoad | None = None,
         realizations: int | None = None,
         seed: int | None = None,
+        exact: bool = False,
     ) -> float:
         """The factor on all stresses at which the mean final probability reaches `probability`.
 
@@ -246,7 +240,7 @@ class Predictor:
         """
         target = check_fraction("probability", probability)
         setting = Setting.of(self._scope, scale, below_limit, mean_stress, tested_ratio)
-        others = load, (earlier_load,), rule, critical, realizations, chosen_seed(seed)
+        others = load, (earlier_load,), rule, critical, realizations, chosen_seed(seed), exact
 
         def mean(factor: float, judged: bool) -> float:
             job = Assessment(replace(setting, scale=setting.scale.times(factor)), *others)

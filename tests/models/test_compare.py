@@ -1,6 +1,7 @@
 """Ranking models by their leave-one-out scores."""
 
 import warnings
+from dataclasses import replace
 
 import arviz as az
 import numpy as np
@@ -15,6 +16,17 @@ from bayesfatigue.results.posterior import refitter
 
 def without_refits(fit):
     return leave_one_out(fit._field, fit.data, None, 0)
+
+
+def by_refits(model, data):
+    exact = 0.0
+    for row, test in (frame := data.to_frame()).iterrows():
+        refit = model.fit(frame.drop(index=row), seed=2)
+        cycles = test["cycles"] * np.exp([-1e-4, 1e-4])
+        reached = refit.failure_probability(cycles=cycles, **test[list(data.load)].to_dict())
+        before, after = reached.mean(["chain", "draw"]).values
+        exact += np.log(1 - after if test["runout"] else (after - before) / 2e-4)
+    return exact
 
 
 def test_psis_agrees_with_arviz_and_with_refits(holmen_fit):
@@ -44,16 +56,23 @@ def test_a_threshold_does_not_flatter_the_score(family):
     else:
         data = subset(bf.datasets.simulated_exponential(7), np.arange(0, 28, 2))
         model = bf.ExponentialModel(submodel="linear")
-    fit, exact = model.fit(data, seed=1), 0.0
-    for row, test in (frame := data.to_frame()).iterrows():
-        refit = model.fit(frame.drop(index=row), seed=2)
-        cycles = test["cycles"] * np.exp([-1e-4, 1e-4])
-        reached = refit.failure_probability(cycles=cycles, **test[list(data.load)].to_dict())
-        before, after = reached.mean(["chain", "draw"]).values
-        exact += np.log(1 - after if test["runout"] else (after - before) / 2e-4)
+    fit, exact = model.fit(data, seed=1), by_refits(model, data)
     (found,) = bf.compare(data, [fit]).itertuples()
     assert (found.elpd, found.unreliable) == (pytest.approx(exact, abs=0.5), 0)
     assert without_refits(fit).elpd.sum() > exact + 0.5
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
+def test_an_averages_weights_move_as_in_a_refit():
+    """Reweighting its pooled draws would underrate it."""
+    stress, rng = np.resize([380.0, 340, 300, 280, 270], 12), np.random.default_rng([12, 1, 2])
+    lives = np.exp(-0.3344 + (11.1 + 1.187 * rng.weibull(2.778, 12)) / (np.log(stress) - 4.8824))
+    data = bf.Specimens(stress=stress, cycles=lives.clip(max=2e7), runout=lives > 2e7)
+    fit = bf.ModelAverage().fit(data, seed=1)
+    exact = by_refits(bf.ModelAverage(fit.priors), data)
+    assert bf.compare(data, [fit])["elpd"].item() == pytest.approx(exact, abs=0.3)
+    assert without_refits(fit).elpd.sum() < exact - 0.5
 
 
 def test_compare_refits_what_psis_cannot_predict(censored, censored_fit):
@@ -95,4 +114,6 @@ def test_a_far_outlier_gets_its_true_score():
     expected = special.logsumexp(prior + sum(each)) - special.logsumexp(prior + sum(each[:-1]))
     found = leave_one_out(fit._field, data, refitter(fit), 1)
     assert expected < -20
-    assert found.elpd[-1] == pytest.approx(expected, abs=0.2)
+    assert (found.elpd[-1], found.refitted[-1]) == (pytest.approx(expected, abs=0.2), True)
+    unsound = leave_one_out(fit._field, data, lambda d: replace(refitter(fit)(d), sound=False), 1)
+    assert (unsound.elpd[-1], unsound.unreliable) == (found.elpd[-1], found.unreliable + 1)

@@ -76,6 +76,7 @@ def test_the_random_limit_fits_the_laminate_panel(public_data):
 
 
 @pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
+@pytest.mark.slow
 def test_the_report_of_a_random_limit(tmp_path, monkeypatch):
     monkeypatch.setattr("bayesfatigue.results.fit._REPORT_REFITS", 0)  # This model is slow.
     fit = bf.load(SAVED / "random-fatigue-limit-format-1.nc")

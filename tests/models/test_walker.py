@@ -59,6 +59,7 @@ def test_the_map_is_one_to_one_with_its_jacobian_and_meets_no_wall(name):
     assert np.isfinite(space.log_posterior(free)).all()
 
 
+@pytest.mark.slow
 def test_the_exponent_and_an_untested_ratio_are_recovered(walker, average):
     assert walker.parameters["gamma"].median() == pytest.approx(0.65, abs=0.02)
     assert list(average.weights)[3:] == [
@@ -73,6 +74,7 @@ def test_the_exponent_and_an_untested_ratio_are_recovered(walker, average):
         assert strength == pytest.approx(150, 0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bayesfatigue.ExtrapolationWarning")
 def test_damage_vanishes_with_the_amplitude_and_compression_counts_as_r_minus_7(walker, average):
     tiny = bf.Blocks(stress_mean=400, stress_amplitude=0.01, cycles=1e6)
@@ -84,6 +86,7 @@ def test_damage_vanishes_with_the_amplitude_and_compression_counts_as_r_minus_7(
         walker.life(stress_amplitude=150, ratio=10)
 
 
+@pytest.mark.slow
 def test_two_branches_follow_a_laminate():
     def lives(amplitude, ratio):
         high = np.where(ratio > 1, -2, 2) * amplitude / abs(1 - ratio)
@@ -97,6 +100,7 @@ def test_two_branches_follow_a_laminate():
         assert found == pytest.approx(165, 0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bayesfatigue.ExtrapolationWarning")
 def test_the_average_follows_loads(average):
     load = {"stress_min": 0, "stress_max": 300}
@@ -119,6 +123,7 @@ def test_the_average_follows_loads(average):
     np.testing.assert_allclose(1 - larger, (1 - few.failure_probability(**load, cycles=8e4)) ** 2)
 
 
+@pytest.mark.slow
 def test_they_save_and_load(walker, average, tmp_path):
     for fit in walker, average:
         fit.save(tmp_path / "fit.nc")
@@ -128,6 +133,7 @@ def test_they_save_and_load(walker, average, tmp_path):
     assert bf.ModelAverage(average.priors).priors == average.priors
 
 
+@pytest.mark.slow
 def test_assess_takes_several_ratios(tmp_path, capfd, monkeypatch):
     METAL.to_frame().to_csv(tests := tmp_path / "tests.csv", index=False)
     (load := tmp_path / "load.csv").write_text("min,max,cycles\n0,300,2e4\n100,160,1e7\n")

@@ -77,6 +77,12 @@ class ModelAverage(Model):
     def _describe(details: Mapping[str, Any]) -> list[str]:
         return [f"Weights: {shares_text(details['weights'])}.", *describe_conditions(details)]
 
+    @staticmethod
+    def _weights(priors: Mapping[str, Any], details: Mapping[str, Any], gains: Any) -> np.ndarray:
+        rows = [(priors[name]["weight"], own) for name, own in details["log_evidence"].items()]
+        learned, evidence = np.transpose(rows)[..., None]
+        return weighted(learned, evidence + gains)
+
     def _problem(self, data: Specimens) -> Problem:
         several = _several_means(data)
         found = (cycles.on_cycles if several else on_one_stress)(data, self._priors, self.name)

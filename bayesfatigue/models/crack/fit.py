@@ -1,27 +1,61 @@
 """A posterior of crack growth, and its predictions."""
 
 import json
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue.data.cracks import CrackPaths, fitted_readings
-from bayesfatigue.data.validation import Floats, check_lengths
-from bayesfatigue.errors import DataWarning, ExtrapolationWarning, InputError, warn
+from bayesfatigue.checks.verdicts import failures
+from bayesfatigue.data.cracks import CrackPaths, later_readings
+from bayesfatigue.data.validation import Floats, as_column, check_lengths, require_not_negative
+from bayesfatigue.errors import (
+    DataWarning,
+    ExtrapolationWarning,
+    InputError,
+    check_count,
+    check_fraction,
+    check_positive,
+    warn,
+)
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.queries import arguments, labelled, result
 from bayesfatigue.fields.scatter import log_hazard_of
-from bayesfatigue.models.crack import report
-from bayesfatigue.models.crack.field import REACH, CrackField
-from bayesfatigue.models.crack.quantiles import bracketed_quantiles, check_simulation
+from bayesfatigue.models.crack import forecast, report
+from bayesfatigue.models.crack.checks import CrackChecks
+from bayesfatigue.models.crack.field import CrackField
+from bayesfatigue.models.crack.one_curve import SimulatedParts
+from bayesfatigue.models.crack.wander_field import WanderField, wandering
 from bayesfatigue.report.style import Axes
 from bayesfatigue.results.posterior import Posterior
 from bayesfatigue.support.files import PathLike, check_destination
 
-_PARTS = 200_000
-_TAIL = 0.001
+_ONE_CURVE = (
+    "This remaining life may be too long: it takes the part to stay on one curve, and the "
+    "specimens did not. Do not set an inspection interval by it. Fit the paths again."
+)
+
+
+def _readings(
+    cycles: ArrayLike | None, length: ArrayLike, critical: ArrayLike
+) -> tuple[Floats | None, Floats]:
+    lengths = labelled("crack_length", length).values.ravel()
+    if (labelled("crack_length", critical) <= lengths.max()).any():
+        raise InputError(
+            f"The crack already measures {lengths.max():g}, so no life is left to that or a "
+            "shorter length. Check crack_length."
+        )
+    if cycles is None:
+        if len(lengths) > 1:
+            raise InputError("Several readings need their measured_cycles. Or give the last alone.")
+        return None, lengths
+    ages = as_column("measured_cycles", np.ravel(cycles))
+    count = check_lengths({"measured_cycles": ages, "measured_length": lengths})
+    require_not_negative("measured_cycles", ages, [f"reading {i + 1}" for i in range(count)])
+    return ages, lengths
 
 
 class CrackFit(Posterior[CrackPaths]):
@@ -39,14 +73,28 @@ class CrackFit(Posterior[CrackPaths]):
         )
 
     def __repr__(self) -> str:
-        read = (
-            f"{len(fitted_readings(self.data))} of {len(self.data)} readings (those after 0 cycles)"
-        )
-        return f"<CrackFit on {read}; diagnostics {self.diagnostics}>"
+        return f"<CrackFit on {len(self.data)} readings; diagnostics {self.diagnostics}>"
+
+    @property
+    def _wanders(self) -> bool:
+        """False for a fit saved when every path kept to one of the paper's curves."""
+        return isinstance(self._field, WanderField)
+
+    @cached_property
+    def _paths(self) -> WanderField:
+        return wandering(self._field)
+
+    @cached_property
+    def _percentiles(self) -> forecast.Percentiles:
+        return forecast.Percentiles(self._paths)
 
     def _marked(self, values: Any, name: str, **asked: xr.DataArray) -> xr.DataArray:
-        """The result, flagged where an argument lies outside the readings."""
-        used, outside = fitted_readings(self.data), xr.DataArray(False)
+        return result(values, name).assign_coords(extrapolated=self._outside(**asked))
+
+    def _outside(self, **asked: xr.DataArray) -> xr.DataArray:
+        """Where an argument lies outside the readings. That is also a warning."""
+        used = self.data.to_frame() if self._wanders else later_readings(self.data)
+        outside = xr.DataArray(False)
         for key, value in asked.items():
             low, high = used[key].min(), used[key].max()
             beyond = (value < low) | (value > high)
@@ -57,127 +105,183 @@ class CrackFit(Posterior[CrackPaths]):
                     ExtrapolationWarning,
                 )
             outside = outside | beyond
-        return result(values, name).assign_coords(extrapolated=outside)
+        return outside
+
+    def _per_draw(self, compute: Callable[..., Floats], *given: xr.DataArray) -> xr.DataArray:
+        """`compute` gives the flattened draws for one number of each argument."""
+        template = self._field.template
+        found = xr.apply_ufunc(
+            lambda *numbers: compute(*numbers).reshape(template.shape),
+            *given,
+            output_core_dims=[template.dims],
+            vectorize=True,
+        )
+        return found.assign_coords(template.coords)
 
     def cycles_to(self, crack_length: ArrayLike, probability: ArrayLike = 0.5) -> xr.DataArray:
-        """The cycles by which the share `probability` of the curves has that length, per draw."""
+        """The cycles by which the share `probability` of new parts has that length, per draw."""
         given = arguments(self._field, crack_length=crack_length, probability=probability)
-        with limits_allowed():
-            cycles = np.exp(self._field.log_life(given, log_hazard_of(given["probability"])))
-        return self._marked(cycles, "cycles", crack_length=given["crack_length"])
+        length, share = given.values()
+        if self._wanders:
+            cycles = self._per_draw(
+                lambda a, p: self._percentiles.cycles(np.log(a), p), length, share
+            )
+        else:
+            with limits_allowed():
+                cycles = np.exp(self._field.log_life(given, log_hazard_of(share)))
+        return self._marked(cycles, "cycles", crack_length=length)
 
     def crack_length(self, cycles: ArrayLike, probability: ArrayLike = 0.5) -> xr.DataArray:
-        """The length that the share `probability` of the curves is still below, per draw."""
-        given = arguments(self._field, cycles=cycles, probability=probability)
-        index = self._field.scatter.index(np.log(-np.log(given["probability"])))
+        """The length that the share `probability` of new parts is still below, per draw."""
+        count, share = arguments(self._field, cycles=cycles, probability=probability).values()
+        if self._wanders:
+            logs = self._per_draw(self._percentiles.log_length, count, share)
+        else:
+            logs = self._field.log_length(
+                np.log(count), self._field.scatter.index(np.log(-np.log(share)))
+            )
         with limits_allowed():
-            length = np.exp(self._field.log_length(np.log(given["cycles"]), index))
-        return self._marked(length, "crack_length", cycles=given["cycles"])
+            return self._marked(np.exp(logs), "crack_length", cycles=count)
+
+    def _quantiles(
+        self, crack_length: ArrayLike, probability: ArrayLike, parts: Any, name: str
+    ) -> xr.DataArray:
+        """`parts` are simulated ones, or give the law of the cycles to some ln a."""
+        given = arguments(self._field, crack_length=crack_length, probability=probability)
+        lengths, levels = xr.broadcast(*given.values())
+        if isinstance(parts, SimulatedParts):
+            values = parts.quantiles(lengths.values, levels.values)
+        else:
+            targets, places = np.unique(lengths.values, return_inverse=True)
+            law, values = parts(np.log(targets)), np.empty(lengths.shape)
+            for level in np.unique(levels):
+                values = np.where(levels.values == level, law.quantile(level)[places], values)
+            values = np.where(values < 1e-200, 0.0, values)
+        return self._marked(lengths.copy(data=values), name, crack_length=given["crack_length"])
 
     def predictive_cycles(
         self, crack_length: ArrayLike, probability: ArrayLike = 0.5
     ) -> xr.DataArray:
-        """A quantile of a new part's cycles to a length, with scatter, noise and uncertainty."""
-        return self._quantiles(crack_length, probability, *self._new_parts(), 0.0, "cycles")
+        """A quantile of a new part's cycles to a length, with scatter and uncertainty pooled."""
+        parts = (
+            partial(forecast.of_new_parts, self._paths)
+            if self._wanders
+            else SimulatedParts(self._field)
+        )
+        return self._quantiles(crack_length, probability, parts, "cycles")
+
+    def _part(
+        self, cycles: ArrayLike | None, length: ArrayLike, critical: ArrayLike
+    ) -> forecast.Part:
+        ages, lengths = _readings(cycles, length, critical)
+        if ages is not None:
+            forecast.check_likeness(self._paths, ages, np.log(lengths))
+        return forecast.Part.measured(self._paths, ages, np.log(lengths))
+
+    def _from(self, part: forecast.Part, values: xr.DataArray) -> xr.DataArray:
+        """The result, also flagged if the part's crack is outside the readings."""
+        now = xr.DataArray(float(f"{np.exp(part.x[-1]):.12g}"))
+        outside = self._outside(crack_length=now)
+        return values.assign_coords(extrapolated=values["extrapolated"].variable | outside.variable)
 
     def remaining_life(
         self,
         crack_length: ArrayLike,
         probability: ArrayLike = 0.5,
         *,
-        measured_cycles: ArrayLike,
+        measured_cycles: ArrayLike | None = None,
         measured_length: ArrayLike,
     ) -> xr.DataArray:
         """A quantile of the cycles from a part's last reading until its crack has `crack_length`.
 
         `measured_cycles` and `measured_length` are one reading of the part, or lists of several.
+        For a part of unknown age, give its length alone.
         """
-        cycles = labelled("cycles", measured_cycles).values.ravel()
-        lengths = labelled("crack_length", measured_length).values.ravel()
-        check_lengths({"measured_cycles": cycles, "measured_length": lengths})
-        if (labelled("crack_length", crack_length) <= lengths.max()).any():
-            raise InputError(
-                f"The crack already measures {lengths.max():g}, so no life is left to that or a "
-                "shorter length. Check crack_length."
+        ages, lengths = _readings(measured_cycles, measured_length, crack_length)
+        if self._wanders or ages is None:
+            part = self._part(ages, lengths, crack_length)
+            return self._from(
+                part, self._quantiles(crack_length, probability, part.left, "remaining_life")
             )
-        self._check_reading(cycles.max(), lengths[cycles.argmax()])
+        parts = SimulatedParts(self._field)
+        parts.measured(labelled("cycles", ages).values, lengths)
         if self.warnings:
-            warn(
-                "This remaining life may be too long: it takes the part to stay on one curve, and "
-                "the specimens did not. In such fits up to half of the parts fell short of their "
-                "5% bound. Do not set an inspection interval by it; see docs/crack-growth.md.",
-                DataWarning,
-            )
-        field = self._field.flattened()
-        y, x = np.log(cycles)[:, None], np.log(lengths)[:, None]
-        evidence = field.evidence(y, x, lambda values: values.sum(axis=0), len(cycles))
-        scores = np.random.default_rng(1).uniform(-REACH, REACH, self._shape)
-        with limits_allowed():
-            index, density = field.joint(evidence, scores)
-        density = np.where(np.isfinite(field.log_length(y.max(), 0.0)), density, -np.inf)
-        weights = np.exp(density - density.max())
-        return self._quantiles(
-            crack_length, probability, index, weights, cycles.max(), "remaining_life"
-        )
+            warn(_ONE_CURVE, DataWarning)
+        return self._quantiles(crack_length, probability, parts, "remaining_life")
 
-    @property
-    def _shape(self) -> tuple[int, int]:
-        """Of the simulated parts: several for each draw."""
-        return -(-_PARTS // self._field.template.size), self._field.template.size
-
-    def _new_parts(self) -> tuple[Floats, Floats]:
-        hazards = np.random.default_rng(1).exponential(size=self._shape)
-        return self._field.flattened().scatter.index(np.log(hazards)), np.ones(self._shape)
-
-    def _noise(self) -> Floats:
-        noise = self._field.flattened().parameters["noise"]
-        return noise * np.random.default_rng(2).standard_normal(self._shape)
-
-    def _check_reading(self, cycles: float, length: float) -> None:
-        """A crack far ahead of the specimens' would be drawn back to them, on the unsafe side."""
-        usual = self._field.flattened().log_length(np.log(cycles), self._new_parts()[0])
-        longer = np.mean(usual + self._noise() > np.log(length))
-        reading = f"A crack of {length:g} at {cycles:g} cycles is"
-        if not _TAIL < longer < 1 - _TAIL:
-            raise InputError(
-                f"{reading} {'longer' if longer < 0.5 else 'shorter'} than 99.9% of those that the "
-                "fit expects, so the fit does not describe this part. Check the units and the load."
-            )
-        if not 0.01 < longer < 0.99:
-            warn(f"{reading} rare among the specimens. Inspect this part again soon.", DataWarning)
-
-    def _quantiles(
+    def failure_probability(
         self,
         crack_length: ArrayLike,
-        probability: ArrayLike,
-        index: Floats,
-        weights: Floats,
-        used: float,
-        name: str,
+        cycles: ArrayLike,
+        *,
+        measured_cycles: ArrayLike | None = None,
+        measured_length: ArrayLike,
     ) -> xr.DataArray:
-        given = arguments(self._field, crack_length=crack_length, probability=probability)
-        if (abs(given["probability"] - 0.5) > 0.5 - _TAIL + 1e-12).any():
-            raise InputError("This quantile is simulated. Give a probability of 0.001 to 0.999.")
-        field, noise = self._field.flattened(), np.exp(self._noise())
-        lengths, levels = xr.broadcast(*given.values())
-        values = np.empty((3, *lengths.shape))
-        for length in np.unique(lengths):
-            with limits_allowed():
-                cycles = np.exp(field.log_life_at_index({"crack_length": length * noise}, index))
-            own = lengths.values == length
-            values[:, own] = bracketed_quantiles(cycles, weights, levels.values[own])
-        values = np.maximum(values - used, 0)
-        check_simulation(values, weights)
-        left = lengths.copy(data=values[1])
-        return self._marked(left, name, crack_length=given["crack_length"])
+        """That a measured crack reaches `crack_length` within `cycles` more, per draw.
+
+        Its mean over the draws is the probability for that part, all uncertainty included.
+        """
+        length, count = arguments(self._field, crack_length=crack_length, cycles=cycles).values()
+        part = self._part(measured_cycles, measured_length, crack_length)
+        left = cache(lambda target: part.left(np.log([target])))
+        found = self._per_draw(lambda a, n: left(a).reached(n), length, count)
+        return self._from(part, self._marked(found, "failure_probability", crack_length=length))
+
+    def inspection_interval(
+        self,
+        crack_length: ArrayLike,
+        probability: ArrayLike = 0.001,
+        *,
+        measured_cycles: ArrayLike | None = None,
+        measured_length: ArrayLike,
+    ) -> xr.DataArray:
+        """The cycles until a measured crack has reached `crack_length` with this probability."""
+        part = self._part(measured_cycles, measured_length, crack_length)
+        return self._from(
+            part, self._quantiles(crack_length, probability, part.left, "inspection_interval")
+        )
+
+    def check(self, *, refits: int = 3, progress: bool | None = None) -> CrackChecks:
+        """Predict each path from the others. Each failure also warns.
+
+        `refits` is the most exact refits, for paths that importance sampling cannot leave out.
+        """
+        found = CrackChecks(self, self._paths, check_count("refits", refits, 0), progress)
+        for text in failures(found.verdicts):
+            warn(text, DataWarning)
+        return found
 
     def plot_paths(self, *, ax: Axes | None = None) -> Axes:
         """The readings, the percentile curves, and the band of a new part."""
         return report.plot_paths(self.data, self.predictive_cycles, self.cycles_to, ax)
 
+    def plot_forecast(
+        self,
+        crack_length: float,
+        probability: float = 0.001,
+        *,
+        measured_cycles: ArrayLike | None = None,
+        measured_length: ArrayLike,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """One part's readings, its way to `crack_length`, and its inspection at `probability`."""
+        check_positive(crack_length=crack_length)
+        ages, lengths = _readings(measured_cycles, measured_length, crack_length)
+        part, levels = (
+            self._part(ages, lengths, crack_length),
+            [0.05, 0.5, 0.95, check_fraction("probability", probability)],
+        )
+        ahead = np.linspace(lengths.max(), crack_length, 17)[1:]
+        law = part.left(np.log(ahead))
+        self._outside(crack_length=xr.DataArray([lengths.max(), crack_length]))
+        left = {level: law.quantile(level) for level in levels}
+        return report.plot_forecast(self.data, (ages, lengths), ahead, left, probability, ax)
+
     def report(self, path: PathLike) -> None:
         """Write a self-contained HTML report."""
         check_destination(path)
-        finding, parts = report.sections(self.data, self.predictive_cycles, self.plot_paths)
+        checks = CrackChecks(self, self._paths, 0, False) if self._wanders else None
+        finding, parts = report.sections(self.data, self.predictive_cycles, self.plot_paths, checks)
         heading = report.heading(self._about("model")["title"], self.data)
-        self._write_report(path, heading, [finding], [], report.LIMITS, parts)
+        cautions = failures(checks.verdicts) if checks else []
+        self._write_report(path, heading, [finding], cautions, report.LIMITS, parts)

@@ -1,18 +1,20 @@
 """The plot and the report of a crack growth fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue.data.cracks import CrackPaths, fitted_readings
+from bayesfatigue.data.cracks import CrackPaths, later_readings
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.models.crack.checks import CrackChecks
 from bayesfatigue.report import style
 from bayesfatigue.report.page import Picture, Plot, Section
 from bayesfatigue.report.style import Axes
 from bayesfatigue.support.draws import quantile
-from bayesfatigue.support.text import exact, number
+from bayesfatigue.support.text import exact, number, percent
 
 type Query = Callable[[Any, Any], xr.DataArray]
 """A fit's cycles, from lengths and probabilities."""
@@ -23,7 +25,7 @@ LIMITS = (
 
 
 def _lengths(data: CrackPaths, count: int) -> np.ndarray:
-    read = fitted_readings(data)["crack_length"]
+    read = later_readings(data)["crack_length"]
     return np.linspace(read.min(), read.max(), count)
 
 
@@ -47,12 +49,41 @@ def plot_paths(data: CrackPaths, predictive: Query, cycles_to: Query, ax: Axes |
     return ax
 
 
+def plot_forecast(
+    data: CrackPaths,
+    readings: tuple[Floats | None, Floats],
+    ahead: Floats,
+    left: Mapping[float, Floats],
+    target: float,
+    ax: Axes | None,
+) -> Axes:
+    """`left` holds quantiles of the further cycles to the lengths `ahead`."""
+    ax, (ages, lengths) = style.axes(ax), readings
+    now, way = 0.0 if ages is None else ages.max(), np.append(lengths.max(), ahead)
+    at = {level: now + np.append(0, cycles) for level, cycles in left.items()}
+    ax.plot([0] if ages is None else ages, lengths, "o", ms=4, color=style.INK, label="readings")
+    ax.plot(at[0.5], way, color=style.BLUE, label="median forecast")
+    band: dict[str, Any] = {"alpha": 0.2, "lw": 0, "label": "its 90% interval"}
+    ax.fill_betweenx(way, at[0.05], at[0.95], color=style.BLUE, **band)
+    ax.plot(at[target], way, ":", color=style.VERMILION, label=f"fastest {percent(target)}%")
+    due = f"inspect within {number(left[target][-1])} cycles"
+    ax.axvline(at[target][-1], color=style.VERMILION, label=due)
+    ax.axhline(ahead[-1], color=style.INK, lw=0.8, ls="--", label="critical length")
+    ax.set(
+        xlabel="Cycles from now" if ages is None else "Cycles", ylabel=style.literal(_label(data))
+    )
+    style.legend_beside(ax)
+    return ax
+
+
 def heading(model: str, data: CrackPaths) -> tuple[str, str]:
     subtitle = f"{model}, fitted to {len(set(data.specimen))} specimens."
     return f"Crack growth report: {data.source or 'paths'}", subtitle
 
 
-def sections(data: CrackPaths, predictive: Query, plot: Plot) -> tuple[str, list[Section]]:
+def sections(
+    data: CrackPaths, predictive: Query, plot: Plot, checks: CrackChecks | None
+) -> tuple[str, list[Section]]:
     """The finding, and the sections that are a crack fit's own."""
     lengths = _lengths(data, 6)
     cycles = predictive(lengths, [0.05, 0.5, 0.95]).values
@@ -64,6 +95,12 @@ def sections(data: CrackPaths, predictive: Query, plot: Plot) -> tuple[str, list
     )
     readings = {"Specimen": data.specimen, "Cycles": map(exact, data.cycles)}
     readings[_label(data)] = map(exact, data.crack_length)
-    picture = Picture.of(plot, "The band holds the noise; curves do not.")
+    picture = Picture.of(plot, "The band also holds the doubt about the curves.")
     lives = Section("Cycles to a crack length", [table, picture])
-    return finding, [lives, Section("Readings", [*data.notes, pd.DataFrame(readings)])]
+    parts = [lives, Section("Readings", [*data.notes, pd.DataFrame(readings)])]
+    if checks:
+        picture = Picture.of(
+            checks.plot_loo_pit, "Each path's second half, as the others predict it."
+        )
+        parts.insert(1, Section("Checks", [*repr(checks).splitlines(), picture]))
+    return finding, parts

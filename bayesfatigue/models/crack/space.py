@@ -1,10 +1,10 @@
-"""Crack paths for the sampler. Each specimen's own curve is integrated out."""
+"""The paper's curves for the sampler. Each specimen's own curve is integrated out."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from bayesfatigue.data.cracks import CrackPaths, fitted_readings
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
@@ -40,11 +40,14 @@ class CrackSpace(Target):
 
     potential = "paths"
 
-    def __init__(self, data: CrackPaths, priors: Priors, model: int, form: str) -> None:
-        self.data, self.options = data, {"model": str(model), "form": form}
-        used = fitted_readings(data)
-        self.names, first, owner, count = np.unique_all(used["specimen"].to_numpy(str))
-        y, x = np.log(used["cycles"].to_numpy()), np.log(used["crack_length"].to_numpy())
+    def __init__(
+        self, readings: Iterable[tuple[Floats, Floats]], priors: Priors, model: int, form: str
+    ) -> None:
+        """From each path's cycles and ln a. The paper's curves have no place for 0 cycles."""
+        self.options = {"model": str(model), "form": form}
+        paths = [(np.log(n[n > 0]), x[n > 0]) for n, x in readings if n.any()]
+        (y, x), count = np.hstack(paths), np.array([len(own) for own, _ in paths])
+        first, owner = count.cumsum() - count, np.repeat(np.arange(len(count)), count)
         rough = _least_squares(y - y.mean(), x - x.mean(), owner, model == 2)
         each = len(count) ** -0.5
         steps = {"log_length": rough["scatter"] * each, "scatter": each, _UNIT: 1.0}

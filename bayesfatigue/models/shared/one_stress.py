@@ -9,7 +9,7 @@ from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.sampling.priors import Priors
 
 
-def _with_reference(priors: Priors, data: Specimens, notes: list[str], central: bool) -> Priors:
+def with_reference(priors: Priors, data: Specimens, notes: list[str], central: bool) -> Priors:
     """The priors with their reference stress. A doubtful one adds to `notes`."""
     # The highest stress is known before testing, is above the endurance limit as soon as anything
     # fails, and does not move when run-outs are added below.
@@ -34,4 +34,4 @@ def sn_design(
     """
     data = single_stress(data, model)
     notes = check_levels(data, curved=curved)
-    return data, _with_reference(priors, data, notes, central), notes
+    return data, with_reference(priors, data, notes, central), notes

@@ -102,26 +102,29 @@ def test_every_submodel_on_table_1(submodel, per_load):
 
 
 def test_the_general_posterior_agrees_with_importance_sampling():
-    """On the 2 × 2 design each corner is a shifted exponential. Our draws only propose."""
-    fit = table_1_fit("general")
+    """On the 2 × 2 design each corner is a shifted exponential.
+
+    Given its scale, a corner's threshold has an exact law, so the weights are bounded.
+    """
+    fit, rng, count = table_1_fit("general"), np.random.default_rng(0), 400_000
     sampled = fit.idata.posterior["coordinates"].values.reshape(-1, 8)
-    proposal = stats.multivariate_t(sampled.mean(axis=0), 1.2 * np.cov(sampled.T), df=5, seed=0)
-    draws = proposal.rvs(2_000_000)
-    shares = draws[:, [3, 4, 6, 7]]
-    draws = draws[(draws > 0).all(axis=1) & (shares < 1).all(axis=1) & (draws[:, 5] < 1)]
-    life, scatter, gain, gain_min, gain_max, bend, bend_min, bend_max = draws.T
-    log_weight = stats.norm(8, 10).logpdf(life) + stats.lognorm(1.2, scale=0.4).logpdf(scatter)
-    log_weight += -gain / 20 - bend - proposal.logpdf(draws)
-    corners = [(gain_max, bend_max), (0, 0), (1, 1), (gain_min, bend_min)]  # in the table's order
-    medians = []
-    for y, (gained, bent) in zip(np.log(fit.data.cycles).reshape(4, 7), corners, strict=True):
-        w = 1 - bend * bent
-        law = stats.expon(life - scatter + gain * gained / w, scatter / w)
-        log_weight += law.logpdf(y[:, None]).sum(axis=0)
-        medians.append(law.median())
-    weights = special.softmax(log_weight)
-    effective = 1 / np.sum(weights**2)
-    assert effective > 100  # The tolerance below follows it.
+    y = np.log(fit.data.cycles).reshape(4, 7, 1)
+    scatter = stats.lognorm(1.2, scale=0.4).rvs(count, rng)
+    bend, bend_min, bend_max = rng.random((3, count))
+    w = 1 - bend * np.array([bend_max, 0 * bend, 1 + 0 * bend, bend_min])  # in the table's order
+    scale, shortest = scatter / w, y.min(axis=1)
+    threshold = shortest - scale / 7 * rng.exponential(size=(4, count))
+    life, gained = threshold[1] + scatter, (threshold - threshold[1]) * w
+    gain, gain_min, gain_max = gained[2], gained[3] / gained[2], gained[0] / gained[2]
+    draws = np.array([life, scatter, gain, gain_min, gain_max, bend, bend_min, bend_max]).T
+
+    log_weight = np.sum(-6 * np.log(scale) - (y.sum(axis=1) - 7 * shortest) / scale, axis=0)
+    log_weight += np.log(w.prod(axis=0) / gain**2)  # from the thresholds to the coordinates
+    log_weight += stats.norm(8, 10).logpdf(life) - gain / 20 - bend
+    possible = (draws > 0).all(axis=1) & (gain_min < 1) & (gain_max < 1)
+    weights = special.softmax(np.where(possible, log_weight, -np.inf))
+    medians, effective = threshold + scale * np.log(2), 1 / np.sum(weights**2)
+    assert effective > 5000
 
     loads = {name: values[::7] for name, values in fit.data.load.items()}
     ours = [*sampled.T, *np.log(fit.life(**loads)).values.reshape(-1, 4).T]
@@ -132,14 +135,17 @@ def test_the_general_posterior_agrees_with_importance_sampling():
             assert share == pytest.approx(level, abs=4 * error * np.sqrt(level * (1 - level)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", FORMS[1:])
 def test_real_multi_ratio_tests(public_data, model):
     warnings.filterwarnings("ignore", "The tests contradict")
     assert_clean(model().fit(public_data / "hcf_multiR.csv", seed=1))
+    warnings.filterwarnings("ignore", "Column 'lab' names 3 series")
     laminate = model().fit(public_data / "optidat_MD2_multiR.csv", seed=1)
     assert_clean(laminate)
     assert laminate.details["stress_scale"] == "linear"
-    assert "at R = 10 " in laminate.warnings[0]  # It fails differently in compression.
+    assert "--by lab`) on the tests at one stress ratio" in laminate.warnings[0]
+    assert "at R = 10 " in laminate.warnings[1]  # It fails differently in compression.
 
 
 def test_predictions_and_damage_on_cycles(tmp_path):

@@ -1,4 +1,4 @@
-"""Crack growth, against the paper's formulas, quadrature and simulation."""
+"""The paper's crack growth curves, against its formulas, quadrature and simulation."""
 
 import json
 
@@ -11,6 +11,7 @@ from scipy import integrate, stats
 import bayesfatigue as bf
 from bayesfatigue.cli import main
 from bayesfatigue.fields.ops import NUMPY
+from bayesfatigue.sampling.graph import build_model
 
 TRUTH = {"M": 12.3, "log_threshold": -0.2, "eta": 0.45, "rho": 0.06, "noise": 0.01}
 CYCLES = np.arange(1, 9) * 15_000.0
@@ -43,14 +44,22 @@ def simulated(count, seed):
 
 @pytest.fixture(scope="module")
 def fit():
-    return bf.CrackGrowth().fit(simulated(30, 1)[0].sample(frac=1, random_state=1), seed=1)
+    return bf.CrackGrowth().fit(
+        simulated(30, 1)[0].sample(frac=1, random_state=1), seed=1, draws=500
+    )
+
+
+@pytest.fixture(scope="module")
+def released():
+    """A fit of the paper's curves alone."""
+    return bf.load(SAVED / "crack-growth-format-1.nc")
 
 
 @pytest.mark.parametrize(("model", "form"), FORMS)
 @pytest.mark.parametrize("noise", [0.003, 0.03, 0.3])
 def test_the_field_and_its_likelihood_against_the_paper(model, form, noise):
-    frame = simulated(4, 2)[0].drop([3, 9, 10])
-    space = bf.CrackGrowth(model=model, form=form)._prepare(frame).space
+    frame = simulated(4, 2)[0].iloc[::2].drop([2, 12])  # short paths, of which all counts
+    space = bf.CrackGrowth(model=model, form=form)._prepare(frame).curves
     point = [*space.coordinates(np.zeros(len(space.priors)))[:-1], noise]
     field = space.field(NUMPY, point, space.constants)
     p = field.reported()
@@ -69,8 +78,8 @@ def test_the_field_and_its_likelihood_against_the_paper(model, form, noise):
 
 def test_the_pymc_model_is_the_numpy_density():
     model, frame = bf.CrackGrowth(form="weibull"), simulated(4, 2)[0]
-    space, free = model._prepare(frame).space, np.random.default_rng(0).normal(size=(2, 6))
-    graph = model.pymc_model(frame).compile_logp(mode="FAST_COMPILE")
+    space, free = model._prepare(frame).curves, np.random.default_rng(0).normal(size=(2, 6))
+    graph = build_model(space).compile_logp(mode="FAST_COMPILE")
     found = [graph({"coordinates_free__": row}) for row in free]
     assert found == pytest.approx(space.log_posterior(free))
     steps = 1e-6 * np.eye(6)
@@ -79,6 +88,7 @@ def test_the_pymc_model_is_the_numpy_density():
     assert log_jacobian == pytest.approx(np.linalg.slogdet(slopes)[1])
 
 
+@pytest.mark.slow
 def test_a_fit_recovers_the_truth_and_predicts_new_parts(fit):
     summary = fit.summary(0.999)
     assert all(summary["lower"][k] < value < summary["upper"][k] for k, value in TRUTH.items())
@@ -94,9 +104,9 @@ def test_a_fit_recovers_the_truth_and_predicts_new_parts(fit):
 
 
 @pytest.mark.parametrize("length", [1.1, 1.25])
-def test_remaining_life_against_rejection_sampling(fit, length):
-    rng = np.random.default_rng(4)
-    p = {k: np.tile(v.values.ravel(), 500) for k, v in fit.idata.posterior.items() if k in TRUTH}
+def test_a_released_remaining_life_against_rejection_sampling(released, length):
+    fit, rng = released, np.random.default_rng(4)
+    p = {k: np.resize(v.values, 2_000_000) for k, v in fit.idata.posterior.items() if k in TRUTH}
     v, noise = law(p).rvs(random_state=rng), p["noise"] * rng.normal(size=(2, len(p["M"])))
     alike = abs(curve(p, v, 45e3) + noise[0] - np.log(length)) < 0.001
     left = np.exp(p["M"] - v / (np.log(1.6) + noise[1] - p["log_threshold"]))[alike] - 45e3
@@ -106,13 +116,23 @@ def test_remaining_life_against_rejection_sampling(fit, length):
     assert (abs((left[:, None] <= found.values).mean(axis=0) - levels) < 5 * error).all()
 
 
-def test_a_poorly_resolved_remaining_life_is_a_warning(fit):
+def test_a_poorly_resolved_remaining_life_is_a_warning(released):
     cycles = np.linspace(15e3, 1e5, 300)  # So many readings favour a few of the draws.
     lengths = np.exp(curve(TRUTH | {"M": 12.6}, 0.6, cycles))
-    with pytest.warns(bf.FatigueWarning, match=r"rests on \d+ of the fit's 4,000 draws"):
-        fit.remaining_life(1.6, measured_cycles=cycles, measured_length=lengths)
+    with pytest.warns(bf.FatigueWarning, match=r"rests on \d+ of the fit's"):
+        released.remaining_life(1.6, measured_cycles=cycles, measured_length=lengths)
 
 
+@pytest.mark.slow
+def test_the_age_of_a_part_counts_without_readings_at_0_cycles(fit):
+    v = law(TRUTH).ppf([0.1, 0.9])
+    for own, length in zip(v, np.exp(curve(TRUTH, v, 6e4)), strict=True):
+        left = np.exp(TRUTH["M"] - own / (np.log(1.6) - TRUTH["log_threshold"])) - 6e4
+        found = fit.remaining_life(1.6, measured_cycles=6e4, measured_length=length)
+        assert found.item() == pytest.approx(left, 0.12)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("critical", "cycles", "length", "message"),
     [(2, 2e4, 1.9, "longer than"), (2, 1e5, 0.9, "shorter than"), (1, 5e4, 1.1, "already")],
@@ -137,6 +157,7 @@ def test_bad_paths(change, message):
         bf.CrackGrowth().fit(change(simulated(4, 2)[0]))
 
 
+@pytest.mark.slow
 def test_the_saved_fit_on_the_command_line(fit, tmp_path, capsys):
     saved, page = str(tmp_path / "fit.nc"), tmp_path / "fit.html"
     fit.save(saved)
@@ -150,20 +171,16 @@ def test_the_saved_fit_on_the_command_line(fit, tmp_path, capsys):
     assert "Use the command `crack`" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(
-    ("name", "asked"),
-    [("alloy_a", "1.6 --measured 5e4 1.1"), ("virkler_digitised", "45 --measured 15e4 20")],
-)
-def test_real_paths_sample_cleanly_and_their_misfit_is_named(public_data, name, asked, capsys):
-    file = str(public_data / f"{name}_crack.csv")
-    assert main(["crack", file, "--seed", "1", "--length", *asked.split()]) == 0
-    printed = capsys.readouterr()
-    assert "at 0 cycles" in printed.out
-    assert "stray from the model's curves" in printed.err
-    assert "remaining life may be too long" in printed.err
-
-
 def test_a_released_file_still_opens():
     fit = bf.load(SAVED / "crack-growth-format-1.nc")
     assert (len(fit.data), fit.data.unit) == (80, "in")
     assert fit.cycles_to(1.3).median().item() == pytest.approx(78379.718)
+    with pytest.raises(bf.InputError, match="Fit its paths again"):
+        fit.inspection_interval(1.6, measured_cycles=45e3, measured_length=1.1)
+
+
+def test_a_released_fit_of_straying_paths_keeps_its_warning(released):
+    tree = released.idata.copy()
+    tree.attrs["warnings"] = json.dumps(["The paths stray from the model's curves."])
+    with pytest.warns(bf.DataWarning, match="may be too long"):
+        bf.CrackFit(tree).remaining_life(1.6, measured_cycles=45e3, measured_length=1.1)

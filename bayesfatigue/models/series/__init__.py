@@ -1,0 +1,1 @@
+"""Several series of tests in one hierarchical model."""

@@ -1,0 +1,1 @@
+"""The strength at one count of cycles, from outcomes alone."""
