@@ -15,15 +15,24 @@ from bayesfatigue.cli import main
 SAVED = Path(__file__).parent / "saved"
 FILES = {
     "tests.csv": bf.datasets.holmen().to_frame().to_csv(index=False),
+    "steps.csv": "stress,runout\n300,0\n280,1\n300,0\n280,0\n260,1\n280,1\n",
+    "series.csv": bf.datasets.holmen().to_frame().assign(heat=[*"ABC"] * 25).to_csv(index=False),
     "blocks.csv": "stress,cycles\n330,2000\n300,50000\n",
     "history.csv": "load\n600\n1100\n620\n1000\n610\n1150\n600\n",
 }
+RESULTS = "Fit$|Estimate|Checks|Damage|Component|Dispersion|Predictor|Plan|Standard|Comparison"
 RUNS = (
     "inspect tests.csv",
     "fit tests.csv --seed 1",
     "classical tests.csv --intervals wald --stress 0.8",
     "classical tests.csv --method curves",
     "compare tests.csv --models weibull basquin --refits 0 --seed 1",
+    "standard tests.csv --method characteristic",
+    "staircase steps.csv --seed 1",
+    "series series.csv --by heat --cycles 1e4 --seed 1 --draws 100",
+    "plan knee-format-2.nc --stress 330",
+    "crack crack-wander-format-2.nc --length 35 --measured-length 20 --within 1e4 --target 0.01",
+    "predict weibull-format-1.nc --cycles 1e5",
     "cycles history.csv",
     "predict weibull-format-1.nc --stress 330 --cycles 1e5",
     "damage weibull-format-1.nc blocks.csv",
@@ -53,7 +62,7 @@ def names():
         yield from arguments(name, value) if inspect.isfunction(value) else [name]
         if inspect.isclass(value) and not issubclass(value, Exception):
             # Users get results from the package, and do not construct them.
-            made = not re.search("Fit$|Estimate|Checks|Damage|Component|Dispersion|Predictor", name)
+            made = not re.search(RESULTS, name)
             for key, member in inspect.getmembers(value):
                 if key[0] != "_" or (made and key == "__init__"):
                     label, routine = f"{name}.{key}", inspect.isroutine(member)

@@ -4,13 +4,14 @@ import subprocess
 import sys
 
 import pytest
-from surface import SAVED, surface
+from surface import SAVED, flags, names, surface
 
 import bayesfatigue as bf
 from bayesfatigue.models import MODELS, OTHERS
 from bayesfatigue.models.saved import defined
 from bayesfatigue.results.families import DEFINED
 
+RELEASED = (SAVED / "surface.txt").read_text(encoding="utf-8").splitlines()
 WEIBULL = str(SAVED / "weibull-format-1.nc")
 
 
@@ -20,14 +21,19 @@ def loaded_by(code):
     return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
 
 
-def test_the_released_surface_is_still_there(tmp_path):
-    released = (SAVED / "surface.txt").read_text(encoding="utf-8").splitlines()
+def test_the_released_names_and_flags_are_still_there():
+    released = {fact for fact in RELEASED if " --json ." not in fact}
     assert len(released) > 1000
-    assert sorted(set(released) - surface(tmp_path)) == []
+    assert sorted(released - {*names(), *flags()}) == []
+
+
+@pytest.mark.slow
+def test_the_released_json_keys_are_still_there(tmp_path):
+    assert sorted(set(RELEASED) - surface(tmp_path)) == []
 
 
 def test_every_listed_model_is_public_and_every_public_model_is_listed():
-    listed = {defined(name).model for name in MODELS | OTHERS}
+    listed = {defined(name).model for name in MODELS | OTHERS if name != "series"}  # a function
     public = {getattr(bf, name) for name in bf.__all__}
     assert listed == public & {family.model for family in DEFINED.values()}
 
@@ -43,7 +49,7 @@ def test_a_prediction_loads_neither_the_sampler_nor_plots():
     assert not loaded & {"arviz", "matplotlib", "numba", "nutpie", "pymc", "scipy.stats"}
 
 
-@pytest.mark.parametrize("opening", ["bf.load({})", "bf.Fit(xarray.load_datatree({}))"])
+@pytest.mark.parametrize("opening", ["bf.load({})", "bf.Fit(xarray.open_datatree({}).load())"])
 def test_a_new_process_knows_the_model_of_any_fit(opening):
     fit = opening.format(repr(str(SAVED / "coffin-manson-format-1.nc")))
     assert "coffin-manson" in loaded_by(f"import xarray\nprint({fit}.model)")

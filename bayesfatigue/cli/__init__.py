@@ -57,6 +57,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         command = import_module(f"bayesfatigue.cli.{args.command}")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", FatigueWarning)
+            for kind in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
+                warnings.simplefilter("ignore", kind)  # One library's word to another's authors.
             output = command.run(args)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

@@ -3,6 +3,7 @@
 import argparse
 
 from bayesfatigue.cli import options
+from bayesfatigue.customary import CLASSING_CYCLES, STANDARDS
 from bayesfatigue.damage import RULES
 from bayesfatigue.models import MODELS
 from bayesfatigue.models.crack import FORMS
@@ -20,10 +21,6 @@ def _assess(parser: Parser) -> None:
     options.add_specimens(parser)
     parser.add_argument("--load", help="blocks, a rainflow table, a history or a PSD")
     parser.add_argument("--repeat", metavar="K", type=float, default=1, help="apply it K times")
-    parser.add_argument("--stress", metavar="S", type=float, nargs="+", help="for the lives")
-    parser.add_argument("--cycles", metavar="N", type=float, nargs="+", help="for the strengths")
-    for flag in ("--stress-min", "--stress-max"):
-        parser.add_argument(flag, metavar="S", type=float, nargs="+", help="in place of --stress")
     options.add_results(parser)
     options.add_design(parser)
     options.add_service(parser, "haibach, if the amplitude varies")
@@ -45,11 +42,15 @@ def _fit(parser: Parser) -> None:
 
 
 def _predict(parser: Parser) -> None:
-    parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
-    parser.add_argument("--stress", metavar="S", type=float, help="in the unit of the tests")
+    # The file may follow a list of numbers, so the command itself tells them apart.
+    parser.add_argument("fit", metavar="F.nc", nargs="?", help="a fit saved by `fit --out`")
+    parser.add_argument("--stress", metavar="S", nargs="+", help="in the unit of the tests")
     for flag in ("--stress-min", "--stress-max"):
-        parser.add_argument(flag, metavar="S", type=float, help="for a σmin/σmax model")
-    parser.add_argument("--cycles", metavar="N", type=float, help="for a failure probability")
+        parser.add_argument(flag, metavar="S", nargs="+", help="for a σmin/σmax model")
+    text = "with a stress, for a failure probability; alone, for a strength"
+    parser.add_argument("--cycles", metavar="N", nargs="+", help=text)
+    text = "of a σmin/σmax model's strength (default: each tested series)"
+    parser.add_argument("--ratio", metavar="R", type=float, help=text)
     options.add_size(parser)
     options.add_design(parser)
 
@@ -104,20 +105,76 @@ def _classical(parser: Parser) -> None:
     options.add_model(parser)
 
 
+def _standard(parser: Parser) -> None:
+    options.add_specimens(parser)
+    parser.add_argument("--method", choices=STANDARDS, default="e739", help="(default: e739)")
+    parser.add_argument("--slope", metavar="M", type=float, help="a fixed one, for the bounds")
+    parser.add_argument("--quadratic", action="store_true", help="for the tolerance bound")
+    text = "(default: 0.9; for characteristic 0.95)"
+    parser.add_argument("--reliability", metavar="R", type=float, help=text)
+    text = "(default: 0.9; for characteristic 0.75, and for E739's band 0.95)"
+    parser.add_argument("--confidence", metavar="C", type=float, help=text)
+    text = "Student's bound on one more test, in place of a confidence"
+    parser.add_argument("--predictive", action="store_true", help=text)
+    parser.add_argument("--stress", metavar="S", type=float, nargs="+", help="for the lives")
+
+
+def _staircase(parser: Parser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a table of stress and runout; or F.nc")
+    options.add_reading(parser, options.OUTCOMES)
+    options.add_saving(parser)
+    options.add_design(parser)
+    options.add_sampling(parser)
+
+
+def _series(parser: Parser) -> None:
+    options.add_specimens(parser)
+    text = "the column that names the series; a workbook may have a sheet for each instead"
+    parser.add_argument("--by", metavar="COLUMN", help=text)
+    text = "the life at which strengths are compared (default: 2e6)"
+    parser.add_argument("--cycles", metavar="N", type=float, default=CLASSING_CYCLES, help=text)
+    parser.add_argument("--priors", help="a prior set's name, or a TOML file")
+    parser.add_argument("--out", metavar="DIR", help="save each series' fit, and the next batch's")
+    options.add_plot(parser, "the series together")
+    options.add_design(parser)
+    options.add_sampling(parser)
+
+
+def _plan(parser: Parser) -> None:
+    parser.add_argument("fit", metavar="F.nc", help="a saved fit, or a saved staircase")
+    parser.add_argument("--stress", metavar="S", type=float, help="narrow the design life here")
+    parser.add_argument("--cycles", metavar="N", type=float, help="or the design strength here")
+    parser.add_argument("--tests", metavar="K", type=int, help="how many (default: 1)")
+    text = "the count at which they are stopped (default: that of the run-outs so far)"
+    parser.add_argument("--runout-at", metavar="N", type=float, help=text)
+    parser.add_argument("--reliability", metavar="R", type=float, help="(default: 0.9)")
+    text, ends = "(default: the tested ones, and the target's)", ("LOW", "HIGH")
+    parser.add_argument("--stress-limits", metavar=ends, nargs=2, type=float, help=text)
+    parser.add_argument("--budget", metavar="N", type=float, help="expected cycles of all tests")
+    parser.add_argument("--seed", metavar="N", type=int, help="of the simulation (default: 0)")
+    options.add_plot(parser, "the narrowing against the number of tests")
+
+
 def _crack(parser: Parser) -> None:
     parser.add_argument("file", metavar="FILE", help="specimen, cycles, crack_length; or F.nc")
     options.add_reading(parser, options.PATHS)
     parser.add_argument("--model", type=int, choices=(1, 2), help="(default: 2)")
     parser.add_argument("--form", choices=FORMS, help="(default: gumbel)")
-    parser.add_argument("--priors", help="a prior set's name, or a TOML file")
-    parser.add_argument("--out", metavar="F.nc", help="save the fit")
-    parser.add_argument("--report", metavar="F.html", help="write a report")
+    options.add_saving(parser)
     parser.add_argument("--length", metavar="A", type=float, help="give the cycles to this length")
     parser.add_argument("--cycles", metavar="N", type=float, help="give the median length then")
     reading = "a reading of one part: give its remaining life to --length. May be repeated"
     parser.add_argument(
         "--measured", nargs=2, action="append", type=float, metavar=("N", "A"), help=reading
     )
+    text = "in its place, the crack of a part of unknown age"
+    parser.add_argument("--measured-length", metavar="A", type=float, help=text)
+    text = "give the probability that it reaches --length within these further cycles"
+    parser.add_argument("--within", metavar="N", type=float, help=text)
+    text = "give the cycles to its next inspection, for this probability"
+    parser.add_argument("--target", metavar="P", type=float, help=text)
+    parser.add_argument("--check", action="store_true", help="predict each path from the others")
+    options.add_plot(parser, "the measured part's forecast, or else the paths")
     options.add_sampling(parser)
 
 
@@ -128,12 +185,16 @@ COMMANDS = {
     "fit": (_fit, "Fit a model to a table of tests."),
     "predict": (
         _predict,
-        "Predict life and failure probability at a constant load, from a saved fit.",
+        "Predict lives, strengths and failure probabilities at constant loads, from a saved fit.",
     ),
     "damage": (_damage, "Give the failure probability under a service load, from a saved fit."),
+    "standard": (_standard, "Give the customary S-N line and its bounds, after the standards."),
+    "staircase": (_staircase, "Give the fatigue strength from failures and survivals alone."),
+    "series": (_series, "Compare the strengths of several series, and predict the next batch."),
+    "plan": (_plan, "Choose the stresses of the next tests, from a saved fit."),
     "compare": (
         _compare,
-        "Rank the models that suit a table of tests, with each one's design lives.",
+        "Rank the models that suit a table of tests or crack paths, with their design lives.",
     ),
     "cycles": (_cycles, "Count a load history by rainflow."),
     "classical": (_classical, "Give a classical point estimate."),

@@ -2,17 +2,24 @@
 
 import argparse
 
-from bayesfatigue.cli import inputs, inspect, options
+from bayesfatigue.cli import inspect, options
 from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS, Output
 from bayesfatigue.cli.summaries import table
+from bayesfatigue.data.crack_reading import tests_or_paths
+from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.models.compare import compare
 from bayesfatigue.support.text import number
 
 
 def run(args: argparse.Namespace) -> Output:
-    data = inputs.specimens(args)
+    reading = {k: v for k, v in options.given(args, options.SPECIMENS).items() if v is not False}
+    data = tests_or_paths(args.file, **reading)
     chosen = options.values(args, ("reliability", "confidence", "refits", "seed", "stress"))
-    ranking, head = compare(data, args.models, **chosen), inspect.described(data)
+    ranking = compare(data, args.models, **chosen)
+    if isinstance(data, Specimens):
+        head = inspect.described(data)
+    else:
+        head = Output("\n".join(data.notes), {"n": len(data), "notes": data.notes})
     lives = [name for name in ranking if " at " in name]
     shown = ranking.drop(columns=["ok", "unreliable"]).round(1).assign(**ranking[lives].map(number))
     text = (

@@ -1,7 +1,6 @@
 """Give the failure probability under a service load, from a saved fit."""
 
 import argparse
-import secrets
 from typing import Any
 
 import xarray as xr
@@ -10,6 +9,7 @@ from bayesfatigue.cli import inputs, load_file, service
 from bayesfatigue.cli.inspect import noted
 from bayesfatigue.cli.output import Output
 from bayesfatigue.cli.summaries import aligned, probability_summary, status_of, table, value_summary
+from bayesfatigue.damage.assessment import chosen_seed
 from bayesfatigue.errors import InputError, warn
 from bayesfatigue.models.saved import load_as
 from bayesfatigue.results.damage import Damage, course_of
@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> Output:
     part = inputs.sized(fit, args)
     load = load_file.service_load(args)
     notes, heads = list(load.notes), [noted(f"{args.load}:", load.notes)]
-    seed = secrets.randbits(31) if args.seed is None else args.seed
+    seed = chosen_seed(args.seed)
     past: dict[str, Any] = {"initial_probability": args.initial_probability}
     if args.earlier_load:
         past["earlier_load"] = earlier = load_file.earlier_load(args)
@@ -106,7 +106,7 @@ def run(args: argparse.Namespace) -> Output:
         values["repeats"], words = value_summary(xr.DataArray(repeats.values.ravel(), dims="draw"))
         text += f"\nRepeats to a failure probability of {args.target:g}: {words}"
     if args.allowable is not None:
-        del chosen["exact"], past["initial_probability"]
+        del past["initial_probability"]
         more = allowable(part, load, args.allowable, **chosen, **setting, **past, seed=seed)
         text, values = f"{text}\n{more.text}", values | more.values
     if args.export:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from bayesfatigue import datasets
-from bayesfatigue.cli import assess, damage, fit
+from bayesfatigue.cli import assess, damage, design
 from bayesfatigue.cli.output import Output
 from bayesfatigue.errors import InputError
 from bayesfatigue.loads.reading import read_blocks
@@ -14,7 +14,7 @@ from bayesfatigue.models.average.model import ModelAverage
 from bayesfatigue.models.weibull.model import WeibullField
 from bayesfatigue.support.files import replacing
 
-_BLOCKS = {"stress": [0.68, 0.70, 0.75, 0.80], "cycles": [50_000, 20_000, 3_000, 500]}
+_BLOCKS = {"stress": [0.75, 0.70, 0.74, 0.68, 0.72], "cycles": [2_000, 9_000, 4_000, 12_000, 7_000]}
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -41,8 +41,9 @@ def run(args: argparse.Namespace) -> Output:
         fitted.save(saved)
         fitted.report(report, load=risk)
 
-    design = assess.design_values(average, {}, None, {"reliability": 0.9, "confidence": 0.9})
-    shown, alone = assess.described(average, design, risks[1]), fit.described(single)
+    lives = design.design_values(average, {}, None, {"reliability": 0.9, "confidence": 0.9})
+    shown = design.described(average, [lives, *assess.under_load(risks[1])])
+    alone = design.described(single, [])
     text = (
         f"$ bayesfatigue assess {tests} --load {blocks} --report {results[-1]}\n\n{shown.text}\n\n"
         f"Wrote {', '.join(names)} to {folder}.\nOpen {results[-1]} in a browser. The files "

@@ -39,6 +39,7 @@ PREFIXED = (*BLOCKS, *FILE)
 DESIGN = ("reliability", "confidence")
 PATHS = ("specimen_column", "length_column", "cycles_column", "cycles_unit", *FILE)
 SPECIMENS = tuple(name for name in _READING if name not in ("load_column", *PSD, *PATHS[:2]))
+OUTCOMES = tuple(name for name in SPECIMENS if name not in ("size_column", "no_runouts"))
 SAMPLING = {
     "seed": (int, "makes the result repeatable"),
     "draws": (int, "kept draws per chain (default: 1000)"),
@@ -87,6 +88,12 @@ def add_service(parser: argparse.ArgumentParser, small_cycles: str) -> None:
 
 
 def add_results(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--stress", metavar="S", type=float, nargs="+", help="for the lives")
+    parser.add_argument("--cycles", metavar="N", type=float, nargs="+", help="for the strengths")
+    for flag in ("--stress-min", "--stress-max"):
+        parser.add_argument(flag, metavar="S", type=float, nargs="+", help="in place of --stress")
+    text = "also give the probability that a weld reaches this detail category, such as 71"
+    parser.add_argument("--category", metavar="C", type=float, help=text)
     parser.add_argument("--priors", default="default", help="a prior set's name, or a TOML file")
     parser.add_argument("--out", metavar="F.nc", help="save the fit, for predict and damage")
     parser.add_argument("--report", metavar="F.html", help="write a report")
@@ -114,6 +121,7 @@ def add_specimens(parser: argparse.ArgumentParser) -> None:
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", choices=MODELS, default="weibull", help="(default: weibull)")
+    parser.add_argument("--slope", metavar="M", type=float, help="a fixed one, for basquin")
     group = parser.add_argument_group("the σmin/σmax models")
     group.add_argument("--curve", choices=CURVES, help="of the model walker (default: knee)")
     group.add_argument("--submodel", choices=SUBMODELS, help="(default: general)")
@@ -121,6 +129,16 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     corners = ("MIN_LOW", "MIN_HIGH", "MAX_LOW", "MAX_HIGH")
     spans = "the spans of σmin and σmax to keep physical (default: the tested ones)"
     group.add_argument("--domain", nargs=4, type=float, metavar=corners, help=spans)
+
+
+def add_saving(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--priors", help="a prior set's name, or a TOML file")
+    parser.add_argument("--out", metavar="F.nc", help="save the fit")
+    parser.add_argument("--report", metavar="F.html", help="write a report")
+
+
+def add_plot(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--plot", metavar="F.png", help=f"draw {what}; also .pdf or .svg")
 
 
 def add_design(parser: argparse.ArgumentParser) -> None:

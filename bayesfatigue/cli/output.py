@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 DONE, BAD_INPUT, FAILED_DIAGNOSTICS = 0, 2, 3
@@ -14,6 +14,17 @@ class Output:
     text: str
     values: dict[str, Any]
     status: int = DONE
+
+    def with_files(self, *names: str | None) -> "Output":
+        written = "".join(f"\nWrote {name}" for name in names if name)
+        return replace(self, text=self.text + "\n" * bool(written) + written)
+
+
+def joined(*parts: Output) -> Output:
+    """As paragraphs. The notes of later parts, which tell of the tests, come first."""
+    values = {key: value for part in parts for key, value in part.values.items()}
+    values["notes"] = [note for part in parts[::-1] for note in part.values.get("notes", ())]
+    return Output("\n\n".join(part.text for part in parts), values, max(p.status for p in parts))
 
 
 def as_json(values: Mapping[str, Any]) -> str:

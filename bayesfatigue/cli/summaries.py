@@ -1,19 +1,52 @@
 """Results as JSON values and in words."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS
+from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS, Output
+from bayesfatigue.results import record
+from bayesfatigue.results.families import family
 from bayesfatigue.results.posterior import Posterior
 from bayesfatigue.support.draws import floats, summarise, summarise_probability
-from bayesfatigue.support.text import number, probability
+from bayesfatigue.support.text import is_open, number, parameter_words, probability
 
 
 def status_of(fit: Posterior) -> int:
     return DONE if fit.diagnostics.ok else FAILED_DIAGNOSTICS
+
+
+def headline(fit: Posterior, source: str, tests: int, runouts: int) -> str:
+    title = record.described(fit.idata, "model")["title"]
+    lines = [f"{title}: {source}, {tests} tests, {runouts} run-outs"]
+    lines += [] if fit.diagnostics.ok else ["DO NOT USE THIS FIT: it failed its diagnostics."]
+    return "\n".join([*lines, *family(fit.model).describe(fit.details)])
+
+
+def posterior(fit: Posterior) -> Output:
+    """The parameters and the diagnostics. An average's members without weight are not shown."""
+    summary = fit.summary()[["median", "lower", "upper"]]
+    unused = tuple(
+        f"{name}_" for name, share in fit.details.get("weights", {}).items() if not share
+    )
+    rows = {
+        f"  {name}": parameter_words(*row)
+        for name, row in summary.iterrows()
+        if not name.startswith(unused)
+    }
+    values = {
+        "model": fit.model,
+        "seed": fit.seed,
+        "parameters": summary.to_dict("index"),
+        "open_parameters": [name for name, row in summary.iterrows() if is_open(*row)],
+        "diagnostics": {**asdict(fit.diagnostics), "ok": fit.diagnostics.ok},
+    }
+    lines = ["Parameters, with 90% intervals:", aligned(rows)]
+    lines.append(f"Seed {fit.seed}. Diagnostics {fit.diagnostics}")
+    return Output("\n".join(lines), values, status_of(fit))
 
 
 def table(frame: pd.DataFrame) -> str:
