@@ -10,11 +10,11 @@ import sys
 import warnings
 from collections.abc import Sequence
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from campaigns import TRUTHS, named, resumed
-from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.models.shared.centred import Centred
@@ -23,8 +23,12 @@ from bayesfatigue.models.weibull.direct import maximum_likelihood
 
 BOUNDS = {"R90C90": (0.9, 0.9), "R99C95": (0.99, 0.95)}
 WRONG_MODEL_CAMPAIGNS = 300
-# The number of coefficients, and whether run-outs count as failures instead of being left out.
-REGRESSIONS = {"line": (2, False), "quadratic": (3, False), "quadratic, all tests": (3, True)}
+# Whether it is a quadratic, and whether run-outs count as failures instead of being left out.
+REGRESSIONS = {
+    "line": (False, False),
+    "quadratic": (True, False),
+    "quadratic, all tests": (True, True),
+}
 
 
 def bayes(truth: str, tests: int, seed: int, model: str = "weibull") -> dict:
@@ -58,18 +62,19 @@ def classical(truth: str, tests: int, seed: int) -> dict:
 
 
 def tolerance(truth: str, tests: int, seed: int) -> dict:
-    """The customary bound: least squares of ln N on ln S, less a noncentral-t factor."""
+    """The customary bound, with NaN where it has no answer."""
     material, found = TRUTHS[truth], {}
     data = material.campaign(tests, seed)
-    for method, (size, every) in REGRESSIONS.items():
-        x, y = (np.log(values[~data.runout | every]) for values in (data.stress, data.cycles))
-        design, at = (np.vander(v - x.mean(), size) for v in (x, np.log(material.probed)))
-        inverse, freedom = np.linalg.pinv(design), len(y) - size
-        deviation = np.sqrt(np.sum((y - design @ inverse @ y) ** 2) / freedom)
-        lever = np.linalg.norm(at @ inverse, axis=1)
-        for name, (reliability, confidence) in BOUNDS.items():
-            factor = lever * stats.nct.ppf(confidence, freedom, stats.norm.ppf(reliability) / lever)
-            found[f"{method} {name}"] = np.exp(at @ inverse @ y - factor * deviation).tolist()
+    failures = bf.Specimens(stress=data.stress, cycles=data.cycles, runout=[False] * tests)
+    for (method, (quadratic, every)), (name, wanted) in product(
+        REGRESSIONS.items(), BOUNDS.items()
+    ):
+        options = dict(zip(("reliability", "confidence"), wanted, strict=True), quadratic=quadratic)
+        try:
+            curve = bf.standard_curve(failures if every else data, "tolerance", **options)
+            found[f"{method} {name}"] = curve.design_life(material.probed).values.tolist()
+        except bf.EstimationError:
+            found[f"{method} {name}"] = [np.nan] * 3
     return found
 
 

@@ -18,8 +18,9 @@ from bayesfatigue.models.saved import defined
 from bayesfatigue.sampling.evidence import proposals
 
 ONE_STRESS = (bf.WeibullField, bf.WeibullFieldII, bf.Basquin, bf.BasquinWeibull)
-ONE_STRESS += (bf.KneeCurve, bf.FanCurve)
+ONE_STRESS += (bf.KneeCurve, bf.FanCurve, bf.ModelAverage)
 TWO_STRESSES = (bf.ExponentialModel, bf.MeanStressWeibull, bf.MeanStressGumbel)
+TWO_STRESSES += (bf.Walker, bf.ConstantLife)
 MODELS = {model.name: model for model in (*ONE_STRESS, bf.RandomFatigueLimit, *TWO_STRESSES)}
 STEP = 1e-4
 
@@ -47,13 +48,14 @@ def scores(model: str, number: int) -> dict:
     """The reference has seeds of its own, so the differences include both Monte Carlo errors."""
     data = campaign(MODELS[model], number)
     fit, frame, exact = MODELS[model]().fit(data, seed=number, progress=False), data.to_frame(), 0
+    again = defined(fit.model).rebuilt(fit.priors, fit.details)
     for row, test in frame.iterrows():
-        refit = MODELS[model](fit.priors).fit(frame.drop(index=row), seed=100 + row, progress=False)
+        refit = again.fit(frame.drop(index=row), seed=100 + row, progress=False)
         cycles = test["cycles"] * np.exp([-STEP, STEP])
         reached = refit.failure_probability(cycles=cycles, **test[list(data.load)].to_dict())
         before, after = reached.values.reshape(-1, 2).T
         each = 1 - before if test["runout"] else (after - before) / (2 * STEP)
-        if each.sum() ** 2 > 100 * (each @ each):
+        if model == "average" or each.sum() ** 2 > 100 * (each @ each):
             exact += np.log(each.mean())
         else:
             exact += evidence(fit) - evidence(refit)

@@ -38,6 +38,7 @@ def predict(model: str, campaign: str, task: str) -> dict:
         likelihood = np.exp(field.log_likelihood(load, log_cycles, runout)).mean(axis=1)
     reached = probability_of(field.log_hazard(load, log_cycles)).mean(axis=1)
     found = {"likelihood": likelihood.tolist(), "reached": reached.tolist()}
+    found["design"] = fit.design_life(case.left_out["stress"].values).values.tolist()
     return found | {"ok": fit.diagnostics.ok, "attempts": fit.diagnostics.attempts}
 
 
@@ -57,6 +58,31 @@ def predictions(models: list[str]) -> tuple[pd.DataFrame, dict[str, tuple[np.nda
     return tests, found
 
 
+def tolerance_bound(case: real_data.Case, quadratic: bool) -> np.ndarray:
+    """The customary R90C90 lives of the left-out tests, or NaN if there is none."""
+    try:
+        curve = bf.standard_curve(case.specimens(), "tolerance", quadratic=quadratic)
+    except bf.EstimationError:
+        return np.full(len(case.left_out), np.nan)
+    return curve.design_life(case.left_out["stress"].values).values
+
+
+def design_lives(tests: pd.DataFrame, models: list[str]) -> pd.DataFrame:
+    """How many left-out tests failed before their R90C90 life, and how long that is."""
+    cases = list(scored().values())
+    lives = {model: np.concatenate(fits(model)["design"]) for model in models}
+    for name, quadratic in (("line", False), ("quadratic", True)):
+        lives[name] = np.concatenate([tolerance_bound(case, quadratic) for case in cases])
+    found, cycles = pd.DataFrame(lives), np.concatenate([c.left_out["cycles"] for c in cases])
+    short = found.gt(cycles, axis=0).mul(~tests["runout"], axis=0).where(found.notna())
+    parts = {
+        "failed sooner, %": (100 * short.astype(float)).groupby(tests["task"]).mean(),
+        "no answer, %": (100 * found.isna()).groupby(tests["task"]).mean(),
+        "median over the line's": found.div(found["line"], axis=0).groupby(tests["task"]).median(),
+    }
+    return pd.concat(parts).round(2)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bf.FatigueWarning)
     models = sys.argv[1:] or list(MODELS)
@@ -74,6 +100,7 @@ if __name__ == "__main__":
             if model in ("average", "line"):
                 rows |= {(model, k): v.mean() for k, v in scores.groupby(own["family"])}
         print(f"\n{task}\n{pd.DataFrame(rows).T.round(3).to_string()}")
+    print(f"\nR90C90 beside the tolerance bound\n{design_lives(tests, models).to_string()}")
     for model in models:
         runs = fits(model)
         failed, again = (~runs["ok"]).sum(), (runs["attempts"] > 1).sum()

@@ -98,3 +98,12 @@ def errors(tests: pd.DataFrame, found: pd.DataFrame) -> pd.Series:
     """The standard errors of the means of `scores`, with each source as one observation."""
     sums = (found - found.mean()).groupby(tests["source"]).sum()
     return np.sqrt((sums**2).sum()) / len(found)
+
+
+def siblings(half: str) -> list[pd.DataFrame]:
+    """The tests of each source's campaigns on one material at one ratio, if there are several."""
+    folder = Path(os.environ["BAYESFATIGUE_DATA"])
+    about, tests = (pd.read_csv(folder / f"{name}.csv") for name in ("campaigns", "campaign_tests"))
+    tests = tests.merge(about[about["campaign"].isin({case.campaign for case in cases(half)})])
+    groups = tests.groupby(["source", "material", "measure", "R"], dropna=False, sort=False)
+    return [group for _, group in groups if group["campaign"].nunique() > 1]
