@@ -41,7 +41,8 @@ def calibration() -> Axes:
 
 
 if __name__ == "__main__":
-    save(bf.ModelAverage().fit(bf.datasets.holmen(), seed=1).plot_field(), "holmen.png")
+    welds = Path(__file__).parents[1] / "examples/welds.csv"
+    save(bf.ModelAverage().fit(welds, seed=1).plot_field(), "welds.png")
     public = Path(os.environ["BAYESFATIGUE_DATA"])
     laminate = bf.read_specimens(public / "optidat_MD2_multiR.csv", unit="MPa")
     save(
