@@ -10,6 +10,7 @@ from bayesfatigue.data.outcomes import Outcomes, outcomes_of
 from bayesfatigue.data.reading import further_columns, specimens_in, table_of_tests
 from bayesfatigue.data.runouts import Choice, read_outcomes
 from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.stated import with_stated_term
 from bayesfatigue.data.stresses import read_stresses
 from bayesfatigue.errors import InputError
 from bayesfatigue.tables import columns, trends
@@ -70,7 +71,7 @@ def _without_lives(
     choice: Choice,
     stopped_at: float | None,
 ) -> Outcomes:
-    stresses = read_stresses(table, column, measure, unit)
+    stresses = with_stated_term(table, read_stresses(table, column, measure, unit))
     others = [i for i in range(len(table.header)) if i not in stresses.used]
     counts, counting = read_counts(table, others)
     others = [i for i in others if i not in counting]

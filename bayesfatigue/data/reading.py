@@ -10,6 +10,7 @@ from bayesfatigue.data.counts import read_counts
 from bayesfatigue.data.lives import life_column, read_cycles
 from bayesfatigue.data.runouts import Choice, has_outcomes, read_runouts
 from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.stated import with_stated_term
 from bayesfatigue.data.stress_terms import Stresses, as_one_stress
 from bayesfatigue.data.stresses import read_stresses
 from bayesfatigue.errors import InputError
@@ -93,6 +94,7 @@ def specimens_in(
         raise InputError(
             f"Column {table.header[life]!r} cannot be both the stress and the life. Choose two."
         )
+    stresses = with_stated_term(table, stresses, [life])
     cycles, marked = read_cycles(table, life, cycles_unit)
     others = [i for i in range(len(table.header)) if i not in (*stresses.used, life)]
     stresses, sizes = _with_sizes(table, stresses, others, size_column)

@@ -1,6 +1,5 @@
 """Finding the load in a table: one stress column, or two that give σmin and σmax."""
 
-import re
 from itertools import product
 
 import numpy as np
@@ -28,7 +27,6 @@ from bayesfatigue.tables.table import Table
 _BARE = ("min", "minimum", "max", "maximum", "mean", "amplitude", "range")
 _OTHER_SERIES = 0.2  # in arctan R
 _CHOOSE = f"Choose the stress column with {option('stress_column')}."
-_STATED_RATIO = re.compile(r"\bR(?:\s*[=:]\s*|\s+(?=\S+$))([-−]?\d+(?:[.,]\d+)?)")
 
 
 def read_stresses(
@@ -46,20 +44,17 @@ def read_stresses(
 
 
 def _refuse_hidden_ratios(table: Table) -> None:
-    """The titles, or the forces beside a stress, may show that the rows are several series."""
-    stated = {found[1] for title in table.titles if (found := _STATED_RATIO.search(title))}
-    where = "The titles" if len(stated) > 1 else None
+    """The forces beside a stress may show that the rows are several series."""
     for low, high in product(*(columns.every(table, name) for name in EXTREMES)):
         first, second = table.heading(low), table.heading(high)
         if (first.unit, first.sure, False) == (second.unit, second.sure, first.is_strain):
             angles = np.arctan2(table.roughly(low), table.roughly(high))
             if len(angles) and np.ptp(angles) > _OTHER_SERIES:
-                where = f"Columns {table.header[low]!r} and {table.header[high]!r}"
-    if where:
-        raise InputError(
-            f"{where} in {table.source} show several stress ratios. Give each row's in a column R, "
-            "or read one series alone."
-        )
+                raise InputError(
+                    f"Columns {table.header[low]!r} and {table.header[high]!r} in {table.source} "
+                    "show several stress ratios. Give each row's in a column R, or read one series "
+                    "alone."
+                )
 
 
 def _by_headings(table: Table, measure: str | None, unit: str | None) -> Stresses:

@@ -8,9 +8,11 @@ import numpy as np
 
 from bayesfatigue.data.cycle import NAMES
 from bayesfatigue.data.lives import read_cycles
+from bayesfatigue.data.stated import with_stated_term
 from bayesfatigue.data.stresses import read_stresses
 from bayesfatigue.errors import InputError
 from bayesfatigue.loads.blocks import Blocks, Histogram
+from bayesfatigue.loads.class_bounds import as_classes, refuse_abutting
 from bayesfatigue.loads.history_tables import load_columns, time_columns
 from bayesfatigue.loads.matrices import as_rows
 from bayesfatigue.tables import classes, columns, trends
@@ -85,7 +87,7 @@ def blocks_of(
     if stress_column is None and cycles_column is None and classes.axis_columns(table):
         table, ordered = as_rows(table), False
     else:
-        table, ordered = _without_classes(table, stress_column)
+        table, ordered = _without_classes(as_classes(table, stress_column), stress_column)
     labels: dict[str, Any]
     chosen = None if stress_column is None else table.heading(columns.chosen(table, stress_column))
     # One end of a cycle needs the other.
@@ -93,6 +95,8 @@ def blocks_of(
         (labels, used), ordered = _from_to(table), False
     else:
         stresses = read_stresses(table, stress_column, measure, None)
+        refuse_abutting(table, stresses.used)
+        stresses = with_stated_term(table, stresses)
         labels, used = {**stresses.load, **stresses.labels}, stresses.used
     if cycles_column is None and is_rainflow(table) and len(table.header) == 2:
         cycles = np.ones(len(table.rows))

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfatigue.data.specimens import same_unit
 from bayesfatigue.errors import InputError
-from bayesfatigue.tables import classes, trends
+from bayesfatigue.tables import cell_units, classes, trends
 from bayesfatigue.tables.rows import require
 from bayesfatigue.tables.table import Table
 from bayesfatigue.tables.units import kind_of
@@ -28,14 +29,19 @@ _IMPLIED = {"range": "mean", "amplitude": "mean", "from": "to", "to": "from"}
 def as_rows(table: Table) -> Table:
     """The cells that hold cycles, under the names of the two axes and `cycles`."""
     cells = classes.axis_columns(table)
-    side, across = cells[0] - 1, classes.axis_values(table, cells)
-    names = _axes(table, side, trends.numbers_rows(np.append(0, across)))
-    down = classes.middles(table, side)
+    side, (word, across, top_unit) = cells[0] - 1, classes.axis_of(table, cells)
+    names = _axes(table, side, word, trends.numbers_rows(np.append(0, across)))
+    plain, side_unit = cell_units.without_unit(table.columns[side]) or (table.columns[side], None)
+    down = classes.middles(replace(table, columns=[*table.columns[:side], plain]), side)
     counts = np.column_stack([_counts(table, i) for i in cells])
     rows, places = np.nonzero(counts)
     texts = " ".join([table.header[side], *table.titles[::-1]])
     found = re.findall(r"(?<=[\[(])[^\])]+|(?<=\bin )\S+", texts)
-    unit = next((f" [{u}]" for u in found if kind_of(u) in ("stress", "force", "strain")), "")
+    named = [u for u in found if kind_of(u) in ("stress", "force", "strain")][:1]
+    units = [u for u in (top_unit, side_unit or table.units.get(side), *named) if u]
+    if not same_unit(*units):
+        raise InputError(f"The axes of {table.source} are in {' and '.join(units)}. Convert one.")
+    unit = f" [{units[0]}]" if units else ""
     table.notes.append(f"A matrix of cycles: {names[0]} down the rows, {names[1]} across.")
     return replace(
         table,
@@ -43,6 +49,7 @@ def as_rows(table: Table) -> Table:
         columns=[down[rows], across[places], counts[rows, places]],
         rows=[f"{table.rows[i]}, column {cells[j] + 1}" for i, j in zip(rows, places, strict=True)],
         aside=(),
+        units={},
     )
 
 
@@ -50,9 +57,11 @@ def _words(text: str) -> list[str]:
     return list(dict.fromkeys(str(found.lastgroup) for found in _WORDS.finditer(text.casefold())))
 
 
-def _axes(table: Table, side: int, numbered: bool) -> list[str]:
-    """What runs down the rows, and what across."""
+def _axes(table: Table, side: int, word: str, numbered: bool) -> list[str]:
+    """What runs down the rows, and what across, where each heading may have a `word` for it."""
     names, titled = _words(table.header[side]), set(_words(" ".join(table.titles)))
+    if word and not numbered and names:
+        names = [name for name in names if name not in _words(word)] + _words(word)
     if len(names) == 1:
         others = [name for name in _AXES if name in titled and {name, names[0]} in _PAIRS]
         # Columns 1, 2, 3 may as well be load cases.

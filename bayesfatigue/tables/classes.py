@@ -1,12 +1,16 @@
 """Classes such as 300-400, and matrices whose axes are numbers or classes."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from bayesfatigue.tables.cell_units import parted
 from bayesfatigue.tables.numbers import class_bounds, is_number
 from bayesfatigue.tables.rows import Floats, require
 from bayesfatigue.tables.table import Table
+
+_LABELLED = re.compile(r"(mean|range|amplitude|to|mittelwert)(?: stress)?[\s=:_]+(.+)", re.I)
 
 
 def has_classes(table: Table, column: int) -> bool:
@@ -30,15 +34,29 @@ def middles(table: Table, column: int) -> Floats:
     return values
 
 
+def axis_label(text: str) -> tuple[str, str, str | None] | None:
+    """A heading such as 50, 0-50 MPa or mean=50, as its word, its number or class, and its unit."""
+    word, rest = found.groups() if (found := _LABELLED.fullmatch(text)) else ("", text)
+    value, unit = parted(rest)
+    return (word.casefold(), value, unit) if is_number(value) or class_bounds(value) else None
+
+
 def axis_columns(table: Table) -> list[int]:
     """The columns of a matrix's cells, which numbers or classes head. Empty for any other table."""
     named = [i for i, name in enumerate(table.header) if name]
-    axis = [i for i in named if is_number(table.header[i]) or class_bounds(table.header[i])]
-    whole = len(axis) > 1 and axis[0] > 0 and axis == [i for i in named if i >= axis[0]]
+    labels = {i: label for i in named if (label := axis_label(table.header[i]))}
+    axis, alike = list(labels), len({(word, unit) for word, _, unit in labels.values()}) == 1
+    whole = alike and len(axis) > 1 and axis[0] > 0 and axis == [i for i in named if i >= axis[0]]
+    if whole and labels[axis[0]][0]:  # Beside a load, mean_10 and mean_100 are running means.
+        whole = table.heading(axis[0] - 1).role not in ("stress", "time")
     return axis if whole and not any(table.heading(i).role for i in range(axis[0] - 1)) else []
 
 
-def axis_values(table: Table, columns: list[int]) -> Floats:
-    cells = [table.header[i] for i in columns]
+def axis_of(table: Table, columns: list[int]) -> tuple[str, Floats, str | None]:
+    """The word that heads the `axis_columns`, if any; their values; and their unit."""
+    words, cells, units = zip(
+        *filter(None, map(axis_label, table.header[columns[0] :])), strict=True
+    )
     places = [f"column {i + 1}" for i in columns]
-    return middles(replace(table, header=["the header"], columns=[cells], rows=places), 0)
+    own = replace(table, header=["the header"], columns=[cells], rows=places)
+    return words[0], middles(own, 0), units[0]

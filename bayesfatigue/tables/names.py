@@ -18,6 +18,12 @@ _TRAILING = re.compile(
 # These also end names, as in stress_min, so they part only a name that is otherwise unknown.
 _LOOSE = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,_ ]\s*)(m?s|sec|k?hz|mm|(?-i:N)m?)", re.I)
 
+SIGNED = r"(?:[-−–+] ?)?(?:\d+(?:[.,]\d+)?|\.\d+)"
+RATIO = r"(?<![^\W_])R\s*[=:]"
+# It tells of the tests, and is neither a part of the name nor a unit.
+_REMARK = rf"(?:\b(?:at|for|bei)\s+|@\s*)?(?:{RATIO}|σm\s*=)\s*{SIGNED}"
+_STATED = re.compile(rf"\s*[\[(]\s*{_REMARK}\s*[\])]|[\s,;_]*{_REMARK}")
+
 _NOUN = (
     "(nominal|applied|cyclic|test|total|p|nenn)?"
     "(stress(level)?|load(level)?|sigma|s|spannungs?|last|strain|dehnungs?|eps(ilon)?)"
@@ -101,8 +107,8 @@ _UNSURE = {
     "frequency": "freq(uency|uenz|uence|uenza)?|frecuencia|hz",
     "psd": "(stress|load)?(psd|asd|(power|auto)?spectraldensity)(stress|load)?|[gs](xx|yy)|dsp"
     "|(spektrale)?leistungsdichte",
-    "from": "from|von",
-    "to": "to|nach|bis",
+    "from": "(from|von)(stress|load|level|class)?|(stress|load|level)from",
+    "to": "(to|nach|bis)(stress|load|level|class)?|(stress|load|level)to",
 }
 
 
@@ -193,10 +199,11 @@ def _named(name: str) -> tuple[str, str | None, bool]:
 @cache
 def heading(text: str) -> Heading:
     """Such as "Stress amplitude Sa [MPa]": the words, perhaps a symbol, perhaps a unit."""
-    name, unit = _parts(text[:200])
+    text = _STATED.sub("", text[:200]).strip() or text[:200]
+    name, unit = _parts(text)
     unit = None if unit in ("", "-", "–", "1") else unit
     name, role, sure = _named(name)
-    if role is None and name != text[:200] and (inner := heading(name)).role:
+    if role is None and name != text and (inner := heading(name)).role:
         # A remark before the unit, as in "Stress (nominal) [MPa]", or a second unit.
         stated = inner.unit if kind_of(inner.unit) or inner.role == "cycles" else None
         name, role, sure = inner.name, inner.role, inner.sure

@@ -16,7 +16,7 @@ import pandas as pd
 
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.support.files import PathLike, existing_file
-from bayesfatigue.tables import files, layout, numbers, splitting, workbook
+from bayesfatigue.tables import cell_units, files, layout, numbers, splitting, workbook
 from bayesfatigue.tables.files import Limits
 from bayesfatigue.tables.names import Heading, heading
 from bayesfatigue.tables.numbers import Cell, Percent
@@ -47,10 +47,13 @@ class Table:
     """The columns that stand beside the table and are no part of it."""
     merged: Collection[int] = ()
     """The columns in which a merged cell was repeated on each of its rows."""
+    units: dict[int, str] = field(default_factory=dict)
+    """Of the columns that had theirs in each cell."""
     _rough: dict[int, Floats] = field(default_factory=dict, init=False)
 
     def heading(self, column: int) -> Heading:
-        return heading(self.header[column])
+        found = heading(self.header[column])
+        return replace(found, unit=self.units[column]) if column in self.units else found
 
     def text(self, column: int) -> list[str]:
         return [c if isinstance(c, str) else f"{c:.15g}" for c in self.columns[column]]
@@ -168,7 +171,17 @@ def read_table(
         raise InputError(f"Give a file name or a DataFrame, not a {type(source).__name__}.")
     limits.check_rows(table.source, len(table.rows))
     table.decimal = decimal or table.decimal
-    return table
+    return _without_cell_units(table)
+
+
+def _without_cell_units(table: Table) -> Table:
+    columns, units = list(table.columns), {}
+    for i, cells in enumerate(columns):
+        head = table.heading(i)
+        load = (head.role or "").startswith(("stress", "from", "to"))
+        if load and (found := cell_units.without_unit(cells)) and head.unit in (None, found[1]):
+            columns[i], units[i] = found
+    return replace(table, columns=columns, units=units) if units else table
 
 
 def table_sheets(source: Source, limits: Limits) -> tuple[list[str], list[str]]:
