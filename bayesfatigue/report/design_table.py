@@ -15,7 +15,7 @@ from bayesfatigue.errors import InputError
 from bayesfatigue.report.design import Design
 from bayesfatigue.report.page import Section
 from bayesfatigue.support.draws import summarise
-from bayesfatigue.support.text import design_label, exact, load_text, marked, number, percent
+from bayesfatigue.support.text import design_label, exact, marked, number, percent
 
 type Regress = Callable[[Specimens], Any]
 """From tests at one stress ratio to their StandardCurve."""
@@ -63,11 +63,8 @@ def _life_rows(design: Design, curves: dict[Held, Any]) -> Iterator[Row]:
         for held, curve in curves.items():
             if held is None or _holds(data, load, *held):
                 customary = float(curve.design_life(stress)), float(curve.life(stress))
-        yield (
-            f"Life at {load_text({k: float(f'{v:.6g}') for k, v in load.items()})}",
-            *cells,
-            *customary,
-        )
+        ends = [load[name] for name in ("stress", "stress_min", "stress_max") if name in load]
+        yield f"Life at {' to '.join(exact(float(f'{v:.6g}')) for v in ends)}", *cells, *customary
 
 
 def _strength_rows(design: Design, curves: dict[Held, Any]) -> Iterator[Row]:
@@ -77,6 +74,8 @@ def _strength_rows(design: Design, curves: dict[Held, Any]) -> Iterator[Row]:
         each = [(name, v) for name, values in default_series(fit.data).items() for v in values]
     for held in each:
         fixed, curve = dict([held] if held else []), curves.get(held)
+        if held:
+            yield f"With {series_label(*held)}:", "", "", "", *_NONE
         bounds = fit.design_strength(cycles, **design.wanted, **fixed)
         for count, cells in zip(cycles, _cells(bounds, fit.strength(cycles, **fixed)), strict=True):
             own = (
@@ -84,8 +83,7 @@ def _strength_rows(design: Design, curves: dict[Held, Any]) -> Iterator[Row]:
                 if curve
                 else _NONE
             )
-            name = f"Strength at {exact(count)}" + (f", {series_label(*held)}" if held else "")
-            yield name, *cells, *own
+            yield f"Strength at {exact(count)}", *cells, *own
 
 
 def _why(design: Design, curves: dict[Held, Any], customary: np.ndarray) -> str:
@@ -120,12 +118,15 @@ def design_values(design: Design, regress: Regress) -> Section:
     if curves:
         why = _why(design, curves, table[customary[0]].to_numpy()[: design.lives.size])
         table[customary] = table[customary].map(lambda v: "none" if np.isnan(v) else number(v))
+        table.loc[table[headings[1]] == "", customary] = ""
         headings = [*headings[:2], customary[0], *headings[2:], customary[1]]
     measure = data.info.label_of("stress" if "stress" in data.load else "stress_amplitude")
+    table.attrs["figures"] = True
+    cycles = "" if "stress" in data.load else " Their loads run from σmin to σmax."
     meaning = (
         f"{label} is the value that {percent(design.reliability)}% of parts reach, with "
         f"{percent(design.confidence)}% confidence. Lives are in cycles, and “inf” is below the "
-        f"endurance limit. Strengths: {measure[0].lower()}{measure[1:]}. A * marks a value outside "
-        "the tested stresses, which rests on the model's form and the priors."
+        f"endurance limit.{cycles} Strengths: {measure[0].lower()}{measure[1:]}. A * marks a value "
+        "outside the tested stresses, which rests on the model's form and the priors."
     )
     return Section("Design values", [table[headings], why, meaning])
