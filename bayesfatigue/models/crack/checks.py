@@ -37,13 +37,12 @@ def _rest_reached(field: WanderField, cycles: Floats, x: Floats) -> Floats:
 
 
 def _without(fit: Posterior[CrackPaths], name: str) -> Any:
-    """The flattened field of the other paths, or None if they yield no sound fit."""
+    """The fit of the other paths, or None if they cannot carry the model."""
     others = fit.data.to_frame()[np.not_equal(fit.data.specimen, name)]
     model = family(fit.model).rebuilt(fit.priors, fit.details)
     with warnings.catch_warnings(), suppress(InputError):
         warnings.simplefilter("ignore", FatigueWarning)
-        if (found := model.fit(CrackPaths(**others), seed=fit.seed, progress=False)).diagnostics.ok:
-            return field_of(found.idata).flattened()
+        return model.fit(CrackPaths(**others), seed=fit.seed, progress=False)
     return None
 
 
@@ -63,12 +62,14 @@ def leave_paths_out(
     worst = table["pareto_k"][table["pareto_k"] > LARGEST_K].nlargest(refits).index
     with progress_bar("Refitting", len(worst), progress if len(worst) else False) as advance:
         for name in worst:
-            if (other := _without(fit, name)) is not None:
+            if (refit := _without(fit, name)) is not None:
+                # Even one that fails its diagnostics scores better than reweighted draws.
+                other: Any = field_of(refit.idata).flattened()
                 steps = steps_of({name: readings[name]}, {**other.parameters, **other.options})
                 own = other.log_density(steps)
                 elpd = scipy.special.logsumexp(own) - np.log(own.size)
                 pit = _rest_reached(other, *readings[name]).mean()
-                table.loc[name, ["elpd", "pit", "refitted"]] = [elpd, pit, True]
+                table.loc[name, ["elpd", "pit", "refitted"]] = [elpd, pit, refit.diagnostics.ok]
             advance(1)
     return table.rename_axis("specimen")
 

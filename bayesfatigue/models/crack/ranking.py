@@ -62,6 +62,7 @@ def rank(
         if unsure.any():
             warn(
                 f"The score of {row['model']} rests on {unsure.sum()} paths that PSIS cannot "
-                "predict and that were not refitted, so it may be too good. Allow more refits."
+                "predict and that got no sound refit, so it may be too good. Allow more refits, or "
+                "try another seed."
             )
     return pd.DataFrame(rows).sort_values("elpd", ascending=False, kind="stable")
