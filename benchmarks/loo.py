@@ -9,24 +9,32 @@ import sys
 import warnings
 
 import numpy as np
+import pandas as pd
 from campaigns import TRUTHS, resumed
 from mean_stress import CELLS, TRUE
 
 import bayesfatigue as bf
+from bayesfatigue.data.specimens import subset
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.models.saved import defined
 from bayesfatigue.sampling.evidence import proposals
 
 ONE_STRESS = (bf.WeibullField, bf.WeibullFieldII, bf.Basquin, bf.BasquinWeibull)
-ONE_STRESS += (bf.KneeCurve, bf.FanCurve, bf.ModelAverage)
+ONE_STRESS += (bf.KneeCurve, bf.FanCurve, bf.ModelAverage, bf.RandomFatigueLimit)
 TWO_STRESSES = (bf.ExponentialModel, bf.MeanStressWeibull, bf.MeanStressGumbel)
 TWO_STRESSES += (bf.Walker, bf.ConstantLife)
-MODELS = {model.name: model for model in (*ONE_STRESS, bf.RandomFatigueLimit, *TWO_STRESSES)}
+STRAINS = (bf.StrainLifeField, bf.CoffinManson)
+MODELS = {model.name: model for model in (*ONE_STRESS, *STRAINS, *TWO_STRESSES)}
 STEP = 1e-4
 
 
 def campaign(model: type, number: int) -> bf.Specimens:
     tests = 12 + number // 5
+    if model in STRAINS:  # A steel's Coffin-Manson curve, read from its lives.
+        reversals = np.geomspace(300, 3e6, tests)
+        strain = 0.0045 * reversals**-0.095 + 0.26 * reversals**-0.47
+        lives = reversals / 2 * np.random.default_rng(number).lognormal(0, 0.3, tests)
+        return bf.Specimens(stress=strain, cycles=lives, measure="amplitude", quantity="strain")
     if model not in TWO_STRESSES:
         return list(TRUTHS.values())[number % len(TRUTHS)].campaign(tests, number)
     loads = {name: np.resize(values, tests) for name, values in CELLS.items()}
@@ -44,25 +52,40 @@ def evidence(fit: bf.Fit) -> float:
     return np.logaddexp.reduce(np.hstack(logs))
 
 
-def scores(model: str, number: int) -> dict:
-    """The reference has seeds of its own, so the differences include both Monte Carlo errors."""
+def likelihoods(refit: bf.Fit, test: pd.Series) -> np.ndarray:
+    cycles = test["cycles"] * np.exp([-STEP, STEP])
+    reached = refit.failure_probability(cycles=cycles, **test[list(refit.data.load)].to_dict())
+    before, after = reached.values.reshape(-1, 2).T
+    return 1 - before if test["runout"] else (after - before) / (2 * STEP)
+
+
+def effective(weights: np.ndarray) -> float:
+    return weights.sum() ** 2 / (weights @ weights) if weights @ weights else 0
+
+
+def reference(model: str, number: int) -> dict:
+    """It has seeds of its own, so the differences include both Monte Carlo errors."""
     data = campaign(MODELS[model], number)
-    fit, frame, exact = MODELS[model]().fit(data, seed=number, progress=False), data.to_frame(), 0
+    fit, exact = MODELS[model]().fit(data, seed=50 + number, progress=False), []
     again = defined(fit.model).rebuilt(fit.priors, fit.details)
-    for row, test in frame.iterrows():
-        refit = again.fit(frame.drop(index=row), seed=100 + row, progress=False)
-        cycles = test["cycles"] * np.exp([-STEP, STEP])
-        reached = refit.failure_probability(cycles=cycles, **test[list(data.load)].to_dict())
-        before, after = reached.values.reshape(-1, 2).T
-        each = 1 - before if test["runout"] else (after - before) / (2 * STEP)
-        if model == "average" or each.sum() ** 2 > 100 * (each @ each):
-            exact += np.log(each.mean())
-        else:
-            exact += evidence(fit) - evidence(refit)
+    for row, test in data.to_frame().iterrows():
+        others = subset(data, np.delete(np.arange(len(data)), row))
+        for draws in (1000, 5000):
+            refit = again.fit(others, seed=100 + row, draws=draws, progress=False)
+            if effective(each := likelihoods(refit, test)) > 600:
+                break
+        plain = model == "average" or effective(each) > 600
+        exact.append(np.log(each.mean()) if plain else evidence(fit) - evidence(refit))
+    return {"exact": sum(exact), "tests": exact}
+
+
+def scores(model: str, number: int) -> dict:
+    data = campaign(MODELS[model], number)
+    fit = MODELS[model]().fit(data, seed=number, progress=False)
     found, plain = (bf.compare(data, [fit], **more).iloc[0] for more in ({}, {"refits": 0}))
     return {
-        "error": found["elpd"] - exact,
-        "without refits": plain["elpd"] - exact,
+        "error": found["elpd"],
+        "without refits": plain["elpd"],
         "refits": int(found["refits"]),
         "unreliable": int(found["unreliable"]),
     }
@@ -71,5 +94,9 @@ def scores(model: str, number: int) -> dict:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bf.FatigueWarning)
     cases = [{"model": name, "number": i} for name in sys.argv[1:] or MODELS for i in range(20)]
-    runs = resumed("loo", cases, scores).drop(columns="number").groupby("model", sort=False)
-    print(runs.agg(["mean", lambda values: values.abs().max()]).round(2).to_string())
+    exact = resumed("loo-exact", cases, reference)["exact"]
+    runs = resumed("loo", cases, scores).drop(columns="number")
+    for name in ("error", "without refits"):
+        runs[name] -= exact
+    table = runs.groupby("model", sort=False).agg(["mean", lambda values: values.abs().max()])
+    print(table.round(2).to_string())

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import scipy
@@ -15,13 +16,15 @@ from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.fields.scatter import probability_of
 from bayesfatigue.support.progress import progress_bar
 
-LARGEST_K = 0.7
+LARGEST_K, REFIT_DRAWS = 0.7, 4000
 _SHORT = 0.005
 # A score adds up its errors, which all flatter. So it also refits a test whose weights keep less
 # than this share of the draws, or that is next to a threshold in over this share of them.
 _LEAST_EFFECTIVE, _NEXT_TO_THRESHOLD = 0.6, 0.005
 # The effective draws of a refit below which the mean likelihood of a test is too noisy.
 _FEWEST_DRAWS = 400
+# All reweighted tests share the fit's draws, so their Monte Carlo errors add up in a score.
+_TOLERANCE, _MOST_DRAWS, _BATCHES = 0.04, 20_000, 40
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,11 @@ class Refit:
     """ln of the marginal likelihood with that test over the one without; NaN if unknown."""
     sound: bool
     """Whether it passed its diagnostics. If not, it still scores better than reweighted draws."""
+
+
+class Refitter(Protocol):
+    def __call__(self, data: Specimens, draws: int = ...) -> Refit | None:
+        """With `draws` in all chains together. None if these tests cannot carry the model."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,8 @@ class Loo:
     doubtful: NDArray[np.bool_]
     """Whether importance sampling cannot be trusted to leave the test out."""
     refitted: NDArray[np.bool_]
+    draws_needed: int
+    """For the sum of `elpd` over the tests that are not doubtful to be within its tolerance."""
 
     @property
     def unreliable(self) -> int:
@@ -100,6 +110,13 @@ def _log_predictive(log_likelihood: Floats, refit: Refit | None) -> float:
     return float(total - np.log(len(log_likelihood)))
 
 
+def _draws_needed(weights: Floats) -> int:
+    """From weights as (test, draw). The means of long runs allow for autocorrelation."""
+    each = weights.sum(axis=0) * weights.shape[1]
+    means = [run.mean() for run in np.array_split(each, min(_BATCHES, len(each)))]
+    return int(min(len(each) * np.var(means) / len(means) / _TOLERANCE**2, _MOST_DRAWS))
+
+
 def _reweighted(field: Field, data: Specimens, score: bool) -> tuple[Loo, Floats]:
     """By importance sampling alone, and with each test's turn for a refit: the lowest first."""
     likelihood, reached = _pointwise(field, data)
@@ -112,7 +129,8 @@ def _reweighted(field: Field, data: Specimens, score: bool) -> tuple[Loo, Floats
         short |= _next_to_threshold(reached, data.runout) > _NEXT_TO_THRESHOLD
         doubtful |= short | (effective < _LEAST_EFFECTIVE)
     elpd = scipy.special.logsumexp(weights + likelihood, axis=1)
-    return Loo(elpd, left_out, k, doubtful, np.zeros_like(doubtful)), effective - short
+    needed = _draws_needed(np.exp(weights[~doubtful]))
+    return Loo(elpd, left_out, k, doubtful, np.zeros_like(doubtful), needed), effective - short
 
 
 def _by_members(
@@ -131,14 +149,16 @@ def _by_members(
     counts = shares > 0
     doubts = (counts & doubtful).any(axis=0)
     pooled = scipy.special.logsumexp(elpd, axis=0, b=shares), (shares * reached).sum(axis=0)
-    loo = Loo(*pooled, np.where(counts, k, -np.inf).max(axis=0), doubts, np.zeros_like(doubts))
+    needed = int(shares.mean(axis=1) ** 2 @ [loo.draws_needed for loo in loos])
+    largest = np.where(counts, k, -np.inf).max(axis=0)
+    loo = Loo(*pooled, largest, doubts, np.zeros_like(doubts), needed)
     return loo, np.where(counts, turns, np.inf).min(axis=0)
 
 
 def leave_one_out(
     field: Field,
     data: Specimens,
-    refit: Callable[[Specimens], Refit | None],
+    refit: Refitter,
     most_refits: int,
     progress: bool | None = None,
     *,
@@ -148,14 +168,19 @@ def leave_one_out(
     """Without a test that holds it down, a threshold moves to where no draw of the fit lies.
 
     No weighting can make up for draws that are missing, and Pareto k need not show it. Without
-    `score`, only as much is refitted as it takes to tell which tests are suspect. `refit` gives
-    None where the other tests cannot carry the model. `weigh` gives an average's weights from
-    changes to its members' log evidence.
+    `score`, only as much is refitted as it takes to tell which tests are suspect. `weigh` gives an
+    average's weights from changes to its members' log evidence.
     """
-    if weigh and isinstance(field, MixedField):
-        loo, turns = _by_members(field, data, weigh)
-    else:
-        loo, turns = _reweighted(field, data, score)
+
+    def reweighted(field: Field) -> tuple[Loo, Floats]:
+        if weigh and isinstance(field, MixedField):
+            return _by_members(field, data, weigh)
+        return _reweighted(field, data, score)
+
+    loo, turns = reweighted(field)
+    too_few = score and most_refits and loo.draws_needed > 1.5 * field.template.size
+    if too_few and (longer := refit(data, max(loo.draws_needed, REFIT_DRAWS))) and longer.sound:
+        loo, turns = reweighted(longer.field)
     worst = [i for i in np.argsort(turns, kind="stable") if loo.doubtful[i]][:most_refits]
     rows = np.arange(len(data))
     with progress_bar("Refitting", len(worst), progress if worst else False) as advance:

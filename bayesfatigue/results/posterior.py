@@ -1,7 +1,7 @@
 """What every fit has: draws, diagnostics, a record of how it was made, and a file."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue.checks.loo import Refit
+from bayesfatigue.checks.loo import REFIT_DRAWS, Refit, Refitter
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import ConvergenceWarning, DataWarning, FatigueWarning, InputError, warn
 from bayesfatigue.report import sections
@@ -115,8 +115,8 @@ def announced[T: Posterior](fit: T) -> T:
     return fit
 
 
-def refitter(fit: Posterior) -> Callable[[Specimens], Refit | None]:
-    """The same model and seed on other tests. It gives None if they cannot carry the model."""
+def refitter(fit: Posterior) -> Refitter:
+    """The same model and seed on other tests."""
     own = family(fit.model)
 
     @cache
@@ -124,11 +124,11 @@ def refitter(fit: Posterior) -> Callable[[Specimens], Refit | None]:
         coordinates = of.idata["posterior"].to_dataset()["coordinates"].values
         return own.log_evidence(own.rebuilt(fit.priors, fit.details), of.data, coordinates)
 
-    def refit(data: Specimens) -> Refit | None:
+    def refit(data: Specimens, draws: int = REFIT_DRAWS) -> Refit | None:
         model = own.rebuilt(fit.priors, fit.details)
         with warnings.catch_warnings(), suppress(InputError):
             warnings.simplefilter("ignore", FatigueWarning)
-            other = model.fit(data, seed=fit.seed, progress=False)
+            other = model.fit(data, seed=fit.seed, draws=draws // 4, chains=4, progress=False)
             field, sound = record.field_of(other.idata), other.diagnostics.ok
             return Refit(field, lambda: evidence(fit) - evidence(other), sound)
         return None

@@ -75,6 +75,19 @@ def test_an_averages_weights_move_as_in_a_refit():
     assert without_refits(fit).elpd.sum() < exact - 0.5
 
 
+@pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
+def test_a_short_run_is_lengthened_for_its_score():
+    """The tests' Monte Carlo errors do not cancel: 80 draws leave about 0.3 in their sum."""
+    stress = np.resize([200.0, 300, 400], 40)
+    scatter = 0.3 * stats.norm.ppf((np.arange(40) * 17 % 40 + 0.5) / 40)
+    data = bf.Specimens(stress=stress, cycles=1e5 * (stress / 400) ** -5 * np.exp(scatter))
+    exact = az.loo(bf.Basquin().fit(data, seed=1, draws=5000).idata).elpd
+    short = [bf.Basquin().fit(data, seed=seed, draws=20) for seed in range(5)]
+    assert all(without_refits(fit).draws_needed > 200 for fit in short)
+    errors = bf.compare(data, short, refits=1)["elpd"] - exact
+    assert np.sqrt(np.mean(errors**2)) < 0.2
+
+
 def test_compare_refits_what_psis_cannot_predict(censored, censored_fit):
     table = bf.compare(censored, [censored_fit, "basquin"], stress=[300], seed=1).set_index("model")
     assert table["R90C90 at 300"]["weibull"] == censored_fit.design_life(300)
@@ -115,5 +128,5 @@ def test_a_far_outlier_gets_its_true_score():
     found = leave_one_out(fit._field, data, refitter(fit), 1)
     assert expected < -20
     assert (found.elpd[-1], found.refitted[-1]) == (pytest.approx(expected, abs=0.2), True)
-    unsound = leave_one_out(fit._field, data, lambda d: replace(refitter(fit)(d), sound=False), 1)
+    unsound = leave_one_out(fit._field, data, lambda *a: replace(refitter(fit)(*a), sound=False), 1)
     assert (unsound.elpd[-1], unsound.unreliable) == (found.elpd[-1], found.unreliable + 1)
