@@ -23,6 +23,7 @@ from bayesfatigue.tables.table import Table
 
 _RUNNING = re.compile("total|cum|elapsed|counter|index")
 _SINGULAR = re.compile("(cycle|zyklus)(n[or]|number)?")
+_START_END = re.compile(r"start end|start(stress|load|level) (end|target)\1")
 _UNORDERED = "A histogram: its cycles have no order, and are taken as evenly interleaved."
 
 
@@ -34,11 +35,21 @@ def stress_columns(table: Table) -> list[int]:
     return [i for role in ("stress", *NAMES) if role != "ratio" for i in columns.every(table, role)]
 
 
+def _ends(table: Table) -> tuple[list[int], list[int]]:
+    """The columns of each end of a cycle. Start and end may be times, unless only cycles remain."""
+    names = [simplified(table.heading(i).name) for i in range(len(table.header))]
+    rest = [i for i in range(len(names)) if i not in counting_columns(table)]
+    if len(names) == 3 and _START_END.fullmatch(" ".join(names[i] for i in rest)):
+        return rest[:1], rest[1:]
+    return columns.every(table, "from"), columns.every(table, "to")
+
+
 def is_rainflow(table: Table) -> bool:
     """Whether each row is a cycle from one load to another."""
-    ends = columns.every(table, "from") and columns.every(table, "to")
-    stated = [table.heading(i).role for i in stress_columns(table) if table.heading(i).sure]
-    return bool(ends) and stated in ([], ["stress_mean"], ["stress_min"])
+    start, end = _ends(table)
+    others = [i for i in stress_columns(table) if i not in start + end]
+    stated = [table.heading(i).role for i in others if table.heading(i).sure]
+    return bool(start and end) and stated in ([], ["stress_mean"], ["stress_min"])
 
 
 def is_counter(table: Table, column: int) -> bool:
@@ -137,7 +148,7 @@ def _cycles(
 def _without_classes(table: Table, stress_column: Column | None) -> tuple[Table, bool]:
     """The table with the middles of its classes, and whether it had none."""
     chosen = [] if stress_column is None else [columns.chosen(table, stress_column)]
-    ends = columns.every(table, "from") + columns.every(table, "to") if is_rainflow(table) else []
+    ends = [i for end in _ends(table) for i in end] if is_rainflow(table) else []
     loads = chosen + ends + columns.surest(table, stress_columns(table))
     found = {i: classes.middles(table, i) for i in loads if classes.has_classes(table, i)}
     cells = [found.get(i, column) for i, column in enumerate(table.columns)]
@@ -145,9 +156,7 @@ def _without_classes(table: Table, stress_column: Column | None) -> tuple[Table,
 
 
 def _from_to(table: Table) -> tuple[dict[str, Any], list[int]]:
-    used = [
-        columns.required(table, "stress", columns.every(table, end), None) for end in ("from", "to")
-    ]
+    used = [columns.required(table, "stress", end, None) for end in _ends(table)]
     start, end = (table.numbers(i) for i in used)
     names = " and ".join(repr(table.header[i]) for i in used)
     low, high = np.sort(start), np.sort(end)

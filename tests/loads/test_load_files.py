@@ -68,6 +68,7 @@ def test_times_in_a_frame_and_past_midnight(write):
         (bf.read_blocks, history("time,load,count", "{i},{x},4{x}"), "as in a history"),
         (bf.read_blocks, "stress,weight\n400,40\n300,41\n", "may be a mass"),
         (bf.read_blocks, "from,to,cycles\n0,100,90\n100,200,5\n", "may bound classes"),
+        (bf.read_blocks, "start,end,cycles\n0,100,100\n100,300,200\n", "never overlap"),
         (bf.read_blocks, "range,cycles\n0-100,90\n>100,5\n", r"closed classes.*line 3"),
         (bf.read_blocks, ",0,50\n100,7,1\n200,0,3\n", "top left cell"),
         (bf.read_blocks, "range,1,2,3,4\n100,7,1,0,0\n200,0,3,1,1\n", "top left cell"),
@@ -87,6 +88,8 @@ def cycles_of(load):
     "text",
     [
         "from,to,cycles\n50,-50,7\n-50,150,3\n",
+        "start,end,cycles\n50,-50,7\n-50,150,3\n",
+        "Start load [MPa],Target load [MPa],count\n50,-50,7\n-50,150,3\n",
         "Von [MPa];Nach [MPa];Anzahl\n-50;50;7\n150;-50;3\n",
         "range,mean,count\n50-150,-25 - 25,7\n150–250,25..75,3\n",
         "range\\mean,0,50\n100,7,\n200,0,3\n",
@@ -99,6 +102,13 @@ def cycles_of(load):
 def test_counted_cycles_without_an_order(write, text):
     load = bf.read_blocks(write(text))
     assert (type(load), cycles_of(load)) == (bf.Histogram, [(-50, 50, 7), (-50, 150, 3)])
+
+
+def test_start_and_end_are_no_loads_beside_a_stress(write):
+    load = bf.read_blocks(write("start,end,stress,cycles\n0,100,200,100\n100,150,250,50\n"))
+    assert (type(load), list(load.load["stress"])) == (bf.Blocks, [200, 250])
+    timed = write("start,target load,cycles\n0,200,100\n300,250,50\n")
+    assert list(bf.read_blocks(timed, stress_column="target load").load["stress"]) == [200, 250]
 
 
 def test_a_pivot_table_and_blocks_in_order():
