@@ -74,6 +74,12 @@ class SeriesSpace(Grouped):
     def shaped_by(self) -> tuple[type, ...]:
         return *super().shaped_by, FanSN
 
+    @property
+    def target_accept(self) -> float:
+        """Run-outs alone bound a series' strength like a wall, which needs small steps."""
+        walled = any(own.runout.all() for own in self.series.parts.values())
+        return 0.99 if walled else super().target_accept
+
     def _spreads(self, spreads: Vector, c: Constants) -> Vector:
         return c["batches"] * spreads[0] + (1 - c["batches"]) * _UNRELATED, *spreads[1:]
 
