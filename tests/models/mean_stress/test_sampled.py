@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from scipy import special, stats
 
 import bayesfatigue as bf
+from bayesfatigue.checks.residuals import groups, normal_scores
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.models.mean_stress import SUBMODELS
 from bayesfatigue.models.mean_stress.field import MeanStressSN
@@ -145,7 +146,11 @@ def test_real_multi_ratio_tests(public_data, model):
     assert_clean(laminate)
     assert laminate.details["stress_scale"] == "linear"
     assert "--by lab`) on the tests at one stress ratio" in laminate.warnings[0]
-    assert "at R = 10 " in laminate.warnings[1]  # It fails differently in compression.
+    assert "at R = 0.1 the scatter is smaller" in laminate.warnings[1]
+    # It fails differently in compression, by about the 3 standard errors at which a warning starts.
+    scores = normal_scores(laminate._field, laminate.data)[0].mean(axis=1)
+    compressed = scores[groups(laminate.data)["R = 10"]]
+    assert compressed.sum() / np.sqrt(len(compressed)) < -2.5
 
 
 def test_predictions_and_damage_on_cycles(tmp_path):
