@@ -37,10 +37,10 @@ def stress_columns(table: Table) -> list[int]:
 
 def _ends(table: Table) -> tuple[list[int], list[int]]:
     """The columns of each end of a cycle. Start and end may be times, unless only cycles remain."""
-    names = [simplified(table.heading(i).name) for i in range(len(table.header))]
-    rest = [i for i in range(len(names)) if i not in counting_columns(table)]
-    if len(names) == 3 and _START_END.fullmatch(" ".join(names[i] for i in rest)):
-        return rest[:1], rest[1:]
+    if len(table.header) == 3:
+        rest = sorted({0, 1, 2} - set(counting_columns(table)))
+        if _START_END.fullmatch(" ".join(simplified(table.heading(i).name) for i in rest)):
+            return rest[:1], rest[1:]
     return columns.every(table, "from"), columns.every(table, "to")
 
 
