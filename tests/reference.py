@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-# Castillo and Fernández-Canteli (2001), equation (55), with B moved from kilocycles to cycles.
 SAVED = Path(__file__).parent / "saved"
+# Castillo and Fernández-Canteli (2001), equation (55), with B moved from kilocycles to cycles.
 PAPER = {
     "B": -20.7843 + np.log(1000),
     "C": -1.10607,
@@ -31,6 +31,18 @@ def log_likelihood(data, B, C, lambda_, delta, beta):
     with np.errstate(all="ignore"):
         value = np.where(data.runout, law.logsf(y), law.logpdf(y))
     return np.where(above, value, np.where(data.runout, 0, -np.inf))
+
+
+def drawn_log_life(stress, fit):
+    """`log_life` for every draw of a fit, with the stresses along a new last axis.
+
+    An all but straight draw has B near -1e11, and B + λ / (ln S - C) then loses its digits. So
+    B, C, λ and δ are put in as docs/priors.md defines them, and the large terms cancelled by hand.
+    """
+    m, k, s, kappa, xi = np.moveaxis(fit.idata.posterior["coordinates"].values, -1, 0)[..., None]
+    u = np.log(np.divide(stress, fit.data.stress.max()))  # the default reference stress
+    g = np.where(1 + kappa * u > 0, 1 + kappa * u, np.nan)  # no law below the endurance limit
+    return stats.weibull_min(1 / xi, loc=m - (k * u + s / xi) / g, scale=s / (xi * g))
 
 
 def paper_parameters(parameters):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from reference import PAPER, log_life, paper_parameters
+from reference import PAPER, drawn_log_life
 
 import bayesfatigue as bf
 
@@ -24,7 +24,7 @@ def test_a_result_can_be_the_next_argument(holmen_fit):
 
 
 def test_design_life_is_a_quantile_of_the_life_quantile(holmen_fit):
-    lives = np.exp(log_life(0.8, **paper_parameters(holmen_fit.parameters)).ppf(0.01))
+    lives = np.exp(drawn_log_life(0.8, holmen_fit).ppf(0.01))
     design = holmen_fit.design_life(0.8, reliability=0.99, confidence=0.95).item()
     assert design == pytest.approx(np.sort(lives.ravel())[199])
     assert holmen_fit.design_strength(design, 0.99, 0.95).item() == pytest.approx(0.8)
@@ -43,7 +43,7 @@ def test_quantiles_survive_infinite_lives(holmen_fit):
 def test_predictive_life(censored_fit):
     levels = [0.01, 0.5, 0.9]
     lives = censored_fit.predictive_life(330, levels)
-    law = log_life(330, **paper_parameters(censored_fit.parameters))
+    law = drawn_log_life(330, censored_fit)
     assert [law.cdf(np.log(life)).mean() for life in lives.values] == pytest.approx(
         levels, rel=1e-5
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import log_likelihood, paper_parameters
+from reference import drawn_log_life, log_likelihood, paper_parameters
 from scipy import stats
 
 import bayesfatigue as bf
@@ -94,9 +94,10 @@ def test_public_data_sample_cleanly(public_data, name):
 
 def test_arviz_works_on_the_tree_and_sees_the_runouts(censored, censored_fit):
     tree = censored_fit.idata
-    expected = log_likelihood(censored, **paper_parameters(tree.posterior))
+    law, y = drawn_log_life(censored.stress, censored_fit), np.log(censored.cycles)
+    expected = np.where(censored.runout, np.nan_to_num(law.logsf(y)), law.logpdf(y))
     pointwise = tree.log_likelihood["log_cycles"]
-    np.testing.assert_allclose(pointwise, expected, rtol=1e-4, atol=1e-4)
+    np.testing.assert_allclose(pointwise, expected, rtol=1e-6, atol=1e-6)
     assert pointwise.sel(specimen=9).mean() < -0.1
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # Ten tests give high Pareto k.
@@ -104,6 +105,15 @@ def test_arviz_works_on_the_tree_and_sees_the_runouts(censored, censored_fit):
     assert az.rhat(tree)["beta"].item() == pytest.approx(censored_fit.summary()["rhat"]["beta"])
     assert "endurance_limit" in az.summary(tree).index
     assert (az.bfmi(tree)["energy"] > 0.3).all()
+
+
+def test_the_reported_parameters_give_the_same_likelihood(censored, censored_fit):
+    tree = censored_fit.idata
+    curved = tree.posterior["B"].values > -1e4  # The others need more digits than a float has.
+    assert curved.mean() > 0.9
+    expected = log_likelihood(censored, **paper_parameters(tree.posterior))[curved]
+    pointwise = tree.log_likelihood["log_cycles"].values[curved]
+    np.testing.assert_allclose(pointwise, expected, rtol=1e-4, atol=1e-4)
 
 
 def design_lives(fit, stress):
