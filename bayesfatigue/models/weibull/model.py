@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from bayesfatigue.data.design import single_stress, strain_factor
 from bayesfatigue.data.specimens import Specimens, changed
-from bayesfatigue.errors import InputError, is_number
+from bayesfatigue.errors import InputError, is_number, warn
 from bayesfatigue.models.base import ONE_STRESS, Model, Problem
 from bayesfatigue.models.shared.one_stress import sn_design
 from bayesfatigue.models.weibull import METHODS, estimators
@@ -19,6 +19,7 @@ _STATEMENT = (
     "with V = (ln N - B)(ln S - C) (Castillo and Fernández-Canteli, 2001). Run-outs are "
     "censored observations. Under a changing load, V carries over from block to block."
 )
+_NEARLY_STRAIGHT = -1000.0  # Below this B, rounding to four digits can move a life by over 60%.
 
 
 class WeibullField(Model):
@@ -71,6 +72,12 @@ class WeibullField(Model):
             raise InputError(
                 "delta and beta must be positive and lambda_ not negative, but they are "
                 f"{delta:g}, {beta:g} and {lambda_:g}."
+            )
+        if B < _NEARLY_STRAIGHT:
+            warn(
+                f"With B = {B:.3g} the field is all but straight, and ln N is a small difference "
+                "of large numbers: rounded parameters, or a posterior's medians, give wrong "
+                "lives. Give every digit of one estimate, or query the fit itself."
             )
         return Predictor(WeibullSN.from_reported(B, C, lambda_, delta, beta), measure=measure)
 

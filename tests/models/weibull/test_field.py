@@ -27,6 +27,14 @@ def test_parameters_come_back_as_given():
     assert paper.parameters["endurance_limit"].item() == pytest.approx(np.exp(PAPER["C"]))
 
 
+def test_parameters_that_cannot_bear_rounding_get_a_warning():
+    nearly_straight = WeibullSN.at((10.0, 8.0, 0.4, 3e-4, 0.3), np.log(400)).reported()
+    rounded = {name: float(f"{nearly_straight[name.rstrip('_')]:.4g}") for name in PAPER}
+    with pytest.warns(bf.FatigueWarning, match="Give every digit"):
+        field = bf.WeibullField.from_parameters(**rounded)
+    assert abs(np.log(field.life(400, 1 - 1 / np.e).item()) - 10) > 1
+
+
 def test_no_failure_where_both_factors_of_v_are_negative():
     field = bf.WeibullField.from_parameters(B=10, C=5, lambda_=1, delta=1, beta=2)
     assert (np.log(10) - 10) * (np.log(20) - 5) > 10
