@@ -48,9 +48,12 @@ class Settings:
             target_accept=target_accept,
         )
 
-    def careful(self) -> Self:
-        """Smaller steps, longer tuning and a longer run, thinned to the same number of draws."""
-        accept = max(round(1 - (1 - (self.target_accept or 0)) / 4, 4), 0.85)
+    def careful(self, usual: float) -> Self:
+        """Smaller steps, longer tuning and a longer run, thinned to the same number of draws.
+
+        However rough the user's `target_accept`, the steps are smaller than the model's usual ones.
+        """
+        accept = round(1 - (1 - max(self.target_accept or 0, usual)) / 4, 4)
         return replace(self, tune=2 * self.tune, target_accept=accept, thin=self.thin + 2)
 
 
@@ -82,7 +85,7 @@ def _clean(space: Target, run: Run) -> bool:
 
 
 def _second(space: Target, first: Run, progress: bool | None) -> Run:
-    return _run(space, first.start, first.settings.careful(), 2, progress)
+    return _run(space, first.start, first.settings.careful(space.target_accept), 2, progress)
 
 
 def sample(space: Target, settings: Settings, progress: bool | None) -> Run:

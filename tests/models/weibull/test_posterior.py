@@ -67,8 +67,8 @@ def test_every_free_point_is_physical_and_maps_back(censored, free):
     back = np.hstack(space.unconstrain(NUMPY, coordinates, space.constants))
     assert back == pytest.approx(free, abs=1e-5)
 
-    steps = 1e-6 * np.eye(5)
-    jacobian = (space.coordinates(free + steps) - space.coordinates(free - steps)) / 2e-6
+    steps = 1e-4 * np.eye(5)  # Smaller ones drown in rounding where the map is nearly flat.
+    jacobian = (space.coordinates(free + steps) - space.coordinates(free - steps)) / 2e-4
     log_jacobian = space.constrain(NUMPY, free, space.constants)[1].item()
     assert log_jacobian == pytest.approx(np.linalg.slogdet(jacobian)[1], abs=1e-3)
 
@@ -173,8 +173,10 @@ def test_a_seed_repeats_and_is_kept(holmen_fit):
 
 
 def test_a_second_attempt_mends_a_rough_first_run(censored):
-    found = bf.WeibullField().fit(censored, seed=1, target_accept=0.2).diagnostics
+    fit = bf.WeibullField().fit(censored, seed=1, target_accept=0.2)
+    found = fit.diagnostics
     assert (found.attempts, found.ok, found.draws) == (2, True, 4000)
+    assert fit._about("sampler")["target_accept"] > 0.95  # the first run's default
 
 
 def test_a_fit_that_fails_twice_warns_now_and_when_loaded(censored, tmp_path):
