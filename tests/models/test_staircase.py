@@ -26,7 +26,7 @@ TESTS = pd.DataFrame(
 
 @pytest.fixture(scope="module")
 def fit():
-    return bf.Staircase().fit(TESTS, seed=1, draws=5000)
+    return bf.Staircase().fit(TESTS, seed=1, draws=15_000)
 
 
 def test_dixon_and_mood_give_the_published_figures(fit):

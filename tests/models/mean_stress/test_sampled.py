@@ -266,12 +266,13 @@ def test_the_log_scale_names_the_rows_that_it_cannot_take():
         bf.ExponentialModel(stress_scale="log").fit(SCATTERED)
 
 
-def test_the_plots_draw_the_predictions():
+def test_the_plots_draw_the_predictions(monkeypatch):
     fit = table_1_fit("general")
+    monkeypatch.setattr("bayesfatigue.report.cycle_plots._DRAWS", fit.diagnostics.draws)
     ax = fit.plot_haigh(cycles=3e5, ax=Figure().subplots())
     mean, amplitude = ax.lines[0].get_xydata()[55]
     load = {"stress_mean": mean, "stress_amplitude": amplitude}
-    assert fit.life(**load).median() == pytest.approx(3e5, rel=0.01)
+    assert fit.life(**load).median() == pytest.approx(3e5, rel=1e-3)
     ax = fit.plot_field(stress_max=1100, probabilities=0.1, ax=Figure().subplots())
     curve = max((line.get_xydata() for line in ax.lines), key=len)
     cycles, amplitude = curve[len(curve) // 2]
