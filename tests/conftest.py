@@ -9,6 +9,7 @@ import bayesfatigue as bf
 
 matplotlib.use("Agg")
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
+settings.register_profile("wide", max_examples=500, deadline=None, database=None)
 settings.load_profile("quick")
 
 

@@ -162,7 +162,7 @@ def test_an_option_that_names_what_was_found_changes_nothing(save, case, data):
     assert numbers(case.read(save(rows_of(case.columns.items())), **options)) == plain(case)
 
 
-@settings(max_examples=120)
+@settings(max_examples=3 * settings().max_examples)
 @given(
     columns=st.lists(st.tuples(NAMES, COLUMNS), min_size=1, max_size=4),
     rows=st.integers(0, 6),
