@@ -4,6 +4,8 @@ import warnings
 
 import arviz as az
 import numpy as np
+import pytensor
+import pytensor.tensor as pt
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +14,7 @@ from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.fields.ops import NUMPY
+from bayesfatigue.sampling.graph import TENSOR
 
 PUBLIC = [
     "laminate_panel",
@@ -56,8 +59,18 @@ def test_posterior_agrees_with_importance_sampling(censored, censored_fit):
             assert share == pytest.approx(level, abs=4 * error * np.sqrt(level * (1 - level)))
 
 
+@pytest.fixture(scope="module")
+def jacobian(censored):
+    """By automatic differentiation. Differences drown in rounding where the map is nearly flat."""
+    space, free = bf.WeibullField()._prepare(censored).space, pt.dvector()
+    constants = space.unpacked(pt.as_tensor(space.packed()))
+    coordinates, _ = space.constrain(TENSOR, [free[i] for i in range(5)], constants)
+    rows = [pytensor.grad(x.sum(), free) for x in coordinates]
+    return pytensor.function([free], rows, mode="FAST_COMPILE")
+
+
 @given(free=st.lists(st.floats(-3, 3), min_size=5, max_size=5))
-def test_every_free_point_is_physical_and_maps_back(censored, free):
+def test_every_free_point_is_physical_and_maps_back(censored, jacobian, free):
     space, free = bf.WeibullField()._prepare(censored).space, np.array(free)
     coordinates = space.coordinates(free)
     found = paper_parameters(space.field(NUMPY, coordinates, space.constants).reported())
@@ -65,12 +78,12 @@ def test_every_free_point_is_physical_and_maps_back(censored, free):
     assert found["beta"] >= 1
     assert (log_likelihood(censored, **found) > -np.inf).all()
     back = np.hstack(space.unconstrain(NUMPY, coordinates, space.constants))
-    assert back == pytest.approx(free, abs=1e-5)
+    # Where the map is flat, the coordinates' last digits stand for a range of free points.
+    blur = np.abs(np.linalg.inv(jacobian(free))) @ np.spacing(np.abs(coordinates))
+    assert (np.abs(back - free) < 1e-6 + 10 * blur).all()
 
-    steps = 1e-4 * np.eye(5)  # Smaller ones drown in rounding where the map is nearly flat.
-    jacobian = (space.coordinates(free + steps) - space.coordinates(free - steps)) / 2e-4
     log_jacobian = space.constrain(NUMPY, free, space.constants)[1].item()
-    assert log_jacobian == pytest.approx(np.linalg.slogdet(jacobian)[1], abs=1e-3)
+    assert log_jacobian == pytest.approx(np.linalg.slogdet(jacobian(free))[1], abs=1e-4)
 
 
 def test_holmen(holmen_fit):
