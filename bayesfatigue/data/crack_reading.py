@@ -19,6 +19,7 @@ from bayesfatigue.tables.columns import Column, option
 from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.rows import Floats, require
 from bayesfatigue.tables.table import Source, Table, read_table
+from bayesfatigue.tables.units import is_length, kind_of
 
 _SPECIMEN = "(specimen|unit|sample|path|probe|test|eprouvette|probeta|provino)(id|no|nr|number)?|id"
 _LENGTH = "crack(length|size|depth)?a?|length|a|riss(lange|laenge|tiefe)?a?"
@@ -133,7 +134,7 @@ def _axis(table: Table, lengths: bool, given: Column | None, other: Column | Non
 
 
 def _side_by_side(table: Table, axis: int, lengths: bool, cycles_unit: str | None) -> CrackPaths:
-    paths = _path_columns(table, axis)
+    paths = _path_columns(table, axis, lengths)
     _check_one_load(table, [axis, *paths])
     counted = Counter(table.heading(i).name for i in paths)
     parts: dict[str, list] = {"specimen": [], "cycles": [], "crack_length": [], "rows": []}
@@ -160,7 +161,19 @@ def _side_by_side(table: Table, axis: int, lengths: bool, cycles_unit: str | Non
     return CrackPaths(**parts, unit=next(iter(units), None), source=table.source, notes=table.notes)
 
 
-def _path_columns(table: Table, axis: int) -> list[int]:
+def _other_quantity(unit: str | None, lengths: bool) -> bool:
+    """Whether the unit is known, and not one of lengths or else of cycles."""
+    if unit is None or kind_of(unit) is None:
+        return False
+    return not (is_length(unit) if lengths else kind_of(unit) == "cycles" or unit == "N")
+
+
+def _zigzags(values: Floats) -> bool:
+    """Whether several readings fall back by a quarter: more than noise, and more than one slip."""
+    return bool((values[1:] < 0.75 * values[:-1]).sum() > 1)
+
+
+def _path_columns(table: Table, axis: int, lengths: bool) -> list[int]:
     """Every other column of numbers that vary must look like a path."""
     found = {}
     for i in (i for i in range(len(table.header)) if i != axis and i not in table.aside):
@@ -169,6 +182,9 @@ def _path_columns(table: Table, axis: int) -> list[int]:
         worded = head.role not in (None, "cycles") and len(simplified(head.name)) > 2
         if len(values) and not worded:
             found[i] = values
+    units = {i: table.heading(i).unit for i in found}
+    if len(set(units.values())) > 1:  # All may share an odd unit, such as an area's.
+        found = {i: v for i, v in found.items() if not _other_quantity(units[i], lengths)}
     if len(found) < 2:
         raise InputError(
             f"{table.source} has no specimen column among {columns.listing(table)}, nor a column "
@@ -178,7 +194,7 @@ def _path_columns(table: Table, axis: int) -> list[int]:
     usual = pd.Series(firsts, dtype=float).median()
     for i, values in found.items():
         grows = values[-1] >= values.max() * 0.9 and (values[-1] > values[0] or len(values) < 3)
-        if not (grows and usual / _ALIKE <= firsts[i] <= usual * _ALIKE):
+        if _zigzags(values) or not (grows and usual / _ALIKE <= firsts[i] <= usual * _ALIKE):
             raise InputError(
                 f"{table.source} has no specimen column, and column {table.header[i]!r} does not "
                 f"run like one of several paths. Remove it, or give {option('specimen_column')}."

@@ -35,5 +35,9 @@ def is_unit(text: str) -> bool:
     return text[0] in "[({" and not re.fullmatch(r".[-\d., ]+[,;] ?[-\d.]+.", text)  # (0, 50]
 
 
+def is_length(unit: str) -> bool:
+    return bool(re.fullmatch(r"[cmµμu]?m|in(ch(es)?)?", unit.strip("[](){} "), re.IGNORECASE))
+
+
 def is_percent(text: str) -> bool:
     return bool(re.search("%|percent|pct|prozent", text, re.IGNORECASE))

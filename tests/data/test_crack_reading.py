@@ -28,6 +28,15 @@ def test_one_column_per_specimen_or_one_row_per_reading(write, text):
     assert readings(bf.read_crack_paths(write(text))) == READINGS
 
 
+@pytest.mark.parametrize("name", ["Weight [g]", "Temp [°C]", "Drift (mV)"])
+def test_a_rising_column_in_another_unit_is_no_specimen(write, name):
+    paths = bf.read_crack_paths(write(f"cycles,A,B,{name}\n100,1,1.1,1\n250,1.5,2,2\n300,2,,3\n"))
+    assert (readings(paths), paths.unit) == (READINGS, None)
+    assert any(note.startswith("Not used") and name in note for note in paths.notes)
+    paths = bf.read_crack_paths(write(f"a [mm],V1,V2,{name}\n9,20,30,21\n11,43,51,25\n"))
+    assert set(paths.specimen) == {"V1", "V2"}
+
+
 def test_specimens_named_by_numbers_or_by_every_letter(write):
     paths = bf.read_crack_paths(write("cycles,1,2,3\n0,9,9,9\n500,10,11,12\n900,12,13,15\n"))
     assert readings(paths)[-1] == ("3", 900, 15)
@@ -45,6 +54,8 @@ def test_one_column_of_cycles_per_specimen(write):
     ("text", "message"),
     [
         ("cycles,A,B,temp\n100,1,1.1,21\n250,1.5,2,23\n", "'temp' does not run like"),
+        ("cycles,A,B,x\n1,1,1,2\n2,2,2,1\n3,3,3,4\n4,4,4,1\n5,5,5,5\n", "'x' does not run like"),
+        ("cycles,A,B,x\n100,1,1.1,1e999\n250,1.5,2,1e999\n", "'x' does not run like"),
         ("cycles,A,B,mean\n100,1,1.2,1.1\n250,1.6,2,1.8\n", "'mean' varies"),
         ("cycles,crack_length,x\n100,1,1.1\n250,1.5,2\n", "no specimen column"),
         ("cycles,A [mm],B [in]\n100,1,1.1\n250,1.5,2\n", "unlike units"),

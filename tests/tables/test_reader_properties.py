@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import bayesfatigue as bf
 from bayesfatigue.loads.reading import kind_of_load
 from bayesfatigue.tables import files
+from bayesfatigue.tables.names import heading
 from bayesfatigue.tables.table import read_table
 
 
@@ -148,7 +149,8 @@ def test_an_extra_column_changes_nothing_in_silence(save, case, name, cells, pla
         result = case.read(save(rows_of(columns)))
         if numbers(result) != plain(case):
             taken = [note for note in result.notes if not note.startswith(("Not used", "Kept as"))]
-            assert name.strip() in " ".join(taken)
+            # A specimen goes by its heading's name, without the unit.
+            assert name.strip() in " ".join(taken) or repr(heading(name).name) in " ".join(taken)
 
 
 @every_case
