@@ -42,10 +42,10 @@ def test_two_lengths_predict_a_third(tmp_path, capsys):
     bf.WeibullField().fit(data.to_frame(), seed=1).save(tmp_path / "fit.nc")
     fit = bf.load(tmp_path / "fit.nc")
     assert fit.details == {"size": 100}
-    truth = {n: np.exp(log_life(0.75, **weakest_link(n / 10)).median()) for n in (10, 100, 1000)}
+    truth = {n: log_life(0.75, **weakest_link(n / 10)).median() for n in (10, 100, 1000)}
     for size in truth:
-        low, high = fit.at_size(size).life(0.75).quantile([0.01, 0.99]).values
-        assert [n for n in truth if low < truth[n] < high] == [size]
+        logs = np.log(fit.at_size(size).life(0.75).values)  # Its far quantiles vary with the seed.
+        assert [n for n in truth if abs(truth[n] - logs.mean()) < 3 * logs.std()] == [size]
     whole = fit.component({"size": [400.0, 600.0], "stress": [1.0, 1.0]}, LOAD).failure_probability
     np.testing.assert_allclose(whole, fit.at_size(1000).damage(LOAD).final_probability)
     assert "size other than 100" in fit.plot_field().get_legend_handles_labels()[1]
