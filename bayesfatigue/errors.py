@@ -34,6 +34,14 @@ class ExtrapolationWarning(FatigueWarning):
     """A result lies outside the tested stresses, so it rests on the model's form alone."""
 
 
+class Doubt(str):
+    """A note on how a table was read, which is also a warning wherever a result rests on it."""
+
+
+def doubts(notes: Iterable[str]) -> list[str]:
+    return [str(note) for note in notes if isinstance(note, Doubt)]
+
+
 def warn(message: str, category: type[FatigueWarning] = FatigueWarning) -> None:
     """Warn, pointing at the first line outside the package."""
     warnings.warn(message, category, skip_file_prefixes=(f"{Path(__file__).parent}{os.sep}",))

@@ -67,6 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("interrupted", file=sys.stderr)
         return 130
     messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+    messages = [output.reworded.get(message, message) for message in messages]
     _print(as_json({**output.values, "warnings": messages}) if args.json else output.text)
     for message in messages:
         print(f"warning: {message}", file=sys.stderr)

@@ -1,14 +1,14 @@
 """From a table of tests, and perhaps a load, to design values by the model average."""
 
 import argparse
-import re
+from dataclasses import replace
 from typing import Any
 
 from bayesfatigue.cli import damage, design, inspect, load_file, options, service
 from bayesfatigue.cli import fit as fitting
 from bayesfatigue.cli.output import Output
-from bayesfatigue.damage.conversion import amplitude_varies
-from bayesfatigue.errors import InputError, check_count
+from bayesfatigue.damage.conversion import amplitude_varies, check_unit
+from bayesfatigue.errors import InputError, check_count, doubts
 from bayesfatigue.models.average.model import ModelAverage
 from bayesfatigue.results.damage import Damage, course_of
 
@@ -22,7 +22,7 @@ def under_load(risk: Damage, notes: tuple[str, ...] = ()) -> list[Output]:
 def _load(args: argparse.Namespace) -> Any:
     """The load's file is read as by `damage`, whose flags have the prefix `load-` here."""
     own = {name: getattr(args, f"load_{name}") for name in options.PREFIXED}
-    own |= options.values(args, ("load_column", *options.PSD, "duration", "mean"))
+    own |= options.values(args, (*options.SIGNAL, *options.PSD, "duration", "mean"))
     if args.load is None:
         given = own | options.values(args, service.FLAGS)
         if args.repeat != 1 or any(value is not None for value in given.values()):
@@ -31,14 +31,15 @@ def _load(args: argparse.Namespace) -> Any:
     try:
         return load_file.service_load(argparse.Namespace(load=args.load, **own))
     except InputError as error:
-        flags = "|".join(name.replace("_", "-") for name in options.PREFIXED)
-        raise InputError(re.sub(rf"--({flags})\b", r"--load-\1", str(error))) from error
+        raise InputError(options.for_the_load(str(error))) from error
 
 
 def run(args: argparse.Namespace) -> Output:
     repeat = check_count("repeat", args.repeat)
     data = fitting.checked_tests(args, args.load or args.file)
     load, setting = _load(args), service.setting(args)
+    if load is not None:
+        check_unit(load, data.info)
     fit = ModelAverage(args.priors).fit(data, **options.given(args, options.SAMPLING))
     found, risk = fitting.results(fit, args), None
     if load is not None:
@@ -51,4 +52,6 @@ def run(args: argparse.Namespace) -> Output:
         if args.allowable is not None:
             found.append(damage.allowable(fit, load, args.allowable, **setting))
     fitting.write(fit, args, risk)
-    return design.described(fit, found).with_files(*fitting.outputs(args))
+    reworded = {text: options.for_the_load(text) for text in doubts(getattr(load, "notes", ()))}
+    output = design.described(fit, found).with_files(*fitting.outputs(args))
+    return replace(output, reworded=reworded)

@@ -24,7 +24,7 @@ def _assess(parser: Parser) -> None:
     options.add_results(parser)
     options.add_design(parser)
     options.add_service(parser, "haibach, if the amplitude varies")
-    options.add_load_reading(parser)
+    options.add_load_reading(parser, prefixed=True)
     options.add_psd(parser)
     options.add_sampling(parser)
 
@@ -68,7 +68,7 @@ def _damage(parser: Parser) -> None:
     options.add_size(parser)
     options.add_service(parser, "none")
     parser.add_argument("--export", metavar="F", help="write the table as .csv or .xlsx")
-    options.add_reading(parser, (*options.BLOCKS, "load_column", *options.PSD, *options.FILE))
+    options.add_load_reading(parser, prefixed=False)
     parser.add_argument("--report", metavar="F.html", help="write a report with this load")
     psd = options.add_psd(parser)
     psd.add_argument("--seed", metavar="N", type=int, help="makes the result repeatable")

@@ -6,6 +6,7 @@ from bayesfatigue.cli import options
 from bayesfatigue.cli.inspect import noted
 from bayesfatigue.cli.output import Output
 from bayesfatigue.cli.summaries import table
+from bayesfatigue.errors import DataWarning, doubts, warn
 from bayesfatigue.loads.reading import read_history
 from bayesfatigue.support.text import exact
 
@@ -14,6 +15,8 @@ _SHOWN = 40
 
 def run(args: argparse.Namespace) -> Output:
     history = read_history(args.history, **options.values(args, options.HISTORY))
+    for message in doubts(history.notes):
+        warn(message, DataWarning)
     cycles = history.rainflow(repeated=args.repeated)
     merged = cycles.groupby(["range", "mean"]).sum().iloc[::-1].reset_index()
     title = f"{len(history):,} points, {exact(cycles['count'].sum())} cycles"

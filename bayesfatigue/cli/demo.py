@@ -1,32 +1,27 @@
 """Assess Holmen's concrete tests under a block load, and write the report."""
 
 import argparse
-from pathlib import Path
 
 import pandas as pd
 
 from bayesfatigue import datasets
 from bayesfatigue.cli import assess, damage, design
 from bayesfatigue.cli.output import Output
-from bayesfatigue.errors import InputError
 from bayesfatigue.loads.reading import read_blocks
 from bayesfatigue.models.average.model import ModelAverage
 from bayesfatigue.models.weibull.model import WeibullField
-from bayesfatigue.support.files import replacing
+from bayesfatigue.support.files import check_destination, output_folder, replacing
 
 _BLOCKS = {"stress": [0.75, 0.70, 0.74, 0.68, 0.72], "cycles": [2_000, 9_000, 4_000, 12_000, 7_000]}
 
 
 def run(args: argparse.Namespace) -> Output:
-    folder = Path(args.out).expanduser()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        message = f"Cannot create {folder}: {error.strerror}. Give another --out."
-        raise InputError(message) from error
+    folder = output_folder(args.out)
     names: tuple[str, ...] = ("holmen.csv", "holmen-blocks.csv", "holmen.nc", "holmen.html")
     names += ("assessment.nc", "assessment.html")
     tests, blocks, *results = paths = [folder / name for name in names]
+    for path in paths:
+        check_destination(path)
 
     data = datasets.holmen()
     for path, frame in {tests: data.to_frame(), blocks: pd.DataFrame(_BLOCKS)}.items():

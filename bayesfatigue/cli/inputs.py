@@ -57,7 +57,7 @@ def fitted[T: Posterior](
     if Path(args.file).suffix != ".nc":
         return model(**chosen).fit(read(args.file, **how), **sampling)
     if unused := list(chosen | sampling | how):
-        flag = unused[0].replace("_", "-")
+        flag = options.flag(unused[0])
         raise InputError(f"{args.file} is fitted already. Drop --{flag}, or give the table.")
     return load_as(kind, args.file)
 

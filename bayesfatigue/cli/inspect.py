@@ -6,13 +6,15 @@ from collections.abc import Iterable
 from bayesfatigue.cli import inputs
 from bayesfatigue.cli.output import Output
 from bayesfatigue.cli.summaries import table
+from bayesfatigue.data.pooling import doubts_of_tests
 from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import DataWarning, Doubt, warn
 from bayesfatigue.support.text import exact
 
 
 def noted(title: str, notes: Iterable[str]) -> str:
-    """How a file was read, under a line that names it."""
-    return "\n  ".join([title, *notes])
+    """How a file was read, under a line that names it. Doubts come as warnings."""
+    return "\n  ".join([title, *(note for note in notes if not isinstance(note, Doubt))])
 
 
 def described(data: Specimens) -> Output:
@@ -33,5 +35,7 @@ def run(args: argparse.Namespace) -> Output:
     shown["outcome"] = frame["runout"].map({True: "run-out", False: "failure"})
     shown.insert(0, "", data.rows)
     head = described(data)
+    for message in doubts_of_tests(data):
+        warn(message, DataWarning)
     values = {**head.values, "rows": frame.to_dict("records")}
     return Output(f"{head.text}\n\n{table(shown)}", values)

@@ -12,11 +12,12 @@ from bayesfatigue.loads.history_tables import history_of, time_columns
 from bayesfatigue.loads.psd_tables import TabulatedLoad, psd_of
 from bayesfatigue.loads.reading import block_lengths, kind_of_load
 from bayesfatigue.tables import files, trends
-from bayesfatigue.tables.table import Table, read_table
+from bayesfatigue.tables.opening import open_table
+from bayesfatigue.tables.table import Table
 
 
 def _table(path: str, args: argparse.Namespace) -> Table:
-    return read_table(path, files.LOADS, **options.values(args, options.FILE))
+    return open_table(path, files.LOADS, **options.values(args, options.FILE))
 
 
 def _kind(table: Table, args: argparse.Namespace) -> str:
@@ -52,7 +53,7 @@ def _counted(table: Table, kind: str, args: argparse.Namespace) -> Blocks | Hist
     if kind == "blocks":
         return blocks_of(table, **options.values(args, options.BLOCKS))
     _note_idle(table, args, ("cycles_column", "cycles_unit", "measure"))
-    history = history_of(table, args.load_column or args.stress_column)
+    history = history_of(table, args.load_column or args.stress_column, bool(args.join_gaps))
     if not time_columns(table) and (found := block_lengths(table)):
         warn(
             f"{table.source} is read as a history, so its column {table.header[found[0]]!r} counts "

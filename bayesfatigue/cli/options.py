@@ -1,11 +1,12 @@
 """Options that several commands share."""
 
 import argparse
+import re
 from collections.abc import Iterable
 from typing import Any
 
 from bayesfatigue.damage import BELOW_LIMIT, CORRECTIONS
-from bayesfatigue.data import CYCLES_UNITS, MEASURES
+from bayesfatigue.data import CYCLES_UNITS, LOAD_CYCLES_UNITS, MEASURES
 from bayesfatigue.models import MODELS
 from bayesfatigue.models.mean_stress import SCALES, SUBMODELS
 from bayesfatigue.models.walker import CURVES
@@ -24,21 +25,34 @@ _READING: dict[str, dict] = {
     "sheet": {"help": "of a workbook: name, or position from 1"},
     "decimal": {"choices": (".", ","), "metavar": "MARK", "help": "a point or a comma"},
     "encoding": {"help": "of a text file, such as cp1250"},
+    "headings": {
+        "metavar": ("COLUMN", "HEADING"),
+        "nargs": 2,
+        "action": "append",
+        "help": "read a column under another heading, such as R. May be repeated",
+    },
+    "ignore_columns": {
+        "metavar": "COLUMN",
+        "action": "append",
+        "help": "a column that has no bearing. May be repeated",
+    },
     "specimen_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
     "length_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
     "load_column": {"metavar": "COLUMN", "help": "of a history: name, or position from 1"},
+    "join_gaps": {"action": "store_true", "default": None, "help": "leave out a history's gaps"},
     "frequency_column": {"metavar": "COLUMN", "help": "of a PSD: name, or position from 1"},
     "psd_column": {"metavar": "COLUMN", "help": "of a PSD: name, or position from 1"},
 }
-FILE = ("sheet", "decimal", "encoding")
+FILE = ("sheet", "decimal", "encoding", "headings", "ignore_columns")
 BLOCKS = ("stress_column", "cycles_column", "cycles_unit", "measure")
-HISTORY = ("load_column", *FILE)
+SIGNAL = ("load_column", "join_gaps")
+HISTORY = (*SIGNAL, *FILE)
 PSD = ("frequency_column", "psd_column")
 PREFIXED = (*BLOCKS, *FILE)
 """Where a command reads tests and a load, the load has these options under the prefix `load_`."""
 DESIGN = ("reliability", "confidence")
 PATHS = ("specimen_column", "length_column", "cycles_column", "cycles_unit", *FILE)
-SPECIMENS = tuple(name for name in _READING if name not in ("load_column", *PSD, *PATHS[:2]))
+SPECIMENS = tuple(name for name in _READING if name not in (*SIGNAL, *PSD, *PATHS[:2]))
 OUTCOMES = tuple(name for name in SPECIMENS if name not in ("size_column", "no_runouts"))
 SAMPLING = {
     "seed": (int, "makes the result repeatable"),
@@ -49,17 +63,32 @@ SAMPLING = {
 }
 
 
+def flag(name: str) -> str:
+    """An option's flag, without its dashes. One that is repeated takes one column at a time."""
+    return (name[:-1] if _READING.get(name, {}).get("action") == "append" else name).replace(
+        "_", "-"
+    )
+
+
+def for_the_load(advice: str) -> str:
+    """With the flags that the load has where a command reads tests too."""
+    return re.sub(rf"--({'|'.join(map(flag, PREFIXED))})\b", r"--load-\1", advice)
+
+
 def add_reading(parser: argparse.ArgumentParser, names: tuple[str, ...]) -> None:
     group = parser.add_argument_group("reading the file")
     for name in names:
-        group.add_argument(f"--{name.replace('_', '-')}", **_READING[name])
+        group.add_argument(f"--{flag(name)}", dest=name, **_READING[name])
 
 
-def add_load_reading(parser: argparse.ArgumentParser) -> None:
+def add_load_reading(parser: argparse.ArgumentParser, prefixed: bool) -> None:
     group = parser.add_argument_group("reading the load")
-    for name in (*PREFIXED, "load_column", *PSD):
-        flag = "load_" * (name in PREFIXED) + name
-        group.add_argument(f"--{flag.replace('_', '-')}", **_READING[name])
+    for name in (*PREFIXED, *SIGNAL, *PSD):
+        prefix = "load_" * (prefixed and name in PREFIXED)
+        how: Any = _READING[name] | (
+            {"choices": LOAD_CYCLES_UNITS} if name == "cycles_unit" else {}
+        )
+        group.add_argument(f"--{flag(prefix)}{flag(name)}", dest=prefix + name, **how)
 
 
 def add_psd(parser: argparse.ArgumentParser) -> Any:

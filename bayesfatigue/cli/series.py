@@ -13,10 +13,11 @@ from bayesfatigue.cli import inputs, inspect, options
 from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS, Output
 from bayesfatigue.cli.summaries import interval_summary, table, value_summary
 from bayesfatigue.data.grouping import read_series
-from bayesfatigue.errors import ExtrapolationWarning, InputError, check_positive, warn
+from bayesfatigue.errors import ExtrapolationWarning, check_positive, warn
 from bayesfatigue.models.series.comparison import SeriesComparison, compare_series
 from bayesfatigue.report.figures import check_picture, write_picture
 from bayesfatigue.results.fit import Fit
+from bayesfatigue.support.files import output_folder
 from bayesfatigue.support.text import design_label, exact, number
 
 type Row = tuple[dict[str, Any], dict[str, Any]]
@@ -65,13 +66,7 @@ def run(args: argparse.Namespace) -> Output:
     check_positive(cycles=cycles)
     check_picture(args.plot)
     data, column = read_series(args.file, args.by, **options.values(args, options.SPECIMENS))
-    try:
-        if args.out:
-            Path(args.out).expanduser().mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot make the folder {args.out}: {error.strerror}. Name another."
-        ) from error
+    folder = output_folder(args.out) if args.out else None
     found = compare_series(data, column, **options.given(args, ("priors", *options.SAMPLING)))
     new, head = found.new_series, inspect.described(found.data)
     with warnings.catch_warnings():
@@ -102,7 +97,7 @@ def run(args: argparse.Namespace) -> Output:
         "new_series": batch[0] | {"strength_spread": spread.to_dict()},
         "diagnostics": asdict(found.diagnostics) | {"ok": ok},
     }
-    files = _saved(found, Path(args.out)) if args.out else []
+    files = _saved(found, folder) if folder else []
     if args.plot:
         write_picture(args.plot, found.plot)
     status = DONE if ok else FAILED_DIAGNOSTICS

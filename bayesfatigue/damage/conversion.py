@@ -9,7 +9,7 @@ from bayesfatigue.data.cycle import MEASURE_TERMS, extremes, term
 from bayesfatigue.data.series import series_label
 from bayesfatigue.data.specimens import StressInfo, same_unit
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import DataWarning, ExtrapolationWarning, InputError, warn
+from bayesfatigue.errors import DataWarning, ExtrapolationWarning, InputError, doubts, warn
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import Columns, Run, Schedule, ServiceLoad, scaled
 from bayesfatigue.loads.urn import Drawn
@@ -38,10 +38,9 @@ def realize(
             f"{type(load).__name__}."
         )
     scope, tests = setting.scope, setting.tests
-    if load.info.unit and scope.info.unit and not same_unit(load.info.unit, scope.info.unit):
-        raise InputError(
-            f"The load is in {load.info.unit} but the tests are in {scope.info.unit}. Convert it."
-        )
+    check_unit(load, scope.info)
+    for message in () if quiet else doubts(load.notes):
+        warn(message, DataWarning)
     schedule = load.schedule(repeats, rng)
     runs: list[Run] = []
     extrapolated = off_series = False
@@ -66,6 +65,13 @@ def realize(
             scope.warn(cycles, outside)
         extrapolated |= bool(outside.any())
     return replace(schedule, runs=runs), extrapolated or off_series
+
+
+def check_unit(load: ServiceLoad, tests: StressInfo) -> None:
+    if load.info.unit and tests.unit and not same_unit(load.info.unit, tests.unit):
+        raise InputError(
+            f"The load is in {load.info.unit} but the tests are in {tests.unit}. Convert it."
+        )
 
 
 def varies(load: Columns) -> bool:

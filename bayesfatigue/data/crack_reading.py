@@ -10,15 +10,18 @@ import numpy as np
 import pandas as pd
 
 from bayesfatigue.data.cracks import CrackPaths
-from bayesfatigue.data.lives import life_column, read_cycles
+from bayesfatigue.data.lives import life_column, read_lives
+from bayesfatigue.data.pooling import depends_on
 from bayesfatigue.data.reading import read_specimens
 from bayesfatigue.data.specimens import Specimens, same_unit
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import Doubt, InputError
 from bayesfatigue.tables import columns, files, trends
 from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.further import Further
 from bayesfatigue.tables.names import simplified
+from bayesfatigue.tables.opening import Headings, Ignored, open_table
 from bayesfatigue.tables.rows import Floats, require
-from bayesfatigue.tables.table import Source, Table, read_table
+from bayesfatigue.tables.table import Source, Table
 from bayesfatigue.tables.units import is_length, kind_of
 
 _SPECIMEN = "(specimen|unit|sample|path|probe|test|eprouvette|probeta|provino)(id|no|nr|number)?|id"
@@ -37,13 +40,15 @@ def read_crack_paths(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    headings: Headings = None,
+    ignore_columns: Ignored = None,
 ) -> CrackPaths:
     """Read a file or DataFrame with one row per reading, or with one column per specimen.
 
     In the second form each specimen's lengths stand beside one column of cycles, or its cycles
     beside one column of lengths. The options are as in `read_specimens`.
     """
-    table = read_table(source, files.TESTS, sheet=sheet, decimal=decimal, encoding=encoding)
+    table = open_table(source, files.TESTS, sheet, decimal, encoding, headings, ignore_columns)
     if specimen_column is None and not _named(table, _SPECIMEN):
         for lengths, given in ((True, cycles_column), (False, length_column)):
             axis = _axis(table, lengths, given, length_column if lengths else cycles_column)
@@ -67,6 +72,7 @@ def read_crack_paths(
         f"Specimens: column {table.header[name]!r}. Crack lengths: column {table.header[length]!r}."
     )
     columns.note_unused(table, [name, life, length])
+    _doubt_conditions(table, [name, life, length], cycles, lengths_read)
     return CrackPaths(
         specimen=table.text(name),
         cycles=cycles,
@@ -96,7 +102,7 @@ def _check_one_load(table: Table, used: list[int]) -> None:
     for i, name in enumerate(table.header):
         found = table.heading(i)
         # A single letter beside a path, such as F, need not be a load.
-        loading = (found.role or "").startswith(("stress", "ratio")) and (found.sure or name[1:])
+        loading = (found.is_load or found.role == "ratio") and (found.sure or name[1:])
         if loading and i not in used and len(set(table.text(i))) > 1:
             raise InputError(
                 f"Column {name!r} varies, but the paths must share one load. Fit each load's "
@@ -104,8 +110,33 @@ def _check_one_load(table: Table, used: list[int]) -> None:
             )
 
 
+def _doubt_conditions(table: Table, used: list[int], cycles: Floats, lengths: Floats) -> None:
+    """A column with one value per specimen may be its load or its temperature, under any name."""
+    others = [i for i in range(len(table.header)) if i not in (*used, *table.aside)]
+    if not others or not table.rows:
+        return
+    readings = pd.DataFrame({"n": cycles, "a": lengths} | {i: table.text(i) for i in others})
+    paths = readings.sort_values("n").groupby(pd.Series(table.text(used[0])))
+    first, last = paths.first(), paths.last()
+    with np.errstate(all="ignore"):
+        taken, grown = (np.log((last[k] - first[k]).to_numpy(float)) for k in ("n", "a"))
+    known = np.nan_to_num(np.column_stack([np.ones(len(grown)), grown]), neginf=0.0)
+    for i in (i for i in others if (paths[i].nunique() == 1).all()):
+        column = Further(table.header[i] or str(i + 1), first[i].tolist())
+        if not column.varies or column.is_label or column.follows(last["n"].to_numpy()):
+            continue
+        if column.is_temperature or depends_on(column, taken, known, np.isfinite(taken + grown), 1):
+            table.note(
+                Doubt(
+                    f"Column {column.name!r} differs between the specimens and is not used, but "
+                    "their growth may depend on it. Fit each kind of specimen alone. If it has no "
+                    f"bearing, give {columns.ignore_option(column.name)}."
+                )
+            )
+
+
 def _exact_cycles(table: Table, column: int, unit: str | None) -> Floats:
-    cycles, marked = read_cycles(table, column, unit)
+    cycles, marked = read_lives(table, column, unit)
     require(~marked, "A reading needs its exact cycles", table.columns[column], table.rows)
     return cycles
 
@@ -205,8 +236,8 @@ def _path_columns(table: Table, axis: int, lengths: bool) -> list[int]:
 def tests_or_paths(source: Source, **reading: Any) -> Specimens | CrackPaths:
     """Paths, if a column is headed as a crack's length and specimens repeat. Else tests."""
     if set(reading) <= set(inspect.signature(read_crack_paths).parameters):
-        how = {name: reading.get(name) for name in ("sheet", "decimal", "encoding")}
-        if _named(read_table(source, files.TESTS, **how), _LENGTH):
+        how = {name: reading.get(name) for name in ("sheet", "decimal", "encoding", "headings")}
+        if _named(open_table(source, files.TESTS, **how), _LENGTH):
             with suppress(InputError):
                 paths = read_crack_paths(source, **reading)
                 if len(paths) > 2 * len(set(paths.specimen)):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayesfatigue.data.design import check_one_size, single_stress
-from bayesfatigue.data.labels import pooled_series
+from bayesfatigue.data.pooling import pooled_series
 from bayesfatigue.data.reading import read_specimens
 from bayesfatigue.data.specimens import Specimens, changed, same_unit, subset
 from bayesfatigue.data.validation import require

@@ -31,8 +31,20 @@ def life_column(table: Table, matches: list[int], column: Column | None) -> int:
     return columns.required(table, "cycles", matches, column)
 
 
-def read_cycles(table: Table, column: int, unit: str | None) -> tuple[Floats, NDArray[np.bool_]]:
-    """The cycles, and where a cell is written like ">1e7"."""
+def read_lives(table: Table, column: int, unit: str | None) -> tuple[Floats, NDArray[np.bool_]]:
+    """As `read_cycles`, where a share of the cycles will not do."""
+    if unit is None and "share" in table.heading(column).qualifiers:
+        raise InputError(
+            f"Column {table.header[column]!r} seems to hold shares, and not cycles. Give the "
+            f"cycles themselves; or, if these are they, say so with {option('cycles_unit')}."
+        )
+    return read_cycles(table, column, unit)
+
+
+def read_cycles(
+    table: Table, column: int, unit: str | None, more: str = ""
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """The cycles, and where a cell is written like ">1e7". `more` is advice on an unclear unit."""
     name, stated = table.header[column], table.heading(column).cycles_unit
     if unit is not None:
         check_choice("cycles unit", unit, CYCLES_UNITS)
@@ -43,7 +55,8 @@ def read_cycles(table: Table, column: int, unit: str | None) -> tuple[Floats, ND
     elif stated == "?":
         raise InputError(
             f"The unit of column {name!r} is unclear. Give it with {option('cycles_unit')}: "
-            f"{', '.join(CYCLES_UNITS)}. A time must first be turned into cycles."
+            f"{', '.join(CYCLES_UNITS)}. Half cycles are reversals. {more}A time, or another "
+            "factor, must first be turned into cycles."
         )
     unit = unit or stated or "cycles"
     cells, marked = table.columns[column], np.zeros(len(table.rows), dtype=bool)

@@ -7,14 +7,17 @@ import numpy as np
 
 from bayesfatigue.data.counts import read_counts
 from bayesfatigue.data.outcomes import Outcomes, outcomes_of
-from bayesfatigue.data.reading import further_columns, specimens_in, table_of_tests
+from bayesfatigue.data.questions import question_further_columns
+from bayesfatigue.data.reading import extra_columns, specimens_in, table_of_tests
 from bayesfatigue.data.runouts import Choice, read_outcomes
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.stated import with_stated_term
 from bayesfatigue.data.stresses import read_stresses
+from bayesfatigue.data.tallies import read_tallies, refuse_hidden_tallies, tally_columns
 from bayesfatigue.errors import InputError
 from bayesfatigue.tables import columns, trends
 from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.opening import Headings, Ignored
 from bayesfatigue.tables.table import Source, Table
 
 
@@ -32,17 +35,20 @@ def read_staircase(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    headings: Headings = None,
+    ignore_columns: Ignored = None,
 ) -> Outcomes:
     """Read stresses and outcomes. The options are those of `read_specimens`.
 
     The table needs no lives. If it has one for every test, they give the stopping count.
-    `runout_at` states that count.
+    `runout_at` states that count. A row may be a level, with its numbers tested and failed.
     """
-    table = table_of_tests(source, sheet, decimal, encoding)
+    table = table_of_tests(source, sheet, decimal, encoding, headings, ignore_columns)
     flags = Choice(runout_column, failure_column, None, False)
     stop = Choice(None, None, runout_at, False)
-    if cycles_column is None and not _has_lives(table):
-        return _without_lives(table, stress_column, measure, unit, flags, runout_at)
+    tallies = tally_columns(table, runout_column, failure_column)
+    if tallies or (cycles_column is None and not _has_lives(table)):
+        return _without_lives(table, stress_column, measure, unit, flags, tallies, runout_at)
     choice = flags if runout_at is None or (runout_column, failure_column) != (None, None) else stop
     found = specimens_in(
         table, choice, stress_column, cycles_column, None, cycles_unit, measure, unit
@@ -69,15 +75,24 @@ def _without_lives(
     measure: str | None,
     unit: str | None,
     choice: Choice,
+    tallies: dict[str, int],
     stopped_at: float | None,
 ) -> Outcomes:
     stresses = with_stated_term(table, read_stresses(table, column, measure, unit))
     others = [i for i in range(len(table.header)) if i not in stresses.used]
-    counts, counting = read_counts(table, others)
-    others = [i for i in others if i not in counting]
-    runout, flags = read_outcomes(table, others, choice)
+    if tallies:
+        flags, counting = list(tallies.values()), list[int]()
+        counts = np.column_stack(read_tallies(table, tallies)).astype(int).ravel()
+        rows, runout = np.divmod(np.repeat(np.arange(len(counts)), counts), 2)
+    else:
+        each, counting = read_counts(table, others)
+        outcomes, flags = read_outcomes(table, [i for i in others if i not in counting], choice)
+        size = next(iter(stresses.load.values()))
+        refuse_hidden_tallies(table, size, flags[0], [i for i in others if i not in flags])
+        rows = np.repeat(np.arange(len(each)), each.astype(int))
+        runout = outcomes[rows]
+    question_further_columns(table, stresses, [*counting, *flags])
     columns.note_unused(table, [*stresses.used, *counting, *flags], "Kept as text")
-    rows = np.repeat(np.arange(len(counts)), counts.astype(int))
     load: dict[str, Any] = {name: values[rows] for name, values in stresses.load.items()}
     # As tests of one cycle each, the rows pass every check that other tests do.
     tests = Specimens(
@@ -85,8 +100,8 @@ def _without_lives(
         **stresses.labels,
         quantity=stresses.info.quantity,
         cycles=np.ones(len(rows)),
-        runout=runout[rows],
-        extra=further_columns(table, [i for i in others if i not in flags], rows),
+        runout=runout,
+        extra=extra_columns(table, [i for i in others if i not in (*counting, *flags)], rows),
         rows=[table.rows[int(i)] for i in rows],
         source=table.source,
     )

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bayesfatigue.data.counts import read_counts
-from bayesfatigue.data.lives import life_column, read_cycles
+from bayesfatigue.data.lives import life_column, read_lives
+from bayesfatigue.data.questions import question_further_columns
 from bayesfatigue.data.runouts import Choice, has_outcomes, read_runouts
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.stated import with_stated_term
@@ -17,7 +18,8 @@ from bayesfatigue.errors import InputError
 from bayesfatigue.tables import columns, files, trends
 from bayesfatigue.tables.columns import Column, option
 from bayesfatigue.tables.names import simplified
-from bayesfatigue.tables.table import Source, Table, read_table
+from bayesfatigue.tables.opening import Headings, Ignored, open_table
+from bayesfatigue.tables.table import Source, Table
 
 
 def read_specimens(
@@ -36,6 +38,8 @@ def read_specimens(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    headings: Headings = None,
+    ignore_columns: Ignored = None,
 ) -> Specimens:
     """Read constant-amplitude tests from a text table, an xlsx workbook or a DataFrame.
 
@@ -60,19 +64,22 @@ def read_specimens(
         Whether the stress is a "range", "amplitude" or "maximum", and its unit.
     sheet, decimal, encoding
         A workbook's sheet by name or position; the decimal mark; a text file's encoding.
+    headings
+        Headings to read in place of the table's own, by column, such as {"Ratio 2": "R"}.
+    ignore_columns
+        Columns that have no bearing on the tests. They are left out, and raise no question.
     """
     choice = Choice(runout_column, failure_column, runout_at, no_runouts)
-    table = table_of_tests(source, sheet, decimal, encoding)
+    table = table_of_tests(source, sheet, decimal, encoding, headings, ignore_columns)
     if isinstance(source, pd.DataFrame) and {"load", "cycles", "fracture"} <= set(table.header):
         measure = measure or "amplitude"  # pyLife's fatigue data
     chosen = stress_column, cycles_column, size_column
     return specimens_in(table, choice, *chosen, cycles_unit, measure, unit)
 
 
-def table_of_tests(
-    source: Source, sheet: str | int | None, decimal: str | None, encoding: str | None
-) -> Table:
-    table = read_table(source, files.TESTS, sheet=sheet, decimal=decimal, encoding=encoding)
+def table_of_tests(source: Source, *how: Any) -> Table:
+    """`how` is as for `open_table`."""
+    table = open_table(source, files.TESTS, *how)
     if not table.rows:
         raise InputError(f"{table.source} holds no data. It needs at least one row of tests.")
     return table
@@ -95,11 +102,12 @@ def specimens_in(
             f"Column {table.header[life]!r} cannot be both the stress and the life. Choose two."
         )
     stresses = with_stated_term(table, stresses, [life])
-    cycles, marked = read_cycles(table, life, cycles_unit)
+    cycles, marked = read_lives(table, life, cycles_unit)
     others = [i for i in range(len(table.header)) if i not in (*stresses.used, life)]
     stresses, sizes = _with_sizes(table, stresses, others, size_column)
     counts, counting = read_counts(table, [i for i in others if i not in sizes])
     others = [i for i in others if i not in (*sizes, *counting)]
+    question_further_columns(table, stresses, [life, *sizes, *counting], cycles)
     runout, flags = read_runouts(table, cycles, marked, counts, others, choice)
     columns.note_unused(table, [*stresses.used, life, *sizes, *counting, *flags], "Kept as text")
     if "stress" in stresses.load:  # The column of a held term stays among the further ones.
@@ -113,14 +121,14 @@ def specimens_in(
         quantity=stresses.info.quantity,
         cycles=cycles[rows],
         runout=runout[rows],
-        extra=further_columns(table, [i for i in others if i not in flags], rows),
+        extra=extra_columns(table, [i for i in others if i not in flags], rows),
         rows=[table.rows[int(i)] for i in rows],
         source=table.source,
         notes=table.notes,
     )
 
 
-def further_columns(table: Table, unused: list[int], rows: np.ndarray) -> dict[str, list[str]]:
+def extra_columns(table: Table, unused: list[int], rows: np.ndarray) -> dict[str, list[str]]:
     extra: dict[str, list[str]] = {}
     for i in (i for i in unused if i not in table.aside and any(table.text(i))):
         name, cells = table.header[i], table.text(i)

@@ -20,8 +20,13 @@ type Flags = NDArray[np.bool_]
 _SURVIVED = (
     "runouts?|ranout|(right)?censored|suspen(ded|sion)|surviv(ed|or|al)|dnf|didnotfail|unbroken"
     "|no(t|n)?(fail(ure|ed)?|fracture|broken)|durchl.{0,3}ufer|keinbruch|ohnebruch"
+    "|nonrompue?|sinrotura|неразрушен|未(断裂?|破[坏断壊]|失效)"
 )
-_FAILED = "fail(ed|ure)?|fractured?|broken?|ruptured?|bruch|gebrochen|ausfall|uncensored"
+_FAILED = (
+    "fail(ed|ure)?|fractured?|broken?|ruptured?|bruch|gebrochen|ausfall|uncensored"
+    "|rompue?|rotura|разрушен|断裂|破[坏断壊]|失效"
+)
+_ARROWS = {">", ">=", "≥", "→", "->", "=>", "↗"}
 # These are clear only in a column that is known to hold outcomes.
 _SHORT = {"ro": True, "dl": True, "right": True, "s": True, "c": True, "f": False, "exact": False}
 _SHORT |= {"pass": True, "passed": True}
@@ -62,6 +67,8 @@ class Choice:
 def _word(text: str, short: bool = False) -> bool | None:
     """Whether a word says that the specimen survived."""
     key = simplified(text)
+    if text in _ARROWS:
+        return True
     if re.fullmatch(_SURVIVED, key) or re.fullmatch(_FAILED, key):
         return bool(re.fullmatch(_SURVIVED, key))
     return _SHORT.get(key) if short else None
@@ -110,7 +117,7 @@ def _flags(table: Table, column: int, sense: bool | None) -> Flags:
         meaning[""] = False
     known = np.array([meaning.get(cell) is not None for cell in cells], dtype=bool)
     rule = f"Column {name!r} must hold 0 or 1, or words such as failed and run-out"
-    require(known, rule, cells, table.rows)
+    require(known, rule, cells, table.rows, "Give each of them its outcome.")
     numeric = any(_truth(cell) is not None for cell in written)
     table.notes.append(
         f"Run-outs: column {name!r}"
@@ -233,6 +240,26 @@ def doubt_of_sense(cycles: Floats, runout: Flags) -> str | None:
     )
 
 
+def _refuse_words_at_stops(table: Table, column: int, cycles: Floats) -> None:
+    """In any language, a word that stands only beside long, round lives may mean run-out."""
+    cells = np.array(_cells(table, column))
+    few = len(set(cells)) <= min(len(cells) / 2, 5)
+    if not few or table.heading(column).unit or not np.isfinite(cycles).all():
+        return
+    digits = np.array([len(f"{life:.12e}".split("e")[0].rstrip("0")) - 1 for life in cycles])
+    for own in (cells == word for word in sorted(set(cells)) if len(set(cells)) > 1):
+        rounded = digits[own].max() <= 2 and digits[own].max() < np.median(digits[~own])
+        if rounded and cycles[own].min() >= np.quantile(cycles[~own], 0.75):
+            how = "write 1 for each run-out and 0 for each failure in a column runout"
+            if cycles[own].min() > cycles[~own].max():
+                how = f"give their shortest, {cycles[own].min():.10g}, with {option('runout_at')}"
+            raise InputError(
+                f"Column {table.header[column] or column + 1!r} may mark run-outs: it sets apart "
+                f"the round lives at {list_rows(table.rows, cycles, own)}. If so, {how}. "
+                f"{_ALL_FAILED}"
+            )
+
+
 def _refuse_hidden_runouts(table: Table, cycles: Floats, counts: Floats, others: list[int]) -> None:
     for column in others:
         cells = set(table.text(column)) - {""}
@@ -249,6 +276,8 @@ def _refuse_hidden_runouts(table: Table, cycles: Floats, counts: Floats, others:
                 f"Column {table.header[column] or column + 1!r} may mark run-outs, but does not "
                 f"say how. {_CHOOSE} {_ALL_FAILED}"
             )
+    for column in others:
+        _refuse_words_at_stops(table, column, cycles)
     longest = int(counts[cycles == cycles.max(initial=0)].sum())
     if longest > 1:
         raise InputError(

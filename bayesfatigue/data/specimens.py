@@ -21,7 +21,15 @@ from bayesfatigue.tables.rows import RowNames
 def same_unit(*units: str) -> bool:
     """Whether all are spellings of one unit."""
     keys = {re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", unit)).casefold() for unit in units}
-    return len({{"n/mm2": "mpa", "percent": "%", "pct": "%"}.get(key, key) for key in keys}) <= 1
+    return (
+        len(
+            {
+                {"n/mm2": "mpa", "мпа": "mpa", "percent": "%", "pct": "%"}.get(key, key)
+                for key in keys
+            }
+        )
+        <= 1
+    )
 
 
 @dataclass(frozen=True)
@@ -120,7 +128,7 @@ class Specimens:
         if cycle:
             validation.require_cycles(load, names)
         else:
-            validation.require_positive(quantity, load["stress"], names)
+            validation.require_stresses(quantity, load["stress"], names)
         validation.require_positive("cycles", lives, names)
         if size is not None:
             validation.require_positive("size", load["size"], names)

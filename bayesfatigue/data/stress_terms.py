@@ -10,10 +10,12 @@ from bayesfatigue.data.cycle import HELD, MEASURE_TERMS, extremes, term
 from bayesfatigue.data.series import SAME, series_label
 from bayesfatigue.data.specimens import StressInfo, same_unit
 from bayesfatigue.errors import InputError
+from bayesfatigue.tables.columns import heading_option, ignore_option
 from bayesfatigue.tables.rows import Floats, list_rows
 from bayesfatigue.tables.table import Table
 
 MEASURE_OF = {name: measure for measure, name in MEASURE_TERMS.items()}
+_OTHER_PEAKS = 4
 
 
 @dataclass(frozen=True)
@@ -69,18 +71,36 @@ def holding(table: Table, single: Stresses, name: str, value: float, used: list[
     if not np.isfinite(value) or (name, value) == ("ratio", 1):
         return single
     if name == "ratio" and single.info.measure == "maximum":
-        _check_signs(table, single.load["stress"], np.array(value))
+        _check_signs(table, single.used[0], single.load["stress"], np.array(value))
     info = replace(single.info, held=(name, value))
     return Stresses(single.load, info, list(dict.fromkeys([*single.used, *used])))
 
 
-def _check_signs(table: Table, maximum: Floats, ratio: Floats) -> None:
+def _check_signs(table: Table, column: int, maximum: Floats, ratio: Floats) -> None:
+    name = table.header[column]
     if (bad := (ratio > 1) & (maximum > 0)).any():
         raise InputError(
             "R > 1 is a cycle wholly in compression (the ratio is σmin / σmax), which needs "
-            f"negative stresses: see {list_rows(table.rows, maximum, bad)}. If these are the "
-            "magnitudes of the peak, negate them and name the column stress_min."
+            f"negative stresses: see {list_rows(table.rows, maximum, bad)}. {_as_peaks(name)}"
         )
+    if ratio.ndim and (bad := ratio > 1).any():
+        lowest, others = np.abs(maximum * ratio), np.abs(maximum * np.fmin(ratio, -1))[~bad]
+        if len(others) and np.median(lowest[bad]) > _OTHER_PEAKS * np.median(others):
+            raise InputError(
+                f"With the ratio σmin / σmax above 1, the maxima at "
+                f"{list_rows(table.rows, maximum, bad)} put σmin down to {-lowest[bad].max():.4g}, "
+                "far beyond the other tests. Check the ratio and the sign: laboratories list a "
+                f"test in compression by its peak, which is σmin. {_as_peaks(name)} If they are "
+                "true maxima, give σmin in a column stress_min, in place of the ratio."
+            )
+        table.note(
+            f"Where R > 1, the maximum is the smaller compression: σmin is R times {name!r}."
+        )
+
+
+def _as_peaks(name: str) -> str:
+    option = heading_option(name, "Absolute peak")
+    return f"If the column holds each cycle's extreme of the larger size, give {option}."
 
 
 def _numbers(table: Table, column: int, unit: str | None) -> Floats:
@@ -97,7 +117,9 @@ def _info(table: Table, used: list[int], measure: str | None, unit: str | None) 
             f"The stresses of {table.source} are in unlike units: {', '.join(units)}. Keep one."
         )
     found = units[0] if units else None
-    found = {"mpa": "MPa", "percent": "%", "pct": "%"}.get(str(found).casefold(), found)
+    found = {"mpa": "MPa", "мпа": "MPa", "percent": "%", "pct": "%"}.get(
+        str(found).casefold(), found
+    )
     return StressInfo("strain" if headings[0].is_strain else "stress", measure, found)
 
 
@@ -129,7 +151,7 @@ def from_pair(
     second = next(name for name in terms if name not in alike(first))
     given = {name: _numbers(table, terms[name], unit) for name in (first, second)}
     if set(given) == {"stress_max", "ratio"}:
-        _check_signs(table, given["stress_max"], given["ratio"])
+        _check_signs(table, terms["stress_max"], given["stress_max"], given["ratio"])
     with np.errstate(all="ignore"):
         load = extremes(given)
         for name in (name for name in terms if name not in given):
@@ -150,5 +172,6 @@ def _check_agreement(table: Table, column: int, name: str, load: dict[str, Float
     if off.any():
         raise InputError(
             f"Column {table.header[column]!r} contradicts the other stress columns at "
-            f"{list_rows(table.rows, stated, off)}. The ratio is σmin / σmax. Correct or remove it."
+            f"{list_rows(table.rows, stated, off)}. The ratio is σmin / σmax. Correct it, or "
+            f"give {ignore_option(table.header[column])}."
         )

@@ -1,5 +1,6 @@
 """Finding the load in a table: one stress column, or two that give σmin and σmax."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -20,11 +21,11 @@ from bayesfatigue.data.stress_terms import (
 )
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.tables import columns
-from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.tables.columns import Column, heading_option, option
 from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.table import Table
 
-_BARE = ("min", "minimum", "max", "maximum", "mean", "amplitude", "range")
+_BARE = ("min", "minimum", "max", "maximum", "mean", "amplitude", "range", "peak", "valley")
 _OTHER_SERIES = 0.2  # in arctan R
 _CHOOSE = f"Choose the stress column with {option('stress_column')}."
 
@@ -34,13 +35,45 @@ def read_stresses(
 ) -> Stresses:
     if measure is not None:
         check_choice("measure", measure, MEASURES)
-    if column is None:
+    chosen = None if column is None else columns.chosen(table, column)
+    table = _with_maxima(table)
+    if chosen is None:
         found = _by_headings(table, measure, unit)
     else:
-        found = _with_partners(table, columns.chosen(table, column), measure, unit)
+        found = _with_partners(table, chosen, measure, unit)
+    _refuse_unclear(table, found, measure, unit)
     if "stress" in found.load and not found.info.held and found.info.quantity == "stress":
         _refuse_hidden_ratios(table)
     return noted(table, found)
+
+
+def _with_maxima(table: Table) -> Table:
+    """A column of each cycle's extreme of the larger size, whatever its sign, as σmax."""
+    if (peaks := columns.one_of(table, columns.every(table, "magnitude"), "Keep one.")) is None:
+        return table
+    if (column := columns.one_of(table, columns.every(table, "ratio"), "Keep one.")) is None:
+        raise InputError(f"Column {table.header[peaks]!r} needs each row's ratio in a column R.")
+    size, ratio = np.abs(table.numbers(peaks)), table.numbers(column)
+    header, cells, unit = list(table.header), list(table.columns), table.heading(peaks).unit
+    header[peaks] = "stress_max" + f" [{unit}]" * bool(unit)
+    cells[peaks] = np.where(np.abs(ratio) > 1, -size / np.where(ratio == 0, 1, ratio), size)
+    table.note(f"Column {table.header[peaks]!r} is σmax where |R| ≤ 1, and else the size of σmin.")
+    return replace(table, header=header, columns=cells)
+
+
+def _refuse_unclear(table: Table, found: Stresses, measure: str | None, unit: str | None) -> None:
+    """Of one stress, a given measure says all that the rest of its heading could."""
+    for i in found.used[measure is not None and "stress" in found.load :]:
+        head, name = table.heading(i), table.header[i]
+        if head.unclear and head.unclear != unit and head.role != "ratio":
+            plain = f"{head.role or 'stress'}".replace("_", " ").capitalize()
+            say = f"Say with {option('measure')} whether it is a range, an amplitude or a maximum."
+            if len(found.used) > 1 or head.unclear == head.unit:
+                say = f"Head it by what it holds, as with {heading_option(name, plain)}."
+            raise InputError(
+                f"In the heading {name!r}, {head.unclear!r} is not understood, and may make the "
+                f"column something other than a {plain.lower()}. {say}"
+            )
 
 
 def _refuse_hidden_ratios(table: Table) -> None:
@@ -96,7 +129,8 @@ def _by_headings(table: Table, measure: str | None, unit: str | None) -> Stresse
         return _with_partners(table, terms[sizes[0]], measure, unit)
     if len(terms) < 2:
         raise InputError(
-            f"{table.source} has no stress column among {columns.listing(table)}. {_CHOOSE}"
+            f"{table.source} has no stress column among {columns.listing(table)}. {_CHOOSE} Say "
+            f"with {option('measure')} whether it is a range, an amplitude or a maximum."
         )
     return from_pair(table, terms, measure, unit)
 
@@ -132,6 +166,7 @@ def _partners(table: Table, column: int, own: str | None) -> dict[str, int]:
 def _with_partners(table: Table, column: int, measure: str | None, unit: str | None) -> Stresses:
     """One stress column, with what the other columns say of its cycles."""
     name, role = table.header[column], table.heading(column).role
+    role = None if measure and table.heading(column).unclear else role
     if measure and role in MEASURE_OF and measure != MEASURE_OF[role]:
         raise InputError(
             f"Column {name!r} is a {MEASURE_OF[role]}, but the measure was given as {measure!r}. "

@@ -35,6 +35,15 @@ def require_positive(name: str, values: Floats, rows: Sequence[str]) -> None:
     require(np.isfinite(values) & (values > 0), f"{name} must be a positive number", values, rows)
 
 
+def require_stresses(name: str, values: Floats, rows: Sequence[str]) -> None:
+    remedy = (
+        "For tests in compression, give each row's ratio σmin / σmax in a column R, so that the "
+        "sign can be weighed; or, if all have one ratio, write the stresses without their sign."
+    )
+    require(~(values < 0), f"{name} must be a positive number", values, rows, remedy)
+    require_positive(name, values, rows)
+
+
 def require_not_negative(name: str, values: Floats, rows: Sequence[str]) -> None:
     require(np.isfinite(values) & (values >= 0), f"{name} must be 0 or more", values, rows)
 

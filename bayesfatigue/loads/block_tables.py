@@ -6,29 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.data.cycle import NAMES
-from bayesfatigue.data.lives import read_cycles
+from bayesfatigue.data.cycle import NAMES, term
+from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.stated import with_stated_term
+from bayesfatigue.data.stress_terms import Stresses
 from bayesfatigue.data.stresses import read_stresses
 from bayesfatigue.errors import InputError
+from bayesfatigue.loads import applied_cycles
+from bayesfatigue.loads.applied_cycles import counting_columns
 from bayesfatigue.loads.blocks import Blocks, Histogram
 from bayesfatigue.loads.class_bounds import as_classes, refuse_abutting
-from bayesfatigue.loads.history_tables import load_columns, time_columns
-from bayesfatigue.loads.matrices import as_rows
-from bayesfatigue.tables import classes, columns, trends
-from bayesfatigue.tables.columns import Column, option
+from bayesfatigue.loads.further_columns import doubt_further_columns, question_measure
+from bayesfatigue.loads.matrices import as_rows, refuse_bare_matrix
+from bayesfatigue.tables import classes, columns
+from bayesfatigue.tables.columns import Column
 from bayesfatigue.tables.names import simplified
-from bayesfatigue.tables.rows import Floats, require
 from bayesfatigue.tables.table import Table
 
-_RUNNING = re.compile("total|cum|elapsed|counter|index")
-_SINGULAR = re.compile("(cycle|zyklus)(n[or]|number)?")
 _START_END = re.compile(r"start end|start(stress|load|level) (end|target)\1")
 _UNORDERED = "A histogram: its cycles have no order, and are taken as evenly interleaved."
-
-
-def counting_columns(table: Table) -> list[int]:
-    return [i for role in ("cycles", "count", "occurrences") for i in columns.every(table, role)]
 
 
 def stress_columns(table: Table) -> list[int]:
@@ -52,42 +48,6 @@ def is_rainflow(table: Table) -> bool:
     return bool(start and end) and stated in ([], ["stress_mean"], ["stress_min"])
 
 
-def is_counter(table: Table, column: int) -> bool:
-    """Whether a column may count the cycles so far, as a test machine's log does."""
-    values = table.roughly(column)
-    if len(values) < 3 or not trends.rises(values) or is_rainflow(table):
-        return False
-    key, steps = simplified(table.heading(column).name), np.diff(np.unique(values))
-    even = len(steps) > 1 and steps.min() == steps.max()
-    if _RUNNING.search(key) or (even and steps[0] <= 1 and (len(steps) > 2 or values[0] > 10)):
-        return True
-    # A spectrum whose cycles rise has its stresses in order too.
-    if any(_in_order(table.roughly(i)) for i in stress_columns(table)):
-        return False
-    long = (even and len(steps) > 2) or (len(steps) > 2 and len(values) > 7)
-    return long or bool(_SINGULAR.fullmatch(key) or time_columns(table))
-
-
-def _in_order(stress: Floats) -> bool:
-    return not trends.turns(stress) and not np.isclose(stress[0], stress[-1], rtol=0.05)
-
-
-def _doubt(table: Table, column: int) -> str | None:
-    """Why a column that is named like cycles may not hold those of each block."""
-    found, values = table.heading(column), table.roughly(column)
-    key = simplified(found.name)
-    if is_counter(table, column):
-        return "only rises, so it may be a running count"
-    if key.startswith("weight"):
-        return "may be a mass"
-    plain = found.role == "cycles" and len(key) > 1 and not _SINGULAR.fullmatch(key)
-    timed = any(not trends.turns(table.roughly(i)) for i in time_columns(table))
-    turning = any(trends.turns(table.roughly(i)) > 2 for i in load_columns(table))
-    if timed and turning and (not plain or 2 * len(set(values)) <= len(values) + 1):
-        return "stands beside a time and a load that turns, as in a history"
-    return None
-
-
 def blocks_of(
     table: Table,
     stress_column: Column | None,
@@ -98,51 +58,36 @@ def blocks_of(
     if stress_column is None and cycles_column is None and classes.axis_columns(table):
         table, ordered = as_rows(table), False
     else:
+        if stress_column is None:
+            refuse_bare_matrix(table)
         table, ordered = _without_classes(as_classes(table, stress_column), stress_column)
-    labels: dict[str, Any]
     chosen = None if stress_column is None else table.heading(columns.chosen(table, stress_column))
+    ends = is_rainflow(table)
     # One end of a cycle needs the other.
-    if is_rainflow(table) and (chosen is None or chosen.role in ("from", "to")):
-        (labels, used), ordered = _from_to(table), False
+    if ends and (chosen is None or chosen.role in ("from", "to")):
+        load, ordered = _from_to(table), False
     else:
-        stresses = read_stresses(table, stress_column, measure, None)
-        refuse_abutting(table, stresses.used)
-        stresses = with_stated_term(table, stresses)
-        labels, used = {**stresses.load, **stresses.labels}, stresses.used
-    if cycles_column is None and is_rainflow(table) and len(table.header) == 2:
-        cycles = np.ones(len(table.rows))
+        load = read_stresses(table, stress_column, measure, None)
+        refuse_abutting(table, load.used)
+        load = with_stated_term(table, load)
+        question_measure(table, load)
+    if cycles_column is None and ends and len(table.header) == 2:
+        cycles, used = np.ones(len(table.rows)), load.used
         table.notes.append("Each row is one cycle.")
     else:
-        cycles, used = _cycles(table, used, cycles_column, cycles_unit)
+        column = applied_cycles.cycles_column(table, load.used, cycles_column, ends)
+        if cycles_column is None and cycles_unit != "cumulative" and not ends:
+            applied_cycles.refuse_counter(table, column)
+        size = load.load["stress"] if "stress" in load.load else term(load.load, "stress_range")
+        cycles, in_order = applied_cycles.applied_cycles(table, column, cycles_unit, size)
+        ordered &= in_order and table.heading(column).role != "frequency"
+        used = [*load.used, column]
     table.notes.append("Blocks, in the order of the rows." if ordered else _UNORDERED)
     columns.note_unused(table, used)
+    doubt_further_columns(table, load, used, cycles)
     kind = Blocks if ordered else Histogram
-    return kind(**labels, cycles=cycles, rows=table.rows, notes=table.notes)
-
-
-def _cycles(
-    table: Table, used: list[int], given: Column | None, unit: str | None
-) -> tuple[Floats, list[int]]:
-    """The cycles of each row, and `used` with their column."""
-    matches = counting_columns(table)
-    lengths = [i for i in matches if not is_counter(table, i)] if given is None else []
-    # A counter beside the cycles numbers the rows, unless it is the one that is called cycles.
-    if all(table.heading(i).role != "cycles" for i in lengths) and len(matches) > 1:
-        lengths = [i for i in matches if i in lengths or not trends.numbers_rows(table.roughly(i))]
-    column = columns.required(table, "cycles", lengths or matches, given)
-    if column in used:
-        raise InputError(
-            f"Column {table.header[column]!r} cannot be both the stress and the cycles."
-        )
-    if given is None and (doubt := _doubt(table, column)):
-        raise InputError(
-            f"Column {table.header[column]!r} of {table.source} {doubt}. If it holds each block's "
-            f"own cycles, name it with {option('cycles_column')}; a running count needs its "
-            f"differences. If the table is a history, read it with {option('load_column')}."
-        )
-    cycles, marked = read_cycles(table, column, unit)
-    require(~marked, "A block needs an exact number of cycles", table.columns[column], table.rows)
-    return cycles, [*used, column]
+    stated: dict[str, Any] = load.labels | load.load
+    return kind(**stated, cycles=cycles, rows=table.rows, notes=table.notes)
 
 
 def _without_classes(table: Table, stress_column: Column | None) -> tuple[Table, bool]:
@@ -155,7 +100,7 @@ def _without_classes(table: Table, stress_column: Column | None) -> tuple[Table,
     return (replace(table, columns=cells) if found else table), not found
 
 
-def _from_to(table: Table) -> tuple[dict[str, Any], list[int]]:
+def _from_to(table: Table) -> Stresses:
     used = [columns.required(table, "stress", end, None) for end in _ends(table)]
     start, end = (table.numbers(i) for i in used)
     names = " and ".join(repr(table.header[i]) for i in used)
@@ -171,4 +116,4 @@ def _from_to(table: Table) -> tuple[dict[str, Any], list[int]]:
         raise InputError(f"Columns {names} are in unlike units. Convert one.")
     table.notes.append(f"Each cycle's two ends: columns {names}.")
     load = {"stress_min": np.minimum(start, end), "stress_max": np.maximum(start, end)}
-    return {**load, "unit": next(iter(units), None)}, used
+    return Stresses(load, StressInfo(unit=next(iter(units), None)), used)

@@ -72,10 +72,6 @@ class LoadTable(ServiceLoad):
     def cycles(self) -> Floats:
         return self._cycles
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self._notes
-
     def __len__(self) -> int:
         return len(self._cycles)
 

@@ -53,10 +53,6 @@ class History(ServiceLoad):
     def load(self) -> Floats:
         return self._load
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self._notes
-
     def __len__(self) -> int:
         return len(self._load)
 

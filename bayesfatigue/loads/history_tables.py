@@ -4,20 +4,22 @@ import re
 
 import numpy as np
 
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import Doubt, InputError
 from bayesfatigue.loads.history import History
 from bayesfatigue.tables import columns, times, trends
 from bayesfatigue.tables.columns import Column, option
 from bayesfatigue.tables.names import simplified
-from bayesfatigue.tables.rows import Floats, require
+from bayesfatigue.tables.rows import Floats, list_rows, require
 from bayesfatigue.tables.table import Table
 from bayesfatigue.tables.units import kind_of
 
+_GAP = re.compile(r"[-–—]*|[-+]?nan|#?n[/.]?a\.?|#nv|null|none|missing", re.IGNORECASE)
 _PEAKS = ("stress_max", "stress_min")
 
 
-def history_of(table: Table, column: Column | None) -> History:
+def history_of(table: Table, column: Column | None, join_gaps: bool = False) -> History:
     load = columns.required(table, "load", load_columns(table) if column is None else [], column)
+    table = _without_gaps(table, load, join_gaps)
     values, name, unit = table.numbers(load), table.header[load], table.heading(load).unit
     require(np.isfinite(values), f"Column {name!r} must be finite", values, table.rows)
     table.notes.append(f"A history of {len(values):,} points. Load: column {name!r}.")
@@ -30,9 +32,43 @@ def history_of(table: Table, column: Column | None) -> History:
                     f"{table.header[i]!r} does. Choose the load with {option('load_column')}."
                 )
         table.notes.append("The load never turns, so it is half a cycle at most.")
+    if time is not None and len(values) > 3:
+        _refuse_channels(table, [load, *used], time)
     columns.note_unused(table, [load, *used])
     unit = "MPa" if str(unit).casefold() == "mpa" else unit
     return History(values, time, unit=unit, notes=table.notes)
+
+
+def _without_gaps(table: Table, load: int, join: bool) -> Table:
+    missing, cells = np.isnan(table.roughly(load)), table.columns[load]
+    gaps = np.flatnonzero(missing)
+    if not len(gaps) or missing.all() or not all(_GAP.fullmatch(str(cells[i])) for i in gaps):
+        return table
+    rule = f"Column {table.header[load]!r} must hold numbers, and has gaps"
+    remedy = f"To count across them, give {option('join_gaps')}."
+    require(~missing | bool(join), rule, cells, table.rows, remedy)
+    count = int((np.diff(gaps, prepend=-2) > 1).sum())
+    table.note(
+        f"Joined across {count:,} gap{'s' * (count > 1)}: {len(gaps):,} of {len(missing):,} points "
+        f"({100 * missing.mean():.2g}%) are missing, and any cycles within them are not counted."
+    )
+    return table.where((~missing).tolist())
+
+
+def _refuse_channels(table: Table, used: list[int], time: Floats) -> None:
+    """In a long table each time has a row for every channel."""
+    repeated = np.flatnonzero(np.diff(time[:2000]) == 0)
+    if len(repeated) < 0.4 * len(time[:2000]):
+        return
+    for i in (i for i in range(len(table.header)) if i not in used):
+        cells = np.array(table.text(i, slice(2000)))
+        name, each = table.header[i] or str(i + 1), len(cells) / len(set(time[:2000]))
+        if len(set(cells)) <= each + 1 and (cells[repeated] != cells[repeated + 1]).all():
+            raise InputError(
+                f"In {table.source} each time has a row for several values of {name!r}, as if "
+                "that named channels. Keep one channel's rows. If all are one load, give "
+                f"{columns.ignore_option(name)}."
+            )
 
 
 def load_columns(table: Table) -> list[int]:
@@ -46,7 +82,7 @@ def load_columns(table: Table) -> list[int]:
         role == "time" for role in roles.values()
     ):
         return []
-    terms = [i for i in every if (roles[i] or "").startswith("stress")]
+    terms = [i for i in every if table.heading(i).is_load]
     alone = len(every) == 1 + sum(role == "time" for role in roles.values())
     if terms:
         # Ranges or amplitudes are a list of cycles, unless their signs show them to be a signal.
@@ -96,16 +132,29 @@ def _time(table: Table, load: int) -> tuple[list[int], Floats | None]:
     elif clocks:
         used, cells = _stamps(table, clocks)
         readings = times.readings(cells)
+        for seconds in readings:
+            for row in times.undo_clock_changes(seconds, cells):
+                table.note(f"The clock goes back an hour at {table.rows[row]}, as in autumn.")
     else:
         return [], None
-    names = " and ".join(repr(table.header[i]) for i in used)
+    names = " and ".join(repr(table.header[i] or i + 1) for i in used)
     sound = [
         np.isfinite(one) & np.append(True, one[1:] >= one[:-1])[: len(one)] for one in readings
     ]
     good = [one for one, fine in zip(readings, sound, strict=True) if fine.all()]
+    best = max(sound, key=np.sum)
+    ignoring = columns.ignore_option(*(table.header[i] or str(i + 1) for i in used))
     if not good and set(used) & set(needed):
         rule = f"Column {names} must hold times that do not go back"
-        require(max(sound, key=np.sum), rule, table.columns[used[-1]], table.rows)
+        remedy = f"Sort the rows by time; or, if they are in order, give {ignoring}."
+        require(best, rule, table.columns[used[-1]], table.rows, remedy)
+    if not good and any(np.isfinite(one).all() for one in readings):
+        where = list_rows(table.rows, table.columns[used[-1]], ~best)
+        text = (
+            f"The time in column {names} goes back at {where}. The rows are counted as they stand"
+        )
+        table.note(Doubt(f"{text}: sort them if they are out of order, or else give {ignoring}."))
+        return used, None
     if len({float(np.ptp(one)) if len(one) else 0 for one in good}) != 1:
         table.notes.append(f"Column {names} gives no clear time. Write dates like 2024-03-31.")
         return used, None

@@ -23,6 +23,7 @@ _AXES = {
 }
 _WORDS = re.compile("|".join(f"(?P<{k}>(?<![a-z])(?:{v})(?![a-z]))" for k, v in _AXES.items()))
 _PAIRS = [{"range", "mean"}, {"amplitude", "mean"}, {"from", "to"}, {"min", "max"}]
+_NAME_AXES = "Name both axes in its top left cell, the rows first: range\\mean, or from\\to."
 _IMPLIED = {"range": "mean", "amplitude": "mean", "from": "to", "to": "from"}
 
 
@@ -53,6 +54,20 @@ def as_rows(table: Table) -> Table:
     )
 
 
+def refuse_bare_matrix(table: Table) -> None:
+    """With a number in its corner, a matrix has no header: only two axes around its counts."""
+    width = len(table.header)
+    if not table.header[0].startswith("column ") or width < 3 or not 2 < len(table.rows) < 2000:
+        return
+    cells = np.nan_to_num([table.roughly(i) for i in range(width)])
+    axes = np.diff(cells[0, 1:]), np.diff(cells[1:, 0])
+    if (cells[1:, 1:] >= 0).all() and all((steps > 0).all() or (steps < 0).all() for steps in axes):
+        raise InputError(
+            f"{table.source} has no header, and looks like a matrix with {cells[0, 0]:g} in its "
+            f"corner. {_NAME_AXES} If it is no matrix, give it a header."
+        )
+
+
 def _words(text: str) -> list[str]:
     return list(dict.fromkeys(str(found.lastgroup) for found in _WORDS.finditer(text.casefold())))
 
@@ -71,7 +86,7 @@ def _axes(table: Table, side: int, word: str, numbered: bool) -> list[str]:
     if len(names) != 2 or set(names) not in _PAIRS:
         raise InputError(
             f"{table.source} looks like a matrix, but does not say what its rows and columns are. "
-            "Write both in its top left cell, the rows first: range \\ mean, or from \\ to."
+            f"{_NAME_AXES}"
         )
     return names
 

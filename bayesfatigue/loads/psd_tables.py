@@ -23,7 +23,7 @@ class TabulatedLoad(GaussianLoad):
     def __init__(self, table: Table, used: list[int], duration: float, mean: float) -> None:
         super().__init__(*(table.numbers(i) for i in used), duration=duration, mean=mean)
         self.info = StressInfo(unit=_stress_unit(table, used[1]))
-        self.notes = tuple(table.notes)
+        self._notes = tuple(table.notes)
 
 
 def frequency_columns(table: Table) -> list[int]:
@@ -53,6 +53,12 @@ def psd_of(
         raise InputError(
             f"Column {name!r} cannot be both the frequency and the density. Name them with "
             f"{option('frequency_column')} and {option('psd_column')}."
+        )
+    if remark := table.heading(density).unclear:
+        raise InputError(
+            f"In the heading {table.header[density]!r}, {remark!r} is not understood. The density "
+            f"must be one-sided, which is twice the two-sided one. Once it is, give "
+            f"{columns.heading_option(table.header[density], 'PSD')}."
         )
     if (unit or "hz").casefold() not in ("hz", "1/s"):
         raise InputError(

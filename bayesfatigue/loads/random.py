@@ -29,7 +29,7 @@ class RandomBlocks(RandomLoad):
     def __init__(self, blocks: Blocks, *, replace: bool = True) -> None:
         if not isinstance(blocks, LoadTable):
             raise InputError(f"RandomBlocks takes Blocks, not a {type(blocks).__name__}.")
-        self.info, size = blocks.info, len(blocks)
+        self.info, self._notes, size = blocks.info, blocks.notes, len(blocks)
         rows = dict(blocks.load), blocks.cycles, np.full(size, 1 / size)
         self._urn = Urn(self.info, *rows, size, _MOST_DRAWN_BLOCKS, shuffled=not replace)
 
@@ -63,7 +63,7 @@ class RandomCycles(RandomLoad):
         if isinstance(distribution, LoadTable):
             if measure or held or not distribution.cycles.any():
                 raise InputError("Give a histogram that has cycles, and state its stresses in it.")
-            table, self.info = distribution, distribution.info
+            table, self.info, self._notes = distribution, distribution.info, distribution.notes
         else:
             self.info = StressInfo(measure=measure)
             sizes, shares = _classes(distribution)

@@ -4,14 +4,17 @@ import re
 
 from bayesfatigue.errors import InputError
 from bayesfatigue.loads import block_tables
+from bayesfatigue.loads.applied_cycles import counting_columns, is_counter
 from bayesfatigue.loads.blocks import Blocks, Histogram
 from bayesfatigue.loads.history import History
 from bayesfatigue.loads.history_tables import history_of, load_columns, other_numbers, time_columns
+from bayesfatigue.loads.matrices import refuse_bare_matrix
 from bayesfatigue.loads.psd_tables import TabulatedLoad, is_psd, psd_of
 from bayesfatigue.tables import classes, columns, files, trends
 from bayesfatigue.tables.columns import Column, option
 from bayesfatigue.tables.names import simplified
-from bayesfatigue.tables.table import Source, Table, read_table
+from bayesfatigue.tables.opening import Headings, Ignored, open_table
+from bayesfatigue.tables.table import Source, Table
 
 # Tables of blocks are short.
 _MOST_BLOCKS = 50
@@ -28,14 +31,17 @@ def read_blocks(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    headings: Headings = None,
+    ignore_columns: Ignored = None,
 ) -> Blocks | Histogram:
     """Read counted cycles from a file or a DataFrame. The result's `notes` say how.
 
     `stress` or two terms of a cycle, with `cycles`, give Blocks in the order of the rows. Tables
     that have no order give a Histogram: `from`, `to` and `cycles`; classes such as 300-400; and a
     matrix whose top left cell names its rows and columns, such as "range / mean" or "from / to".
+    `cycles_unit` may also be "cumulative".
     """
-    table = read_table(source, files.LOADS, sheet=sheet, decimal=decimal, encoding=encoding)
+    table = open_table(source, files.LOADS, sheet, decimal, encoding, headings, ignore_columns)
     return block_tables.blocks_of(table, stress_column, cycles_column, cycles_unit, measure)
 
 
@@ -43,21 +49,25 @@ def read_history(
     source: Source,
     *,
     load_column: Column | None = None,
+    join_gaps: bool = False,
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    headings: Headings = None,
+    ignore_columns: Ignored = None,
 ) -> History:
     """Read a history from a file or a DataFrame: `load`, and perhaps `time`.
 
-    Dates and clock times become seconds. The result's `notes` say how the table was understood.
+    Dates and clock times become seconds. With `join_gaps`, rows without a load are left out. The
+    result's `notes` say how the table was understood, and how much is missing.
     """
-    table = read_table(source, files.LOADS, sheet=sheet, decimal=decimal, encoding=encoding)
+    table = open_table(source, files.LOADS, sheet, decimal, encoding, headings, ignore_columns)
     if load_column is None and not time_columns(table) and (found := block_lengths(table)):
         raise InputError(
             f"Column {table.header[found[0]]!r} of {table.source} holds numbers of cycles, so the "
             f"table is counted already. If it is a history, name its {option('load_column')}."
         )
-    return history_of(table, load_column)
+    return history_of(table, load_column, join_gaps)
 
 
 def read_psd(
@@ -70,13 +80,15 @@ def read_psd(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    headings: Headings = None,
+    ignore_columns: Ignored = None,
 ) -> TabulatedLoad:
     """Read a `GaussianLoad` from a file or a DataFrame: `frequency` in Hz, and a one-sided `psd`.
 
     `duration` is that of one history in seconds, and `mean` the mean stress. The result's `notes`
     say how the table was understood.
     """
-    table = read_table(source, files.LOADS, sheet=sheet, decimal=decimal, encoding=encoding)
+    table = open_table(source, files.LOADS, sheet, decimal, encoding, headings, ignore_columns)
     return psd_of(table, duration, mean, frequency_column, psd_column)
 
 
@@ -84,13 +96,17 @@ def block_lengths(table: Table) -> list[int]:
     """The columns that give each row a number of cycles of its own."""
     if any((table.roughly(i) < 0).any() for i in columns.every(table, "stress")):
         return []
-    found = [i for i in block_tables.counting_columns(table) if (table.roughly(i) >= 0).all()]
-    return [i for i in found if table.rows and not block_tables.is_counter(table, i)]
+    found = [i for i in counting_columns(table) if (table.roughly(i) >= 0).all()]
+    return [
+        i
+        for i in found
+        if table.rows and (block_tables.is_rainflow(table) or not is_counter(table, i))
+    ]
 
 
 def kind_of_load(table: Table) -> str:
     """Whether the table holds "blocks", a "history" or a "psd". Where it is unclear, ask."""
-    counting = block_tables.counting_columns(table)
+    counting = counting_columns(table)
     if is_psd(table) and not counting:
         return "psd"
     if classes.axis_columns(table) or block_tables.is_rainflow(table):
@@ -98,19 +114,17 @@ def kind_of_load(table: Table) -> str:
     loads, timed = load_columns(table), time_columns(table)
     if counting:
         logged = timed and loads and all(trends.turns(table.roughly(i)) > 1 for i in loads)
-        return (
-            "history"
-            if logged and all(block_tables.is_counter(table, i) for i in counting)
-            else "blocks"
-        )
+        return "history" if logged and all(is_counter(table, i) for i in counting) else "blocks"
     if loads and (timed or not _may_count(table, loads)):
         return "history"
     if timed and not block_tables.stress_columns(table):
         return "history"  # whose reader asks for the load
+    refuse_bare_matrix(table)
     raise InputError(
         f"{table.source} is neither a block file, with stress and cycles, nor a history, with "
         f"load. Its columns are {columns.listing(table)}. Name its {option('cycles_column')} or "
-        f"its {option('load_column')}."
+        f"its {option('load_column')}. If its cycles are cumulative or half cycles, also give "
+        f"{option('cycles_unit')}."
     )
 
 

@@ -108,6 +108,12 @@ class ServiceLoad(ABC):
     """What a load of one stress per block says that stress is."""
     duration: float | None = None
     """Of one repeat, for a load that has a time."""
+    _notes: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the load's file was understood."""
+        return self._notes
 
     @abstractmethod
     def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:

@@ -1,6 +1,5 @@
 """What every model does: check the data, sample, and return a Fit."""
 
-import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -12,7 +11,7 @@ import xarray as xr
 from bayesfatigue.checks.replicates import CAMPAIGNS
 from bayesfatigue.checks.residuals import contradictions
 from bayesfatigue.data.design import check_failures, check_one_size, conditions, describe_conditions
-from bayesfatigue.data.labels import pooled_series
+from bayesfatigue.data.pooling import doubts_of_tests
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import DataWarning, InputError, check_choice, check_count, warn
@@ -192,12 +191,7 @@ class Model(Specification[Specimens, Space, Fit]):
             check_one_size(specimens, f"the model {self.name}")
         problem = self._problem(specimens)
         problem.space.draw_prior(np.random.default_rng(0), 1)  # refuses unphysical priors
-        if pooled := pooled_series(specimens.extra):
-            how = "" if "stress" in problem.space.data.load else " on the tests at one stress ratio"
-            general.append(
-                f"{pooled[1]} If their strengths may differ, use compare_series (the command "
-                f"`series --by {shlex.quote(pooled[0])}`){how}."
-            )
+        general += doubts_of_tests(specimens)
         details = problem.details | conditions(problem.space.data)
         return replace(problem, warnings=general + problem.warnings, details=details)
 
@@ -223,7 +217,7 @@ class Model(Specification[Specimens, Space, Fit]):
         check_failures(specimens)
         check_one_size(specimens, "a classical estimator")
         result = self._estimate(specimens, method)
-        for message in result.warnings:
+        for message in (*doubts_of_tests(specimens), *result.warnings):
             warn(message, DataWarning)
         return result
 

@@ -164,6 +164,7 @@ class Fit(Predictor, Posterior[Specimens]):
         self, category: float, reliability: float = categories.RELIABILITY
     ) -> float:
         """The probability that the share `reliability` of parts bears that range for 2e6 cycles."""
+        errors.check_positive(category=category)
         return Classing(self, category, reliability).probability(category)
 
     def plan(

@@ -11,6 +11,7 @@ from bayesfatigue.customary import CLASSING_CYCLES
 from bayesfatigue.customary.procedures import Choice, carried_out
 from bayesfatigue.customary.regression import Linearity
 from bayesfatigue.data.design import check_one_size, single_stress
+from bayesfatigue.data.pooling import doubts_of_tests
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.runouts import doubt_of_sense
 from bayesfatigue.data.specimens import Specimens
@@ -195,6 +196,6 @@ def standard_curve(
     specimens = single_stress(as_specimens(data), method)
     check_one_size(specimens, "a customary procedure")
     curve = StandardCurve(specimens, choice)
-    for message in curve.warnings:
+    for message in (*doubts_of_tests(specimens), *curve.warnings):
         warn(message, DataWarning)
     return curve

@@ -27,10 +27,10 @@ def quantile(values: xr.DataArray, level: float) -> xr.DataArray:
 def design_level(confidence: float, count: int) -> float:
     """The quantile of `count` draws that is a lower bound with this confidence."""
     level = 1 - check_fraction("confidence", confidence)
-    if round((tail := min(level, 1 - level)) * count, 9) < 2:
+    if round((tail := min(level, confidence)) * count, 9) < 2:
         raise InputError(
             f"{count} draws cannot resolve a confidence of {confidence:g}. Fit again with "
-            f"about {20 / tail:.0f} draws over all chains, or ask for less."
+            f"about {20 / tail:.2g} draws over all chains, or ask for one nearer to 0.5."
         )
     return level
 

@@ -15,13 +15,36 @@ type PathLike = str | os.PathLike[str]
 def check_destination(path: PathLike) -> Path:
     """Refuse a path that cannot be written, before any long work is spent on its content."""
     target = Path(path).expanduser().resolve()
+    if not all(os.access(folder, os.X_OK) for folder in target.parents if os.path.isdir(folder)):  # noqa: PTH112
+        raise InputError(f"Cannot write {path}: its folder is closed to you. Choose another.")
     if target.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file.")
     if target.exists() and not target.is_file():
         raise InputError(f"{path} is not an ordinary file. Give another name.")
     if not target.parent.is_dir():
         raise InputError(f"Cannot write {path}: its folder does not exist. Create it first.")
+    if target.exists() and not _writable(target):
+        raise InputError(f"{path} is read-only. Give another name, or allow writing to it.")
+    if not _writable(target.parent):
+        raise InputError(f"Cannot write {path}: its folder is read-only. Choose another folder.")
     return target
+
+
+def _writable(path: Path) -> bool:
+    """An administrator may write anything, but what nobody else may is marked to be kept."""
+    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
+
+
+def output_folder(path: PathLike) -> Path:
+    """The folder, made if need be, once it is known that files can be written in it."""
+    folder = Path(path).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot create {path}: {error.strerror}. Name another folder.") from error
+    if not _writable(folder):
+        raise InputError(f"The folder {path} is read-only. Name another.")
+    return folder
 
 
 @contextmanager

@@ -29,8 +29,7 @@ def middles(table: Table, column: int) -> Floats:
     values = both.reshape(2, -1).mean(axis=0)
     rule = f"Column {table.header[column]!r} must hold numbers or closed classes such as 300-400"
     require(~np.isnan(values), rule, table.columns[column], table.rows)
-    note = "A class counts at its middle."
-    table.notes += [note] * (note not in table.notes)
+    table.note("A class counts at its middle.")
     return values
 
 

@@ -1,8 +1,9 @@
 """Finding a table's columns by meaning, name or position."""
 
+import shlex
 from collections.abc import Collection
 
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import Doubt, InputError
 from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.table import Table
 
@@ -14,22 +15,40 @@ def option(name: str) -> str:
     return f"{name}= (--{name.replace('_', '-')})"
 
 
+def heading_option(column: str, name: str) -> str:
+    """How to have a column read under another heading."""
+    flag = f"--heading {shlex.quote(column)} {shlex.quote(name)}"
+    return f"headings={{{column!r}: {name!r}}} ({flag})"
+
+
+def ignore_option(*names: str) -> str:
+    flags = " ".join(f"--ignore-column {shlex.quote(name)}" for name in names)
+    return f"ignore_columns={list(names)!r} ({flags})"
+
+
 def listing(table: Table) -> str:
     return ", ".join(repr(name[:40]) for name in table.header[:20])
 
 
 def chosen(table: Table, column: Column) -> int:
     """The column that the user gave by name or by 1-based position."""
-    wanted, matches = simplified(str(column)), []
-    if isinstance(column, str):
-        matches = [i for i, name in enumerate(table.header) if name == column] or [
-            i
-            for i, name in enumerate(table.header)
-            if wanted and wanted in (simplified(name), simplified(table.heading(i).name))
-        ]
+    wanted, numbered = simplified(str(column)), str(column).isdecimal()
+    matches = [i for i, name in enumerate(table.header) if name == column] or [
+        i
+        for i, name in enumerate(table.header)
+        if wanted and not numbered and wanted in map(simplified, (name, table.heading(i).name))
+    ]
+    placed = numbered and 1 <= int(column) <= len(table.header)
     if len(matches) == 1:
+        if placed and matches[0] != int(column) - 1:
+            table.note(
+                Doubt(
+                    f"Column {column!r} is the one of that name, at position {matches[0] + 1}, "
+                    f"and not {table.header[int(column) - 1]!r} at position {column}."
+                )
+            )
         return matches[0]
-    if str(column).isdecimal() and 1 <= int(column) <= len(table.header):
+    if placed:
         return int(column) - 1
     problem = "several columns" if len(matches) > 1 else "no column"
     raise InputError(
@@ -57,13 +76,18 @@ def one_of(table: Table, matches: list[int], remedy: str) -> int | None:
     return matches[0] if matches else None
 
 
-def required(table: Table, name: str, matches: list[int], column: Column | None) -> int:
+def required(
+    table: Table, name: str, matches: list[int], column: Column | None, more: str = ""
+) -> int:
+    """`more` is further advice for a column whose heading is not understood."""
     if column is not None:
         return chosen(table, column)
     remedy = f"Choose the {name} column with {option(f'{name}_column')}."
     found = one_of(table, matches, remedy)
     if found is None:
-        raise InputError(f"{table.source} has no {name} column among {listing(table)}. {remedy}")
+        raise InputError(
+            f"{table.source} has no {name} column among {listing(table)}. {remedy} {more}".strip()
+        )
     return found
 
 

@@ -1,22 +1,27 @@
 """What a column's heading means."""
 
 import re
-import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
-from bayesfatigue.tables.units import STRESS, kind_of
+from bayesfatigue.tables import vocabulary
+from bayesfatigue.tables.units import STRESS, is_load_unit, kind_of
+from bayesfatigue.tables.vocabulary import CYCLES, FACTORS, LIFE, OTHER_LIFE, SCALED
+from bayesfatigue.tables.vocabulary import simplified as simplified
 
-_LETTERS = {"σ": "sigma", "ε": "eps", "Δ": "delta", "δ": "delta", "∆": "delta", "ß": "ss"}
 _BRACKETED = [
     re.compile(rf"(.*?)\s*{inside}\s*[*:]?")
     for inside in (r"\[([^\[]*)\]", r"\(((?:[^()]|\([^()]*\))*)\)", r"[\[({](.*?)[\])}]")
 ]
+_BEFORE_UNIT = r"(.+?)(?:\s+in\s+|\s*[/,_ ]\s*)"
 _TRAILING = re.compile(
-    rf"(.+?)(?:\s+in\s+|\s*[/,_ ]\s*)((?:{STRESS})(?:\^?[2²]/hz)?|kn|%|percent|pct)", re.I
+    rf"{_BEFORE_UNIT}((?:{STRESS}|g|k?n)\^?[2²](?:/|[_ ](?:per[_ ])?)hz|{STRESS}|kn|%|percent|pct)",
+    re.IGNORECASE,
 )
 # These also end names, as in stress_min, so they part only a name that is otherwise unknown.
-_LOOSE = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,_ ]\s*)(m?s|sec|k?hz|mm|(?-i:N)m?)", re.I)
+_LOOSE = re.compile(
+    rf"{_BEFORE_UNIT}(m?s|sec|k?hz|mm|(?-i:N)m?|(?:{SCALED})?\W*(?:{CYCLES}))", re.I
+)
 
 SIGNED = r"(?:[-−–+] ?)?(?:\d+(?:[.,]\d+)?|\.\d+)"
 RATIO = r"(?<![^\W_])R\s*[=:]"
@@ -24,107 +29,28 @@ RATIO = r"(?<![^\W_])R\s*[=:]"
 _REMARK = rf"(?:\b(?:at|for|bei)\s+|@\s*)?(?:{RATIO}|σm\s*=)\s*{SIGNED}"
 _STATED = re.compile(rf"\s*[\[(]\s*{_REMARK}\s*[\])]|[\s,;_]*{_REMARK}")
 
-_NOUN = (
-    "(nominal|applied|cyclic|test|total|p|nenn)?"
-    "(stress(level)?|load(level)?|sigma|s|spannungs?|last|strain|dehnungs?|eps(ilon)?)"
-)
-
-
-_OTHER_NOUN = (
-    "(axial|applied|test|normal|pr[uü]e?f)?(force|f|kraft|moment|torque|drehmoment|contrainte|charge"
-    "|effort|tensione?|tensao|esfuerzo|fuerza|forza|forca|carga|carico|sforzo|spanning|kracht"
-    "|belasting|belastung|spaenning|spenning|naprezenie|sila)"
-)
-
-
-def _terms(noun: str, symbol: str) -> dict[str, str]:
-    """The terms of a cycle, in words or as a symbol with a subscript."""
-    terms = {
-        "stress_min": ("min|minimum|minimal|lower", "u"),
-        "stress_max": ("max|maximum|maximal|upper|peak", "o"),
-        "stress_mean": ("mean", "m"),
-        "stress_amplitude": ("amplitude|amp|alternating|ausschlag", "a"),
-        "stress_range": ("range|schwingbreite", "r"),
-    }
-    return {
-        role: f"({noun})?({words})|({words})({noun})|({symbol}){subscript}"
-        for role, (words, subscript) in terms.items()
-    }
-
-
-_TERMS, _OTHER_TERMS = _terms(_NOUN, "sigma|s|eps(ilon)?"), _terms(f"{_OTHER_NOUN}|p", "f|p")
-_LIFE = (
-    "(numberof|noof|nof)?(load|total|applied)?(cycles?|reversals)(tofailure|tofracture|atfailure|count)?"
-    "|(fatigue)?life(time)?(incycles|cycles)?|2?nf?|(bruch)?(schwing|last)spiel(e|zahl)|lastwechsel(zahl)?"
-    "|zyklen(zahl)?|lebensdauer"
-)
-_OTHER_LIFE = (
-    "(n|nb|no|nr|num|number|anzahl(der)?|(nombre|numero|nb|n)d[ei]|aantal|antal)?"
-    "(cyc|cycles?|zyklen|zyklus|ciclos|cicli|cycli|cykler|lastspiele|schwingspiele)"
-    "(n|no|nr|num|number|counter|index|arupture|tofailure)?|n(to)?fail(ure)?|ni"
-    "|(cumulative|cum|accumulated|elapsed)cycles"
-)
-_ANY_LIFE = f"{_LIFE}|{_OTHER_LIFE}"
-_FACTORS = {
-    "thousands": r"thousands?(of)?|kilo|k|tsd|tausend|x?1000|x?103|x?1e0?3",
-    "millions": r"millions?(of)?|millionen|mega|mio|x?106|x?1e0?6",
-    "log10": "log10(of)?|lg",
-    "ln": "ln|loge",
-    "?": "log",
+_WIDE = str.maketrans("（）［］【】／，", "()[][]/,")
+# A symbol that holds its own factor is another symbol. East Asian words run into theirs.
+_RESPELT = {
+    re.compile(r"[Δ∆]\s*([σετSFP])\s*/\s*2(?![\d.,])"): r"\1a",
+    re.compile(r"(?<![^\W_])2\s*[x×*·]?\s*([σετSFP])_?a(?![^\W_])"): r"Δ\1",
+    re.compile(r"(?<=[\u3040-\ud7af])(?=[A-Za-zΑ-ω∆])"): " ",
 }
-_SCALED = "|".join(_FACTORS.values())
-ROLES = {
-    "stress_min": _TERMS["stress_min"] + "|unterspannung|unterlast",
-    "stress_max": _TERMS["stress_max"] + "|oberspannung|oberlast",
-    "stress_mean": _TERMS["stress_mean"] + "|mittelspannung|mittellast",
-    "stress_amplitude": _TERMS["stress_amplitude"] + "|ausschlagspannung",
-    "stress_range": _TERMS["stress_range"] + f"|delta({_NOUN})",
-    "ratio": "(stress|load|r)?ratio|r|rvalue|rwert|spannungsverh.{0,2}ltnis",
-    "stress": _NOUN,
-    "cycles": f"({_SCALED})?({_LIFE})(in)?({_SCALED})?",
-    "count": "counts?|anzahl|quantity|(numberof|noof|n)(specimens|tests)|probenzahl|weights?",
-    "time": "time|t|zeit",
-    "runout": "(is)?(runouts?|(right)?censored|survived|suspended|durchl.{0,3}ufer)(flag)?"
-    "|(kein|ohne)bruch|not?(fail(ure|ed)|fracture|broken)|unbroken",
-    "failure": "(is)?(failure|failed|fracture|fractured|broken|bruch|gebrochen|ausfall)(flag)?",
-    "status": "(test)?(status|event|censor(ing)?|cens|outcome|result|ergebnis|state|flag)"
-    "(indicator|flag|code)?",
+_COUNTING = ("cycles", "count", "occurrences", "frequency")
+_QUALIFIED: dict[tuple[str, ...], str] = {
+    ("stress_range", "half"): "stress_amplitude",
+    ("stress_range", "halved"): "stress_amplitude",
+    **{(role, "single"): "stress_amplitude" for role in ("stress", "stress_amplitude")},
+    **{(role, "double"): "stress_range" for role in ("stress_amplitude", "stress_range")},
 }
-# Headings that are taken only where none of the above gives the column.
-_UNSURE = {
-    "stress_min": _OTHER_TERMS["stress_min"] + "|unterkraft|valley",
-    "stress_max": _OTHER_TERMS["stress_max"] + "|oberkraft",
-    "stress_mean": _OTHER_TERMS["stress_mean"] + "|mittelkraft|mittelwert|(contrainte)?moyenne",
-    "stress_amplitude": _OTHER_TERMS["stress_amplitude"] + "|amplitudede(contrainte|charge)",
-    "stress_range": _OTHER_TERMS["stress_range"] + f"|delta({_OTHER_NOUN})|spanne|etendue",
-    "ratio": "(force|strain|cycle|asymmetry)ratio|r(sigma|eps|s|f|factor)|(min|smin)(max|smax)"
-    "|(last|kraft|dehnungs|r)verh.{0,2}ltnis|rapport(decharge)?|rapportodicarico|relaciondecarga",
-    "stress": _OTHER_NOUN,
-    "cycles": f"({_SCALED})?({_OTHER_LIFE})(in)?({_SCALED})?",
-    "occurrences": "occurr?ences?|h.{1,2}ufigkeit",
-    "time": "(elapsed|running|test|total|date)?time(stamp)?|date|datum|uhrzeit|zeitstempel"
-    "|temps|tiempo|tempo|tijd|tid|czas|sec(ond)?s",
-    "frequency": "freq(uency|uenz|uence|uenza)?|frecuencia|hz",
-    "psd": "(stress|load)?(psd|asd|(power|auto)?spectraldensity)(stress|load)?|[gs](xx|yy)|dsp"
-    "|(spektrale)?leistungsdichte",
-    "from": "(from|von)(stress|load|level|class)?|(stress|load|level)from",
-    "to": "(to|nach|bis)(stress|load|level|class)?|(stress|load|level)to",
-}
-
-
-def simplified(text: str) -> str:
-    """Lower-case letters and digits alone, without accents."""
-    for letter, spelt in _LETTERS.items():
-        text = text.replace(letter, spelt)
-    return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", text).casefold())
 
 
 @cache
 def _meaning(name: str) -> tuple[str | None, bool]:
     key = simplified(name)
     found = (
-        (role, roles is ROLES)
-        for roles in (ROLES, _UNSURE)
+        (role, roles is vocabulary.ROLES)
+        for roles in (vocabulary.ROLES, vocabulary.UNSURE)
         for role, pattern in roles.items()
         if re.fullmatch(pattern, key)
     )
@@ -142,10 +68,18 @@ class Heading:
     role: str | None
     sure: bool = True
     """False for a heading that yields to a plainer one, as Force does to Stress."""
+    unclear: str | None = None
+    """A part that is not understood, and may change the number. The role is then only a guess."""
+    qualifiers: frozenset[str] = frozenset()
+    """Those of `vocabulary.QUALIFIERS` that it holds, and that its role has not taken up."""
 
     @property
     def is_strain(self) -> bool:
-        return bool(re.search("strain|dehnung|^(delta)?eps", simplified(self.name)))
+        return bool(re.search(vocabulary.STRAIN, simplified(self.name)))
+
+    @property
+    def is_load(self) -> bool:
+        return (self.role or "").startswith("stress")
 
     @property
     def cycles_unit(self) -> str | None:
@@ -154,15 +88,18 @@ class Heading:
         found = (
             {"reversals"} if re.search("reversals|^2nf?$", key) or unit == "reversals" else set()
         )
-        named = re.fullmatch(f"(?P<before>{_SCALED})?({_ANY_LIFE})(in)?(?P<after>{_SCALED})?", key)
+        if odd := self.qualifiers - {"share", "cumulative"}:
+            found.add("reversals" if odd == {"half"} and self.role and not found else "?")
+        life, cycles = f"({LIFE}|{OTHER_LIFE})", f"({LIFE}|{OTHER_LIFE}|{CYCLES})"
+        named = re.fullmatch(f"(?P<before>{SCALED})?{life}(in)?(?P<after>{SCALED})?", key)
         words = [named["before"], named["after"]] if named else []
-        if not re.fullmatch(f"|1|in|lw|({_LIFE})|in({_LIFE})", unit):
+        if not re.fullmatch(f"|1|in|lw|(in)?{cycles}", unit):
             words.append(
-                re.sub(f"^in|({_LIFE})$", "", unit) if "-" not in (self.unit or "") else unit + "?"
+                re.sub(f"^in|{cycles}$", "", unit) if "-" not in (self.unit or "") else unit + "?"
             )
         for word in filter(None, words):
             found.add(
-                next((k for k, pattern in _FACTORS.items() if re.fullmatch(pattern, word)), "?")
+                next((k for k, pattern in FACTORS.items() if re.fullmatch(pattern, word)), "?")
             )
         return None if not found else found.pop() if len(found) == 1 else "?"
 
@@ -173,41 +110,46 @@ def _parts(text: str) -> tuple[str, str | None]:
     split = next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None)
     if not split:
         return text, None
-    name, unit = split[1], split[2].strip()
-    outer, (inner, sure) = _role(name), _meaning(unit)
+    name, unit = split[1], re.sub("(?i)(?<=[2²])[_ ](per[_ ])?(?=hz$)", "/", split[2].strip())
+    outer, (inner, sure) = _named(name)[1], _meaning(unit)
     # Brackets may hold a part of the name instead, as in "log10(N)" or "Stress (max)".
     if inner and sure and inner.startswith("stress_") and outer == "stress":
         return text, None
     if inner and sure and not outer and _named(text)[1]:
         return text, None
-    return name, None if outer == "stress" and unit in ("S", "σ", "sigma", "F") else unit
+    symbol = inner in (outer, "stress") and (outer or "").startswith("stress")
+    return name, None if symbol and kind_of(unit) not in ("stress", "force") else unit
 
 
 def _named(name: str) -> tuple[str, str | None, bool]:
     """The words of a name that may end in a symbol, their role, and whether that is sure."""
     role, sure = _meaning(name)
-    words, _, symbol = name.replace(",", " ").strip().rpartition(" ")
-    if (role is None or not sure) and (said := _role(words)) and (short := _role(symbol)):
-        both = _meaning(words)[1] and _meaning(symbol)[1]
-        if said == "stress" and short.startswith("stress"):
-            return name, short, both
-        if said == short or (said.startswith("stress") and short == "stress"):
-            return words, said, both
+    for gaps in (",", ",_")[: 1 if role else 2]:
+        words, _, symbol = re.sub(f"[{gaps}]", " ", name).strip().rpartition(" ")
+        if (role is None or not sure) and (said := _role(words)) and (short := _role(symbol)):
+            both = _meaning(words)[1] and _meaning(symbol)[1]
+            if said == "stress" and short.startswith("stress"):
+                return name, short, both
+            if said == short or (said.startswith("stress") and short == "stress"):
+                return words, said, both
     return name, role, sure
 
 
-@cache
-def heading(text: str) -> Heading:
-    """Such as "Stress amplitude Sa [MPa]": the words, perhaps a symbol, perhaps a unit."""
-    text = _STATED.sub("", text[:200]).strip() or text[:200]
+def _without_remarks(text: str | None) -> str | None:
+    return vocabulary.HARMLESS.sub("", text or "").strip(" ,;") or None
+
+
+def _unqualified(text: str) -> Heading:
+    """The words, perhaps a symbol, perhaps a unit."""
     name, unit = _parts(text)
-    unit = None if unit in ("", "-", "–", "1") else unit
+    unit, unclear = None if unit in ("", "-", "–", "1") else unit, None
     name, role, sure = _named(name)
-    if role is None and name != text and (inner := heading(name)).role:
+    if role is None and name != text and (inner := _unqualified(name)).role:
         # A remark before the unit, as in "Stress (nominal) [MPa]", or a second unit.
-        stated = inner.unit if kind_of(inner.unit) or inner.role == "cycles" else None
-        name, role, sure = inner.name, inner.role, inner.sure
-        unit = " ".join(dict.fromkeys(filter(None, (stated, unit)))) or None
+        name, role, sure, remark = inner.name, inner.role, inner.sure, _without_remarks(inner.unit)
+        if role != "cycles" and remark and not (kind_of(remark) or is_load_unit(remark)):
+            remark, unclear = None, remark
+        unit = " ".join(dict.fromkeys(filter(None, (remark, unit)))) or None
     sure = sure and not (text[:1] in "[({" and kind_of(text))  # (s) and (N) are units first
     kind, letter = kind_of(unit), len(simplified(name)) == 1
     if kind == "density":
@@ -218,7 +160,48 @@ def heading(text: str) -> Heading:
         role = None
     elif letter and role == "stress" and kind in ("other", "time"):
         sure = False  # s [mm] is a displacement
-    return Heading(name, unit, role, sure)
+    elif unit and (role or "").startswith("stress") and not kind:
+        unit = _without_remarks(unit)
+        unclear = unclear or (unit if unit and not is_load_unit(unit) else None)
+    if role == "stress" and "幅" in name:  # an amplitude in machines, and a range in structures
+        unclear = name
+    return Heading(name, unit, role, sure, unclear)
+
+
+def _without(text: str, names: list[str]) -> Heading:
+    """The heading that is left without these qualifiers."""
+    for name in names:
+        text = vocabulary.QUALIFIERS[name].sub(" ", text)
+    text = re.sub(r"[\[(][\s,;.-]*[\])]|(?<=[\[(])[\s,;]+|[\s,;]+(?=[\])])", "", text)
+    return _unqualified(" ".join(text.split()).strip(" -_,."))
+
+
+@cache
+def heading(text: str) -> Heading:
+    """Such as "Stress amplitude Sa [MPa]" or "Cycles (cumulative)". Every part must count."""
+    text = (_STATED.sub("", text[:200]).strip() or text[:200]).translate(_WIDE)
+    for pattern, spelt in _RESPELT.items():
+        text = pattern.sub(spelt, text)
+    plain = _unqualified(text)
+    found = {k: at[0] for k, words in vocabulary.QUALIFIERS.items() if (at := words.search(text))}
+    if not found:
+        return plain
+    bare, marks = _without(text, list(found)), frozenset(found)
+    if bare.role in _COUNTING:
+        return replace(bare, qualifiers=marks)
+    exceeded = re.match("(?i)exceed|[üu]e?berschr", found.get("cumulative", ""))
+    if exceeded and simplified(bare.name) in ("", "numberof", "noof"):
+        return replace(bare, name=plain.name, role="occurrences", sure=False, qualifiers=marks)
+    names = [name for name in found if name != "share"]  # A load may well be in percent.
+    if not names or not (bare := _without(text, names)).is_load:
+        if names == ["double"] and not bare.name and len(found["double"]) > 4:
+            return replace(bare, name=plain.name, role="stress_range", sure=False)
+        return replace(plain, qualifiers=marks)
+    role = _QUALIFIED.get((str(bare.role), *names))
+    if (bare.role, *names) == ("stress", "double") and not re.search("2|do|du", found["double"]):
+        role = "stress_range"  # Peak to peak, where a doubled stress could be anything.
+    unclear = bare.unclear if role else ", ".join(found[name].strip() for name in names)
+    return replace(bare, role=role or bare.role, unclear=unclear)
 
 
 def _contradicts(kind: str | None, role: str | None, letter: bool) -> bool:

@@ -12,6 +12,7 @@ from bayesfatigue.errors import InputError
 type Floats = NDArray[np.float64]
 
 _ROWS_SHOWN = 5
+_CORRECT = "Correct them from the records."
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ def _show(value: Any) -> str:
     return "missing" if np.isnan(value) else f"{value:g}"
 
 
-def require(good: NDArray[np.bool_], rule: str, values: Any, rows: Sequence[str]) -> None:
+def require(
+    good: NDArray[np.bool_], rule: str, values: Any, rows: Sequence[str], remedy: str = ""
+) -> None:
     if not good.all():
-        raise InputError(f"{rule}: see {list_rows(rows, values, ~good)}. Correct or remove them.")
+        raise InputError(f"{rule}: see {list_rows(rows, values, ~good)}. {remedy or _CORRECT}")

@@ -33,7 +33,8 @@ def split(text: str, delimiter: str) -> list[Row]:
     word = (
         r'"[^"]*"|\S+(?: \S+)*'
         if delimiter == "  "
-        else r'"[^"]*"|[\[(][^\])]*[\])](?!\S)|(?:[#%>]\s*)?\S+(?:\s+[\[(][^\])]*[\])])?'
+        else r'"[^"]*"|[\[(][^\])]*[\])](?!\S)'
+        r"|(?:[#%>]\s*)?\S+(?: \\ \S+)?(?:\s+[\[(][^\])]*[\])])?"
     )
     numbered = enumerate(io.StringIO(text, newline=None), 1)
     return [(n, [cell.strip('"') for cell in re.findall(word, line)]) for n, line in numbered]

@@ -16,7 +16,7 @@ import pandas as pd
 
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.support.files import PathLike, existing_file
-from bayesfatigue.tables import cell_units, files, layout, numbers, splitting, workbook
+from bayesfatigue.tables import files, layout, numbers, splitting, workbook
 from bayesfatigue.tables.files import Limits
 from bayesfatigue.tables.names import Heading, heading
 from bayesfatigue.tables.numbers import Cell, Percent
@@ -55,8 +55,11 @@ class Table:
         found = heading(self.header[column])
         return replace(found, unit=self.units[column]) if column in self.units else found
 
-    def text(self, column: int) -> list[str]:
-        return [c if isinstance(c, str) else f"{c:.15g}" for c in self.columns[column]]
+    def note(self, text: str) -> None:
+        self.notes += [text] * (text not in self.notes)
+
+    def text(self, column: int, rows: slice = slice(None)) -> list[str]:
+        return [c if isinstance(c, str) else f"{c:.15g}" for c in self.columns[column][rows]]
 
     def is_empty(self, column: int) -> bool:
         cells = self.columns[column]
@@ -124,8 +127,8 @@ class Table:
         if isinstance(cells, np.ndarray):
             return cells
         mark = self._mark(column, cells, whole)
-        if mark == "," and (note := "Decimal mark: comma.") not in self.notes:
-            self.notes.append(note)
+        if mark == ",":
+            self.note("Decimal mark: comma.")
         values = [numbers.parse(cell, mark) for cell in cells]
         if any(isinstance(value, Percent) for value in values):
             values = self._from_percent(column, cells, values)
@@ -137,14 +140,14 @@ class Table:
         typed = {type(v) for c, v in zip(cells, values, strict=True) if isinstance(c, str)}
         if not stated and typed >= {float, Percent}:
             raise InputError(f"Column {name!r} has a % on some numbers only. Write them all alike.")
-        note = f"In column {name!r}, a cell shown as 1% is {'1 percent' if stated else 0.01}."
-        self.notes += [note] * (note not in self.notes)
+        self.note(f"In column {name!r}, a cell shown as 1% is {'1 percent' if stated else 0.01}.")
         return [float(f"{v * 100:.15g}") if stated and type(v) is Percent else v for v in values]
 
     def numbers(self, column: int, cells: Any = None, whole: bool = False) -> Floats:
         values = self.numbers_or_nan(column, cells, whole)
         rule = f"Column {self.header[column]!r} must hold numbers"
-        require(~np.isnan(values), rule, self.columns[column], self.rows)
+        remedy = workbook.RECALCULATE * (workbook.UNSAVED in list(self.columns[column][:1]))
+        require(~np.isnan(values), rule, self.columns[column], self.rows, remedy)
         return values
 
 
@@ -171,17 +174,7 @@ def read_table(
         raise InputError(f"Give a file name or a DataFrame, not a {type(source).__name__}.")
     limits.check_rows(table.source, len(table.rows))
     table.decimal = decimal or table.decimal
-    return _without_cell_units(table)
-
-
-def _without_cell_units(table: Table) -> Table:
-    columns, units = list(table.columns), {}
-    for i, cells in enumerate(columns):
-        head = table.heading(i)
-        load = (head.role or "").startswith(("stress", "from", "to"))
-        if load and (found := cell_units.without_unit(cells)) and head.unit in (None, found[1]):
-            columns[i], units[i] = found
-    return replace(table, columns=columns, units=units) if units else table
+    return table
 
 
 def table_sheets(source: Source, limits: Limits) -> tuple[list[str], list[str]]:
@@ -220,6 +213,7 @@ def _from_file(
     if content.startswith(b"PK\x03\x04"):
         page = workbook.read_sheet(path, sheet, limits)
         table = _from_rows(page.rows, path, f"Read sheet {page.name!r} of the workbook.", None)
+        _refuse_unsaved(table, page)
         table.merged = page.merged
         table.notes += ["A merged cell holds for each of its rows."] * bool(page.merged)
         return table
@@ -241,6 +235,28 @@ def _from_file(
     except csv.Error as error:
         raise InputError(f"Cannot split {path} into cells: {error}. Check its quotes.") from error
     return table
+
+
+def _refuse_unsaved(table: Table, page: workbook.Sheet) -> None:
+    """A formula without a value may stand only above the table, or fill a further column."""
+    first = int(table.rows[0].split()[-1]) if table.rows else 0
+    idle = {
+        i
+        for i, cells in enumerate(table.columns)
+        if i in table.aside or (not table.heading(i).role and set(cells) == {workbook.UNSAVED})
+    }
+    lost = [
+        str(number)
+        for number, cells in page.rows
+        if number >= first
+        and any(cell == workbook.UNSAVED and i not in idle for i, cell in enumerate(cells))
+    ]
+    if lost:
+        rows = ", ".join(lost[:10]) + " and more" * (len(lost) > 10)
+        raise InputError(
+            f"In {table.source}, row {rows} holds formulas without saved values. "
+            f"{workbook.RECALCULATE}"
+        )
 
 
 def _from_rows(rows: list[files.Row], path: Path, note: str, delimiter: str | None) -> Table:

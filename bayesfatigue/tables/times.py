@@ -10,7 +10,8 @@ from bayesfatigue.tables.rows import Floats
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?(?: ?([ap])m)?", re.I)
 _DATE = re.compile(r"(\d{1,4})[-./](\d{1,2})[-./](\d{1,4})(?:[ T,]+(.*))?")
 _SPELT = re.compile(r"(\d\d?[ -][a-z]{3,9}|[a-z]{3,9} \d\d?,?)[ -]\d{4}( .*)?", re.I)
-_DAY = 86_400.0
+_AT_NIGHT = re.compile(r"(?:^|[ T])(?:0?[0-3]|23):\d\d")
+_DAY, _HOUR = 86_400.0, 3600.0
 
 
 def looks_like_time(cell: object) -> bool:
@@ -47,6 +48,18 @@ def readings(cells: list[str]) -> list[Floats]:
     forms = ["%Y %m %d"] if len(parts[0][0]) == 4 else ["%d %m %Y", "%d %m %y"]
     forms += ["%m %d %Y", "%m %d %y"] if len(forms) > 1 and "." not in cells[0][:3] else []
     return [_seconds(dates, form) + clock for form in forms]
+
+
+def undo_clock_changes(seconds: Floats, cells: list[str]) -> list[int]:
+    """Add the hour, in place, wherever a local clock went back in the night. Returns those rows."""
+    steps = np.diff(seconds)
+    longest = 1.5 * steps.max(initial=0, where=np.isfinite(steps))
+    found = []
+    for row in np.flatnonzero(steps < 0) + 1:
+        if 0 <= steps[row - 1] + _HOUR <= longest and _AT_NIGHT.search(cells[row]):
+            seconds[row:] += _HOUR
+            found.append(int(row))
+    return found
 
 
 def _seconds(text: pd.Series, form: str) -> Floats:

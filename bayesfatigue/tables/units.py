@@ -2,23 +2,30 @@
 
 import re
 
-STRESS = r"[kmg]?pa|[kn]?n ?/ ?mm\^?[2²]|kgf? ?/ ?mm\^?[2²]|ksi|psi"
+STRESS = r"[kmg]?pa|[kn]?n ?/ ?mm\^?[2²]|kgf? ?/ ?mm\^?[2²]|ksi|psi|мпа"
+_LENGTH = r"[cmµμu]?m|in(ch(es)?)?"
 SCALE = (
     r"(in )?(k|kilo|mega)?(cycles?|zyklen)|reversals|thousands?|millions?|mio\.?|tsd\.?"
     r"|[x×]? ?10(\^\d|[³⁶]|00)( cycles)?|log10|lw"
 )
 _KINDS = {
     "stress": STRESS,
-    "force": r"(k|da|(?-i:M))?n([ ·*.-]?m{1,2})?|lbf|kips?|kgf|kp",
+    "force": r"(k|da|(?-i:M))?n([ ·*.-]?m{1,2})?|lbf|kips?|kgf|kp|к?н",
     "strain": r"%|percent|pct|‰|[mµμu]?m/m|mm/mm|in/in|[µμu](ε|e|eps|strain)|microstrain",
     "time": r"[mµμu]?s|secs?|seconds?|sek(unden)?|min|minutes?|h|hrs?|hours?|[hms]+(:[hms]+)+",
     "frequency": r"k?hz|1/s|1/min|u/min|rpm|rad/s",
     "density": r".+/ ?hz",
     "cycles": SCALE,
-    "other": r"[cmµμu]?m(\^?[23²³]|/s(\^?2|²)?)?|in(ch(es)?)?|[mk]?g|grams?|lbs?|oz|t|°[cf]?"
+    "other": rf"({_LENGTH})(\^?[23²³]|/s(\^?2|²)?)?|[mk]?g|grams?|lbs?|oz|t|°[cf]?|℃"
     r"|deg ?[cf]?|grad|rad|m?v|volts?|bar|km/h",
 }
 _PATTERNS = {kind: re.compile(pattern, re.IGNORECASE) for kind, pattern in _KINDS.items()}
+_POWER = re.compile(r"[x×]? ?(10(\^|\*\*)?[-−]?\d*[⁻⁰¹²³⁴⁵⁶]*|1e[-+]?\d+)", re.IGNORECASE)
+_REFERENCE = re.compile(
+    r"of|u[tc]s|ult(imate)?|static|tensile|yield|strength|stress|load|max|level|ratio|a|u|tonf?s?"
+    r"|[sσfrp](_?(u|ult|uts|b|c|ck|cm|m|t|y|0|max))?'?|[kt]si|ksc|hbar|[kmg]n|кгс|мм[2²]?|mm[^a-z]|兆帕|sq|ft",
+    re.IGNORECASE,
+)
 _BLANK = re.compile(r"[-–—/1]?|.?/.?")
 
 
@@ -36,7 +43,13 @@ def is_unit(text: str) -> bool:
 
 
 def is_length(unit: str) -> bool:
-    return bool(re.fullmatch(r"[cmµμu]?m|in(ch(es)?)?", unit.strip("[](){} "), re.IGNORECASE))
+    return bool(re.fullmatch(_LENGTH, unit.strip("[](){} "), re.IGNORECASE))
+
+
+def is_load_unit(unit: str) -> bool:
+    """Whether it is made of units, powers of ten and strengths alone, as % UTS and MN/m² are."""
+    parts = re.split(r"[\s/·*,.-]+", _POWER.sub(" ", unit).replace("%", " % "))
+    return all(kind_of(part) or _REFERENCE.fullmatch(part) for part in parts if part)
 
 
 def is_percent(text: str) -> bool:

@@ -15,8 +15,16 @@ from bayesfatigue.tables.files import Limits, Row, as_cell
 from bayesfatigue.tables.names import heading
 from bayesfatigue.tables.numbers import Cell, Percent, is_number
 
+UNSAVED = "=formula"
+"""Stands in the cell of a formula that no program has calculated."""
+RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it again."
+
 _MOST_COLUMNS = 1000
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=[\"']([A-Z]+)(\d+):[A-Z]+(\d+)")
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c\s(?P<tag>[^<>]*)>\s*<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<]*</(?:\w+:)?f>)"
+    rb"\s*(?:<(?:\w+:)?v>(?P<value>[^<]*))?"
+)
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 
 
@@ -54,11 +62,17 @@ def read_sheet(path: Path, sheet: str | int | None, limits: Limits) -> Sheet:
         pages = {page.title: page for page in reader.wb.worksheets}
         names = list(pages) if sheet is None else [_named(sheet, list(pages))]
         sheets = {name: _rows(path, pages[name], limits) for name in names}
-        name = _only(path, sheets) if sheet is None else names[0]
-        # A read-only sheet, which alone keeps memory low, does not list its merged cells.
+        # A read-only sheet, which alone keeps memory low, lists no merged cells and no formulas.
         parts = {found.name: link.target for found, link in reader.parser.find_sheets()}
-        merged = _unmerge(sheets[name], reader.archive.read(parts[name]))
-        return Sheet(name, sheets[name], merged)
+        stale = b'fullCalcOnLoad="1"' in reader.archive.read(reader.parser.workbook_part_name)
+        if sheet is None and not _with_tables(sheets):
+            for name in names:
+                if _unsaved(reader.archive.read(parts[name]), stale):
+                    raise InputError(f"{path} holds only formulas without values. {RECALCULATE}")
+        name = _only(path, sheets) if sheet is None else names[0]
+        xml = reader.archive.read(parts[name])
+        rows = _marked(sheets[name], _unsaved(xml, stale))
+        return Sheet(name, rows, _unmerge(rows, xml))
 
 
 def sorted_sheets(path: Path, limits: Limits) -> tuple[list[str], list[str]]:
@@ -116,6 +130,31 @@ def _shown(cell: Any) -> Cell:
     if isinstance(value, float) and "%" in _LITERAL.sub("", cell.number_format or ""):
         return Percent(value)
     return value
+
+
+def _unsaved(xml: bytes, stale: bool) -> list[tuple[int, int]]:
+    """The row and column of each formula without a value.
+
+    Some libraries write 0 for them all, and mark the workbook as `stale`.
+    """
+    from openpyxl.utils import coordinate_to_tuple
+
+    formulas = [
+        (place[1].decode(), found["value"], b'"str"' in found["tag"])
+        for found in _FORMULA.finditer(xml)
+        if (place := re.search(rb"\br=[\"'](\w+)", found["tag"]))
+    ]
+    zeros = stale and {value for _, value, _ in formulas} == {b"0"}
+    return [coordinate_to_tuple(at) for at, value, text in formulas if zeros or not (value or text)]
+
+
+def _marked(rows: list[Row], unsaved: list[tuple[int, int]]) -> list[Row]:
+    found = dict(rows)
+    for number, column in (place for place in unsaved if place[1] <= _MOST_COLUMNS):
+        cells = found.setdefault(number, [])
+        cells.extend([""] * (column - len(cells)))
+        cells[column - 1] = UNSAVED
+    return sorted(found.items())
 
 
 def _unmerge(rows: list[Row], xml: bytes) -> set[int]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import xarray as xr
 
+from bayesfatigue import errors
 from bayesfatigue.data.crack_reading import read_crack_paths
 from bayesfatigue.data.cracks import CrackPaths, doubts_of_unit, later_readings
 from bayesfatigue.errors import InputError, check_choice
@@ -116,7 +117,8 @@ class CrackGrowth(Specification[CrackPaths, WanderSpace, CrackFit]):
         space = WanderSpace(
             readings, self._priors, curves.field(NUMPY, list(rough), curves.constants)
         )
-        doubts, grown = doubts_of_unit(paths), (space.steps.used > space.steps.aged).any(axis=0)
+        doubts = [*errors.doubts(paths.notes), *doubts_of_unit(paths)]
+        grown = (space.steps.used > space.steps.aged).any(axis=0)
         if not grown.all():
             names = ", ".join(repr(name) for name in np.array(list(readings))[~grown][:5].tolist())
             doubts.append(

@@ -8,11 +8,12 @@ import pandas as pd
 import scipy
 
 from bayesfatigue.data.design import check_failures, check_levels, check_one_size, single_stress
+from bayesfatigue.data.pooling import doubts_of_tests
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.series import count_levels
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import EstimationError
+from bayesfatigue.errors import DataWarning, EstimationError, warn
 from bayesfatigue.models.curves.field import CURVES, CurveSN, log_median
 from bayesfatigue.results.estimate import Estimate
 from bayesfatigue.tables.table import Source
@@ -118,6 +119,8 @@ def rank_curves(data: Specimens | Source) -> pd.DataFrame:
     check_failures(specimens)
     check_levels(specimens)
     check_one_size(specimens, "a single curve")
+    for message in doubts_of_tests(specimens):
+        warn(message, DataWarning)
     rows: dict[str, dict[str, Any]] = {}
     for name in CURVES:
         try:

@@ -10,6 +10,7 @@ import xarray as xr
 from bayesfatigue.checks.residuals import contradictions
 from bayesfatigue.data.design import check_failures, check_levels, conditions, describe_conditions
 from bayesfatigue.data.grouping import Grouping
+from bayesfatigue.data.pooling import doubts_of_tests
 from bayesfatigue.data.series import count_levels
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError
@@ -27,7 +28,7 @@ _FEW_SERIES = 3
 
 def doubts_of(series: Grouping) -> list[str]:
     """Refuse what no hierarchy can carry, and warn of what one series leaves to the others."""
-    doubts = check_failures(series.data)
+    doubts = check_failures(series.data) + doubts_of_tests(series.data, series.column)
     if all(count_levels(own.stress) == 1 for own in series.parts.values()):
         check_levels(series.data)
         doubts.append(

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.data.labels import pooled_series
 from bayesfatigue.data.outcome_reading import as_outcomes
 from bayesfatigue.data.outcomes import Outcomes
+from bayesfatigue.data.pooling import doubts_of_outcomes
 from bayesfatigue.data.series import count_levels
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError
@@ -40,16 +40,15 @@ def _check_outcomes(data: Outcomes) -> None:
 
 def _doubts(data: Outcomes) -> list[str]:
     survived, failed = data.stress[data.runout], data.stress[~data.runout]
-    levels, doubts = count_levels(data.stress), []
-    if pooled := pooled_series(data.extra):
-        doubts.append(f"{pooled[1]} If their strengths may differ, give each its own table.")
+    levels, doubts = count_levels(data.stress), doubts_of_outcomes(data)
+    reversals = np.count_nonzero(np.diff(data.runout))
     if levels == 1:
         doubts.append(
             "All tests are at one stress, so the scatter is wholly the prior's. Add another level."
         )
     elif np.log(failed).mean() < np.log(survived).mean():
         doubts.append(f"The failures are at lower stresses than the run-outs. Check them. {_SENSE}")
-    elif failed.min() > survived.max() and len(np.unique(data.stress)) == len(data):
+    elif failed.min() > survived.max() and reversals == 1 and len(set(data.stress)) == len(data):
         doubts.append(
             "The staircase has no reversal: it crosses from one outcome to the other, and visits "
             "no level twice. The result is largely the prior's. Go on testing between "
@@ -57,8 +56,8 @@ def _doubts(data: Outcomes) -> list[str]:
         )
     elif failed.min() > survived.max():
         doubts.append(
-            "No level has both outcomes, so the tests only show that the scatter is not much more "
-            "than a step. Go on with smaller steps."
+            "No level has both outcomes, and every failure is above every run-out. So the tests "
+            "only show that the scatter is not much more than a step. Go on with smaller steps."
         )
     return doubts
 
