@@ -23,7 +23,7 @@ from numba.extending import overload
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field
 from bayesfatigue.sampling.space import Target
-from bayesfatigue.support.native import cached
+from bayesfatigue.support.native import cached, lend_pytensor_a_folder
 from bayesfatigue.support.progress import progress_bar
 
 _POINTER = numba.types.CPointer(numba.float64)
@@ -49,6 +49,7 @@ def sampler_library() -> Any:
 def compile_all(spaces: Sequence[Target], progress: bool | None) -> None:
     missing = [space for space in spaces if space.structure not in _loaded]
     several = len(missing) > 1
+    lend_pytensor_a_folder()
     text = f"Compiling the model{'s' * several} (slow only the first time)"
     with progress_bar(text, len(missing) if several else None, bool(missing) and progress) as step:
         for space in missing:

@@ -23,14 +23,14 @@ def check_destination(path: PathLike) -> Path:
         raise InputError(f"{path} is not an ordinary file. Give another name.")
     if not target.parent.is_dir():
         raise InputError(f"Cannot write {path}: its folder does not exist. Create it first.")
-    if target.exists() and not _writable(target):
+    if target.exists() and not is_writable(target):
         raise InputError(f"{path} is read-only. Give another name, or allow writing to it.")
-    if not _writable(target.parent):
+    if not is_writable(target.parent):
         raise InputError(f"Cannot write {path}: its folder is read-only. Choose another folder.")
     return target
 
 
-def _writable(path: Path) -> bool:
+def is_writable(path: Path) -> bool:
     """An administrator may write anything, but what nobody else may is marked to be kept."""
     return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
 
@@ -42,7 +42,7 @@ def output_folder(path: PathLike) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot create {path}: {error.strerror}. Name another folder.") from error
-    if not _writable(folder):
+    if not is_writable(folder):
         raise InputError(f"The folder {path} is read-only. Name another.")
     return folder
 
