@@ -1,5 +1,6 @@
 """Tests and loads from pyLife. Its objects are plain pandas ones, so it is not imported here."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -14,30 +15,44 @@ from bayesfatigue.loads.blocks import Blocks, Histogram
 def from_pylife(source: Any) -> Specimens | Blocks | Histogram:
     """pyLife's fatigue data as Specimens, a collective as Blocks, a load matrix as a Histogram.
 
-    It takes the pandas objects or their accessors. A matrix's classes count at their middles.
+    It takes the pandas objects or their accessors. A matrix's classes count at their middles,
+    or at the edges that its accessor was told to use.
     """
     table = source.to_pandas() if hasattr(source, "to_pandas") else source
     if isinstance(table, pd.DataFrame) and {"load", "cycles"} <= set(table.columns):
         return read_specimens(table, measure="amplitude")
     if isinstance(table, pd.DataFrame):
-        _refuse_nodes(table.index.names if table.index.nlevels > 1 else [])
+        _refuse_nodes([name for name in table.index.names if _places(table.index, name)])
         return Blocks(**_cycle(table), cycles=table.get("cycles", np.ones(len(table))))
     if isinstance(table, pd.Series):
         levels = {name: table.index.get_level_values(name) for name in table.index.names if name}
         _refuse_nodes([name for name, level in levels.items() if not hasattr(level, "mid")])
-        return Histogram(
-            **_cycle({k: level.mid for k, level in levels.items()}), cycles=table.to_numpy()
-        )
+        edge = _class_edge(source)
+        cycle = _cycle({name: getattr(level, edge) for name, level in levels.items()})
+        notes = [f"A class counts at its {edge} edge, as set in pyLife."] * (edge != "mid")
+        return Histogram(**cycle, cycles=table.to_numpy(), notes=notes)
     raise InputError(
         "Give pyLife's fatigue data, load collective or load matrix, not a "
         f"{type(source).__name__}."
     )
 
 
+def _places(index: pd.Index, level: Any) -> bool:
+    """Whether an index level may tell points apart, and not cycles."""
+    numbering = level is None or re.search("cycle|block|step|hysteresis|^index$", str(level), re.I)
+    return index.nlevels > 1 or (not numbering and index.nunique() > 1)
+
+
+def _class_edge(source: Any) -> str:
+    """pyLife keeps the choice of `use_class_right` and `use_class_left` in the accessor alone."""
+    return str(getattr(getattr(source, "_impl", None), "_class_location", "mid"))
+
+
 def _refuse_nodes(levels: Any) -> None:
     if len(levels):
         raise InputError(
-            f"The load has the index levels {list(levels)}. Select one point's load first."
+            f"The load has the index levels {list(levels)}. Select one point's load first; if "
+            "they only number the cycles, drop them with reset_index(drop=True)."
         )
 
 

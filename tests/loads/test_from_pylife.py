@@ -38,3 +38,18 @@ def test_pylife_collectives_and_matrices():
         assert size == pytest.approx(2 * theirs.amplitude.to_numpy())
         assert ours.cycles == pytest.approx(theirs.cycles.to_numpy())
     assert bf.from_pylife(matrix).load["stress_max"] == pytest.approx(matrix.upper.to_numpy())
+
+
+@pytest.mark.parametrize("edge", ["right", "left"])
+def test_the_edges_that_pylife_was_told_to_use(edge):
+    classes = pd.IntervalIndex.from_breaks([100.0, 200.0, 300.0], name="range")
+    theirs = getattr(pd.Series([50.0, 5.0], classes).load_collective, f"use_class_{edge}")()
+    assert bf.from_pylife(theirs).load["stress"] == pytest.approx(2 * theirs.amplitude.to_numpy())
+
+
+def test_nodes_are_not_one_parts_blocks():
+    frame = pd.DataFrame({"range": [100.0, 300.0], "mean": 0.0}, pd.Index([7, 8], name="node_id"))
+    with pytest.raises(bf.InputError, match=r"node_id.*Select one point.*reset_index"):
+        bf.from_pylife(frame.load_collective)
+    assert bf.from_pylife(frame.loc[[8]]).load["stress_max"].tolist() == [150]
+    assert len(bf.from_pylife(frame.reset_index(drop=True)).cycles) == 2
