@@ -4,6 +4,7 @@ import argparse
 import re
 import warnings
 from dataclasses import asdict
+from math import isnan
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,12 @@ _MOST_PAIRS = 45
 
 
 def _strengths(fit: Fit, name: str, cycles: float, design: dict[str, Any]) -> Row:
+    label = f"{design_label(**design)}  "
+    if fit.data.runout.all():
+        none = dict.fromkeys(("median", "lower", "upper"))
+        empty = {"design_strength": None, "strength": none, "extrapolated": False, "slope": none}
+        row = {"Series": name, "tests": len(fit.data), label: "none  "}
+        return empty, row | {"median strength": "unknown: no specimen failed", "slope": ""}
     (median, words), bound = (
         value_summary(fit.strength(cycles)),
         fit.design_strength(cycles, **design),
@@ -34,9 +41,7 @@ def _strengths(fit: Fit, name: str, cycles: float, design: dict[str, Any]) -> Ro
     values = {"design_strength": bound, "strength": median, "extrapolated": bound["extrapolated"]}
     values["slope"], slope = value_summary(fit.parameters["k"])
     shown = {"Series": name, "tests": 0 if fit.details["untested"] else len(fit.data)}
-    shown[f"{design_label(**design)}  "] = number(float(bound)) + (
-        " *" if bound["extrapolated"] else "  "
-    )
+    shown[label] = number(float(bound)) + (" *" if bound["extrapolated"] else "  ")
     return values, shown | {"median strength": words, "slope": slope.split()[0]}
 
 
@@ -45,6 +50,7 @@ def _pair(row: Any) -> Row:
     values = {name: getattr(row, name) for name in ("first", "second", "probability_stronger")}
     chance = row.probability_stronger
     text = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+    words, text = "unknown" if isnan(row.median) else words, "unknown" if isnan(chance) else text
     shown = {"First": row.first, "second": row.second, "first / second": words}
     values |= {"strength_ratio": ratio, "extrapolated": row.extrapolated}
     return values, shown | {"first is stronger": text}
@@ -55,6 +61,8 @@ def _saved(found: SeriesComparison, folder: Path) -> list[str]:
     fits = {f"{i}-{name}": fit for i, (name, fit) in enumerate(found.fits.items(), 1)}
     paths = []
     for name, fit in (fits | {"new-series": found.new_series}).items():
+        if fit.data.runout.all():
+            continue
         paths.append(str(folder / (re.sub(r"[^\w-]+", "_", name)[:60] + ".nc")))
         fit.save(paths[-1])
     return paths

@@ -38,6 +38,7 @@ def realize(
             f"{type(load).__name__}."
         )
     scope, tests = setting.scope, setting.tests
+    scope.check_founded()
     check_unit(load, scope.info)
     for message in () if quiet else doubts(load.notes):
         warn(message, DataWarning)

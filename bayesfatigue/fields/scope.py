@@ -29,6 +29,14 @@ class Scope:
         """`info` says what the stresses mean where there are no tests to say it."""
         self.field, self.data, self.info = field, data, info if data is None else data.info
 
+    def check_founded(self) -> None:
+        """Among several series, one may have been fitted without a failure."""
+        if self.data is not None and self.data.runout.all():
+            raise InputError(
+                "No specimen of this series failed, so its design values and risks would be the "
+                "prior's. Test it at a higher stress, until some fail."
+            )
+
     def query(self, load: dict[str, Any], **others: Any) -> dict[str, xr.DataArray]:
         """A user's load and further arguments as labelled arrays, the load in the field's terms."""
         load = {name: value for name, value in load.items() if value is not None}

@@ -128,6 +128,7 @@ class Predictor:
         return strengths.flag(self._scope, stress, stress, given)
 
     def _design_level(self, confidence: float) -> float:
+        self._scope.check_founded()
         if not self._field.is_posterior:
             raise InputError(
                 "A point estimate has no uncertainty, so it gives no confidence. Use `life` or "

@@ -105,13 +105,25 @@ def test_the_next_batch_has_the_scatter_between_batches(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_series_without_a_failure_is_a_lower_bound():
-    stopped = pd.DataFrame({"stress": 150, "cycles": [2e6] * 3, "runout": 1, "heat": "D"})
-    with pytest.warns(bf.DataWarning, match="No specimen of 'D' failed"):
-        found = bf.compare_series(pd.concat([TABLE[20:40], stopped]), "heat", seed=1)
-    assert found.pairs(1e5).loc[0, "probability_stronger"] < 0.05
+def test_a_series_without_a_failure_is_a_lower_bound(tmp_path, capsys, monkeypatch):
+    stopped = {"stress": [150, 150, 150, 40], "cycles": 2e6, "runout": 1, "heat": list("DDDZ")}
+    table = pd.concat([TABLE[20:40], pd.DataFrame(stopped)])
+    with pytest.warns(bf.DataWarning, match="No specimen of '[DZ]' failed"):
+        found = bf.compare_series(table, "heat", seed=1)
+    pairs = found.pairs(1e5)
+    assert pairs.loc[0, "probability_stronger"] < 0.05
+    assert pairs["median"].isna().all()
+    assert pairs["probability_stronger"][1:].isna().all()
+    with pytest.raises(bf.InputError, match="would be the prior's"):
+        found["Z"].design_strength(2e6)
     with pytest.warns(bf.DataWarning, match="mostly the prior's"):
-        assert found.new_series.details["among"] == ["_as welded", "D"]
+        assert found.new_series.details["among"] == ["_as welded", "D", "Z"]
+
+    monkeypatch.setattr("bayesfatigue.cli.series.compare_series", lambda *_, **__: found)
+    table.to_csv(tmp_path / "heats.csv", index=False)
+    assert main(["series", str(tmp_path / "heats.csv"), "--by", "heat", "--json"]) in (0, 3)
+    rows = json.loads(capsys.readouterr().out)["series"]
+    assert [row["design_strength"] is None for row in rows] == [False, True, True]
 
 
 @pytest.mark.slow

@@ -11,19 +11,32 @@ from numpy.typing import ArrayLike
 
 from bayesfatigue.customary import CLASSING_CYCLES
 from bayesfatigue.data.grouping import Grouping, Tests, grouped
-from bayesfatigue.errors import check_choice, check_positive
+from bayesfatigue.errors import DataWarning, check_choice, check_positive, warn
 from bayesfatigue.models.series import plots
 from bayesfatigue.models.series.model import SeriesModel, doubts_of
 from bayesfatigue.models.series.space import KINDS
 from bayesfatigue.report.style import Axes
 from bayesfatigue.results.fit import Fit
 from bayesfatigue.results.posterior import announce
+from bayesfatigue.results.record import field_of
 from bayesfatigue.sampling.nuts import Settings, sample
 from bayesfatigue.sampling.priors import PriorChoice
 from bayesfatigue.support.draws import floats, summarise
 
 if TYPE_CHECKING:
     import pymc as pm
+
+
+_CHANCE = 0.05
+
+
+def _outlasted(unbroken: Fit, other: Fit) -> bool:
+    """Whether specimens of the `other` series would hardly have survived all of these tests."""
+    data, field = unbroken.data, field_of(other.idata).flattened()
+    survived = field.log_likelihood(
+        {"stress": data.stress[:, None]}, np.log(data.cycles)[:, None], True
+    )
+    return not other.data.runout.all() and np.exp(survived.sum(axis=0)).mean() < _CHANCE
 
 
 class SeriesComparison:
@@ -65,13 +78,19 @@ class SeriesComparison:
         probability: ArrayLike = 0.5,
     ) -> xr.DataArray:
         """The strength of `first` over that of `second`, per draw. By default of the medians."""
+        for name in (name for name in (first, second) if self[name].data.runout.all()):
+            warn(f"No specimen of {name!r} failed, so this ratio is the prior's.", DataWarning)
         over, under = (self[name].strength(cycles, probability) for name in (first, second))
         outside = over["extrapolated"].variable | under["extrapolated"].variable
         ratio = over.drop_vars("extrapolated") / under.drop_vars("extrapolated")
         return ratio.rename("strength_ratio").assign_coords(extrapolated=outside)
 
     def pairs(self, cycles: float = CLASSING_CYCLES, probability: float = 0.5) -> pd.DataFrame:
-        """Every pair's strength ratio and its 90% interval, and the probability of over 1."""
+        """Every pair's strength ratio and its 90% interval, and the probability of over 1.
+
+        A series without a failure has no ratio: it is NaN. So is the probability, unless that
+        series survived tests which the other would not have.
+        """
         check_positive(cycles=cycles, probability=probability)
         each = {name: fit.strength(cycles, probability) for name, fit in self.fits.items()}
         rows = []
@@ -79,7 +98,12 @@ class SeriesComparison:
             ratio = (over.values / under.values).ravel()
             found = np.quantile(ratio, [0.5, 0.05, 0.95], method="inverted_cdf")
             outside = bool(over["extrapolated"]) or bool(under["extrapolated"])
-            rows.append((first, second, *found, (ratio > 1).mean(), outside))
+            stronger = (ratio > 1).mean()
+            for one, other in ((first, second), (second, first)):
+                if self[one].data.runout.all():
+                    found = np.full(3, np.nan)
+                    stronger = stronger if _outlasted(self[one], self[other]) else np.nan
+            rows.append((first, second, *found, stronger, outside))
         names = "first second median lower upper probability_stronger extrapolated"
         return pd.DataFrame(rows, columns=names.split())
 

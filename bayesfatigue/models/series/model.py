@@ -38,8 +38,8 @@ def doubts_of(series: Grouping) -> list[str]:
     for name, own in series.parts.items():
         if own.runout.all():
             doubts.append(
-                f"No specimen of {name!r} failed, so the tests give only a lower bound on its "
-                "strength. Its median and upper bounds are the prior's."
+                f"No specimen of {name!r} failed, so its strength would be the prior's. It gets "
+                "no design value, and is ranked only against series that it plainly outlasted."
             )
         elif count_levels(own.stress[~own.runout]) == 1:
             doubts.append(f"{name!r} failed at one stress only, so its slope is the others'.")

@@ -23,6 +23,8 @@ def together(fits: Mapping[str, Fit], data: Specimens, ax: Axes | None) -> Axes:
         stress = np.geomspace(own.stress.min() / margin, own.stress.max() * margin, 60)
         lives = field.log_life({"stress": stress[:, None]}, log_hazard_of(0.5)).clip(-60, 60)
         lower, median, upper = np.exp(np.quantile(lives, [0.05, 0.5, 0.95], axis=1))
+        if own.runout.all():  # Its curve would be the prior's.
+            lower = median = upper = np.full(len(stress), np.nan)
         lines += ax.plot(median, stress, dashes, color=colour)
         ax.fill_betweenx(stress, lower, upper, color=colour, alpha=0.15, lw=0)
         draw_tests(ax, own.cycles, own.stress, own.runout, colour)
