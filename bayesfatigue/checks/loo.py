@@ -73,6 +73,12 @@ def _pointwise(field: Field, data: Specimens) -> tuple[Floats, Floats]:
         )
 
 
+def roughly_reached(field: Field, data: Specimens) -> Floats:
+    """`Loo.reached` by plain importance sampling, which needs no heavy import."""
+    likelihood, reached = _pointwise(field, data)
+    return (scipy.special.softmax(-likelihood.clip(-1e300), axis=1) * reached).sum(axis=1)
+
+
 def smoothed(log_likelihood: Floats) -> tuple[Floats, float]:
     """ln of the draws' weights without one observation, and their Pareto k."""
     from arviz_stats.base import array_stats

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bayesfatigue.checks.loo import Loo
+from bayesfatigue.checks.loo import Loo, leave_one_out, roughly_reached
 from bayesfatigue.checks.replicates import Replicates
 from bayesfatigue.checks.residuals import contradictions, normal_scores
 from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field
+from bayesfatigue.support.text import exact, load_text
 
 type Verdicts = dict[str, tuple[bool, str]]
 """Per check: whether it passed, and a sentence."""
@@ -66,8 +68,7 @@ def judge_specimens(
     text = f"Tests left out of the fit {text} evenly within their predictions."
     verdicts["LOO-PIT"] = uniform, text
 
-    tail = np.where(data.runout, 1 - reached, np.minimum(reached, 1 - reached))
-    suspect = 2 * tail < _FALSE_SUSPECTS / len(data)
+    suspect = _surprise(data, reached) > 1
     columns = {"residual": normal_scores(field, data)[0].mean(axis=1), "pit": pit}
     table = pd.DataFrame({**columns, "pareto_k": loo.pareto_k, "suspect": suspect}, data.rows)
     named = [
@@ -78,6 +79,29 @@ def judge_specimens(
     text = text if named else "No test stands out from the others."
     verdicts["suspect tests"] = not named, text
     return table, verdicts
+
+
+def _surprise(data: Specimens, reached: Floats) -> Floats:
+    """Over 1 for a suspect test."""
+    tail = np.where(data.runout, 1 - reached, np.minimum(reached, 1 - reached))
+    return _FALSE_SUSPECTS / len(data) / (2 * tail).clip(1e-300)
+
+
+def suspects(field: Field, data: Specimens) -> list[str]:
+    """A warning that names the tests which the others contradict. It refits nothing."""
+    if _surprise(data, roughly_reached(field, data)).max() < 0.7:
+        return []
+    reached = leave_one_out(field, data, lambda *_, **__: None, 0, False, score=False).reached
+    named = [
+        f"{data.rows[i]} ({load_text({name: v[i] for name, v in data.load.items()})}; "
+        f"{exact(data.cycles[i])} cycles: too {'short' if reached[i] < 0.5 else 'long'})"
+        for i in np.flatnonzero(_surprise(data, reached) > 1)
+    ]
+    text = (
+        f"Suspect, given the other tests: {', '.join(dict.fromkeys(named))}. Check the records: "
+        "one mistyped number can move every result. It stays in the fit."
+    )
+    return [text] * bool(named)
 
 
 def failures(verdicts: pd.DataFrame) -> list[str]:

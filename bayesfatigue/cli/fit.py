@@ -4,15 +4,17 @@ import argparse
 from importlib import import_module
 from typing import Any
 
+from bayesfatigue.checks.verdicts import suspects
 from bayesfatigue.cli import design, inputs, options
 from bayesfatigue.cli.output import Output
 from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.errors import InputError, check_positive
+from bayesfatigue.errors import DataWarning, InputError, check_positive, warn
 from bayesfatigue.report.categories import check_classable
 from bayesfatigue.report.export import check_format
 from bayesfatigue.results.damage import Damage
 from bayesfatigue.results.fit import Fit
+from bayesfatigue.results.record import field_of
 
 
 def checked_tests(args: argparse.Namespace, *other_inputs: str) -> Specimens:
@@ -42,6 +44,8 @@ def _loads(args: argparse.Namespace) -> dict[str, Any]:
 
 def results(fit: Fit, args: argparse.Namespace) -> list[Output]:
     """Design values that the user did not ask for must not cost them the fit."""
+    for message in suspects(field_of(fit.idata), fit.data) if fit.diagnostics.ok else ():
+        warn(message, DataWarning)
     try:
         values = design.design_values(fit, _loads(args), args.cycles, inputs.design(args))
     except InputError as error:
