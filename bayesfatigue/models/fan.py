@@ -26,11 +26,11 @@ class FanSN(PercentileField):
     """With x = -k ln(S / S₀), the median ln N and the life of a specimen with the score z are
 
         μ = m + x + tanh(bend / 2) (√(x² + 1.5²) - 1.5)
-        ln N = μ + σ z + ρ ln(1 + e^μ / 10⁶) (z + √(z² + 1) - 1)
+        ln N = μ + σ z / (π √(2 / 3)) + ρ ln(1 + e^μ / 10⁶) (z + √(z² + 1) - 1)
 
-    z has the median 0, and a lower tail twice as long as its upper one. `scatter` is the deviation
-    of σ z. ρ is half of `fanning` / (1 + `fanning`), so that no percentile curve has less than half
-    the median's slope: however small a probability, a lower stress reaches it.
+    z = ln(3 P² / (1 - P²)) has a lower tail twice as long as its upper one. σ is `scatter`. ρ is
+    half of `fanning` / (1 + `fanning`), so that no percentile curve has less than half the median's
+    slope: however small a probability, a lower stress reaches it.
     """
 
     kind = "fan"
