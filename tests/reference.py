@@ -16,6 +16,29 @@ PAPER = {
 }
 
 
+def assert_agreement(scores):
+    """`scores(seed)` gives a fresh run's errors, each in its standard errors.
+
+    Among dozens, one of 4 is no rarity over many seeds. So a run with one of over 3 is repeated, and
+    the two runs' mean must stay within 3.7: a bias shows as before, and chance once in 100,000.
+    """
+    first = np.asarray(scores(1))
+    if np.abs(first).max() > 3:
+        assert np.abs(first + scores(2)).max() / 2 < 3.7
+
+
+def errors_of_quantiles(ours, theirs, weights, effective_draws, levels):
+    """Of sampled values against weighted ones, as rows."""
+    effective = 1 / np.sum(weights**2)
+    assert effective > 5000
+    error = np.sqrt(1 / effective + 1 / effective_draws)
+    return [
+        (weights[other <= np.quantile(own, p)].sum() - p) / (error * np.sqrt(p * (1 - p)))
+        for own, other in zip(ours, theirs, strict=True)
+        for p in levels
+    ]
+
+
 def log_life(stress, B, C, lambda_, delta, beta):
     """The distribution of ln N, equation (28). The stress must be above the endurance limit."""
     distance = np.log(stress) - C

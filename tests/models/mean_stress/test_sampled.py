@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
+from reference import assert_agreement, errors_of_quantiles
 from scipy import special, stats
 
 import bayesfatigue as bf
@@ -103,11 +104,17 @@ def test_every_submodel_on_table_1(submodel, per_load):
 
 
 def test_the_general_posterior_agrees_with_importance_sampling():
+    assert_agreement(against_importance_sampling)
+
+
+def against_importance_sampling(seed):
     """On the 2 × 2 design each corner is a shifted exponential.
 
     Given its scale, a corner's threshold has an exact law, so the weights are bounded.
     """
-    fit, rng, count = table_1_fit("general"), np.random.default_rng(0), 400_000
+    fit, rng, count = table_1_fit("general"), np.random.default_rng(seed), 400_000
+    if seed != 1:
+        fit = bf.ExponentialModel(submodel="general").fit(fit.data, seed=seed)
     sampled = fit.idata.posterior["coordinates"].values.reshape(-1, 8)
     y = np.log(fit.data.cycles).reshape(4, 7, 1)
     scatter = stats.lognorm(1.2, scale=0.4).rvs(count, rng)
@@ -124,16 +131,11 @@ def test_the_general_posterior_agrees_with_importance_sampling():
     log_weight += stats.norm(8, 10).logpdf(life) - gain / 20 - bend
     possible = (draws > 0).all(axis=1) & (gain_min < 1) & (gain_max < 1)
     weights = special.softmax(np.where(possible, log_weight, -np.inf))
-    medians, effective = threshold + scale * np.log(2), 1 / np.sum(weights**2)
-    assert effective > 5000
+    theirs = [*draws.T, *(threshold + scale * np.log(2))]
 
     loads = {name: values[::7] for name, values in fit.data.load.items()}
     ours = [*sampled.T, *np.log(fit.life(**loads)).values.reshape(-1, 4).T]
-    error = np.sqrt(1 / effective + 1 / fit.diagnostics.ess_bulk_min)
-    for found, theirs in zip(ours, [*draws.T, *medians], strict=True):
-        for level in (0.1, 0.5, 0.9):
-            share = weights[theirs <= np.quantile(found, level)].sum()
-            assert share == pytest.approx(level, abs=4 * error * np.sqrt(level * (1 - level)))
+    return errors_of_quantiles(ours, theirs, weights, fit.diagnostics.ess_bulk_min, (0.1, 0.5, 0.9))
 
 
 @pytest.mark.slow

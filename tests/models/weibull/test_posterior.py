@@ -9,7 +9,13 @@ import pytensor.tensor as pt
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import drawn_log_life, log_likelihood, paper_parameters
+from reference import (
+    assert_agreement,
+    drawn_log_life,
+    errors_of_quantiles,
+    log_likelihood,
+    paper_parameters,
+)
 from scipy import stats
 
 import bayesfatigue as bf
@@ -27,12 +33,12 @@ PUBLIC = [
 ]
 
 
-def importance_sample(data, count=1_500_000):
+def importance_sample(data, seed, count=1_500_000):
     """Draws of the default prior, in the paper's parameters, weighted by the likelihood.
 
     Only m has a proposal of its own. No transform or Jacobian is involved.
     """
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     proposal = stats.t(4, 10.5, 0.5)
     m = proposal.rvs(count, rng)
     k, s = rng.lognormal(np.log(8), 1.2, count), rng.lognormal(np.log(0.4), 1, count)
@@ -48,15 +54,13 @@ def importance_sample(data, count=1_500_000):
 
 
 def test_posterior_agrees_with_importance_sampling(censored, censored_fit):
-    draws, weights = importance_sample(censored)
-    effective = 1 / np.sum(weights**2)
-    assert effective > 5000
-    error = np.sqrt(1 / effective + 1 / censored_fit.diagnostics.ess_bulk_min)
-    sampled = censored_fit.idata.posterior["coordinates"].values.reshape(-1, 5).T
-    for ours, theirs in zip(sampled, draws, strict=True):
-        for level in (0.05, 0.25, 0.5, 0.75, 0.95):
-            share = weights[theirs <= np.quantile(ours, level)].sum()
-            assert share == pytest.approx(level, abs=4 * error * np.sqrt(level * (1 - level)))
+    def scores(seed):
+        fit = censored_fit if seed == 1 else bf.WeibullField().fit(censored, seed=seed, draws=5000)
+        sampled = fit.idata.posterior["coordinates"].values.reshape(-1, 5).T
+        theirs, levels = importance_sample(censored, seed), (0.05, 0.25, 0.5, 0.75, 0.95)
+        return errors_of_quantiles(sampled, *theirs, fit.diagnostics.ess_bulk_min, levels)
+
+    assert_agreement(scores)
 
 
 @pytest.fixture(scope="module")
