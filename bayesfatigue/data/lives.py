@@ -1,5 +1,6 @@
 """The column of cycles: its unit, and the marks of run-outs in it."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -7,11 +8,13 @@ from numpy.typing import NDArray
 
 from bayesfatigue.data import CYCLES_UNITS
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import InputError, check_choice
+from bayesfatigue.errors import Doubt, InputError, check_choice
 from bayesfatigue.tables import columns, trends
 from bayesfatigue.tables.columns import Column, option
 from bayesfatigue.tables.header import RUNOUT_MARK
+from bayesfatigue.tables.names import heading
 from bayesfatigue.tables.table import Table
+from bayesfatigue.tables.vocabulary import hints
 
 _TO_CYCLES: dict[str, Callable[[Floats], Floats]] = {
     "cycles": lambda x: x,
@@ -38,7 +41,29 @@ def read_lives(table: Table, column: int, unit: str | None) -> tuple[Floats, NDA
             f"Column {table.header[column]!r} seems to hold shares, and not cycles. Give the "
             f"cycles themselves; or, if these are they, say so with {option('cycles_unit')}."
         )
-    return read_cycles(table, column, unit)
+    found = read_cycles(table, column, unit)
+    if unit is None:
+        doubt_cycles_heading(table, column)
+    return found
+
+
+def doubt_cycles_heading(table: Table, column: int, more: str = "", unknown: bool = False) -> None:
+    """A chosen column's heading may hold a factor in words that are not known.
+
+    With `unknown` that goes for any heading, and otherwise for one that speaks of cycles.
+    """
+    name, head = table.header[column], table.heading(column)
+    words = re.sub(r"[\s_.]*\d$", "", head.name)
+    if head.role or head.cycles_unit or heading(words).role or name.startswith("column "):
+        return
+    if (unknown and name) or hints(name) & {"cycles", "turns"}:
+        table.note(
+            Doubt(
+                f"The heading {name!r} is not fully understood, and its numbers are taken as whole "
+                f"cycles. Confirm or change that with {option('cycles_unit')}: "
+                f"{', '.join(CYCLES_UNITS)}. Half cycles are reversals. {more}".strip()
+            )
+        )
 
 
 def read_cycles(

@@ -9,6 +9,7 @@ from bayesfatigue.data.counts import read_counts
 from bayesfatigue.data.outcomes import Outcomes, outcomes_of
 from bayesfatigue.data.questions import question_further_columns
 from bayesfatigue.data.reading import extra_columns, specimens_in, table_of_tests
+from bayesfatigue.data.remarks import doubt_remarks_on_stress
 from bayesfatigue.data.runouts import Choice, read_outcomes
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.stated import with_stated_term
@@ -79,6 +80,8 @@ def _without_lives(
     stopped_at: float | None,
 ) -> Outcomes:
     stresses = with_stated_term(table, read_stresses(table, column, measure, unit))
+    if measure is None:
+        doubt_remarks_on_stress(table, stresses)
     others = [i for i in range(len(table.header)) if i not in stresses.used]
     if tallies:
         flags, counting = list(tallies.values()), list[int]()

@@ -91,7 +91,8 @@ def doubts_of_outcomes(data: Outcomes) -> list[str]:
 
 def _varying(extra: Mapping[str, Sequence[str]]) -> list[Further]:
     columns = (Further(name, cells) for name, cells in extra.items())
-    return [column for column in columns if column.varies and not column.is_label]
+    # A number that many tests share is a code for their kind, whatever its heading.
+    return [c for c in columns if c.varies and (not c.is_label or (c.is_numeric and c.groups_rows))]
 
 
 def _tells_outcomes(column: Further, data: Specimens | Outcomes) -> bool:
@@ -173,8 +174,12 @@ def _doubt(column: Further, data: Specimens | Outcomes, evidence: str) -> str | 
     stress_like = (stress_like or head.is_load) and "property" not in column.hints
     stress_like = stress_like and head.is_strain == (data.info.quantity == "strain")
     remedy = "Fit each kind of test alone"
+    if column.is_label and not evidence:
+        return None
     if one_stress and column.like_ratios:
         what, remedy = "looks like stress ratios", f"If it is, give {heading_option(name, 'R')}"
+    elif one_stress and column.names_ratios:
+        what, remedy = "names stress ratios", "Give each row's as a plain number in a column R"
     elif one_stress and stress_like and column.filled.all() and span > 0.2 * np.median(data.stress):
         what = "may be another term of the cycle"
         remedy = f"If it is, head it so, as with {heading_option(name, 'Mean stress')}"

@@ -9,6 +9,7 @@ import pandas as pd
 from bayesfatigue.data.counts import read_counts
 from bayesfatigue.data.lives import life_column, read_lives
 from bayesfatigue.data.questions import question_further_columns
+from bayesfatigue.data.remarks import doubt_remarks_on_cycles, doubt_remarks_on_stress
 from bayesfatigue.data.runouts import Choice, has_outcomes, read_runouts
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.stated import with_stated_term
@@ -103,6 +104,10 @@ def specimens_in(
         )
     stresses = with_stated_term(table, stresses, [life])
     cycles, marked = read_lives(table, life, cycles_unit)
+    if cycles_unit is None:
+        doubt_remarks_on_cycles(table, life)
+    if measure is None:
+        doubt_remarks_on_stress(table, stresses)
     others = [i for i in range(len(table.header)) if i not in (*stresses.used, life)]
     stresses, sizes = _with_sizes(table, stresses, others, size_column)
     counts, counting = read_counts(table, [i for i in others if i not in sizes])

@@ -133,6 +133,20 @@ def _flag_columns(table: Table, others: list[int], choice: Choice) -> dict[int, 
     return _found_columns(table, others, choice.runout_at is not None or choice.no_runouts)
 
 
+def _legend_differs(table: Table, column: int) -> bool:
+    """Whether a heading such as "Failure (0 = failed)" may give its flag the other sense."""
+    head = table.heading(column)
+    legend, survived = head.unit or "", head.role == "runout"
+    pairs = re.findall(r"([01])\s*[=:]\s*([^,;/=:\d]+)", legend)
+    pairs = pairs or [(b, a) for a, b in re.findall(r"([^,;/=:\d]+)[=:]\s*([01])", legend)]
+    for digit, word in pairs:
+        outcome, truth = _word(word.strip(), True), _truth(word.strip())
+        named = truth if truth is not None else None if outcome is None else outcome == survived
+        if named != (digit == "1"):
+            return True
+    return legend == "0"
+
+
 def _found_columns(table: Table, others: list[int], stated: bool) -> dict[int, bool | None]:
     """The columns of outcomes. Vague ones count only if nothing else is `stated`."""
     clear: dict[int, bool | None] = {}
@@ -143,7 +157,7 @@ def _found_columns(table: Table, others: list[int], stated: bool) -> dict[int, b
             not cell or _word(cell, role == "status") is not None for cell in cells
         )
         if role in ("runout", "failure"):
-            clear[i] = role == "runout"
+            clear[i] = None if _legend_differs(table, i) else role == "runout"
         elif worded or role == "status":
             (clear if worded and "" not in cells else vague)[i] = None
     return clear or ({} if stated else vague)

@@ -7,11 +7,15 @@ import numpy as np
 from bayesfatigue.errors import InputError
 from bayesfatigue.tables import columns, files
 from bayesfatigue.tables.columns import Column, heading_option, ignore_option
+from bayesfatigue.tables.further import Further
 from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.rows import Floats, require
 from bayesfatigue.tables.table import Table
 
-_TESTED = re.compile("(numberof|noof|number|no|n)?(specimens)?(tested|trials)|geprue?ft|испытано")
+_TESTED = re.compile(
+    "(numberof|noof|number|no|n)?(specimens)?(tested|trials)|geprue?ft|essayee?s|ensayad[ao]s"
+    "|provade|zbadane|испытано|试样数量?|試験本数"
+)
 _MOST = 1000
 
 
@@ -36,12 +40,29 @@ def tally_columns(table: Table, runout: Column | None, failure: Column | None) -
     if not tested and len(found) == 1:
         tested = [i for i in others if table.heading(i).role == "count" or table.header[i] == "n"]
         if not tested:
+            ((role, column),) = found.items()
+            rest = [i for i in others if not table.heading(i).is_load and not table.is_empty(i)]
+            other = (table.header[rest[0]] or str(rest[0] + 1)) if len(rest) == 1 else "COLUMN"
             raise InputError(
-                f"Column {table.header[next(iter(found.values()))]!r} of {table.source} counts "
-                "specimens, but none says how many were tested. Name that one with "
-                f"{heading_option('COLUMN', 'Tested')}."
+                f"Column {table.header[column]!r} of {table.source} counts specimens, but none "
+                f"says how many were tested. {_name_it(other, role == 'failure')}"
             )
-    return found | ({"tested": tested[0]} if tested else {})
+    found |= {"tested": tested[0]} if tested else {}
+    for i in (i for i in found.values() if table.heading(i).qualifiers):
+        raise InputError(
+            f"Column {table.header[i]!r} of {table.source} seems to hold shares or running sums. "
+            "Give each level its own number of specimens, under a plain heading such as Failed."
+        )
+    return found
+
+
+def _name_it(name: str, failures: bool) -> str:
+    """`failures` says that the known column counts those."""
+    rest = "Run-outs" if failures else "Failed"
+    return (
+        f"If {name!r} counts all of a level's specimens, give {heading_option(name, 'Tested')}; "
+        f"if those of the other outcome, {heading_option(name, rest)}."
+    )
 
 
 def read_tallies(table: Table, tallies: dict[str, int]) -> tuple[Floats, Floats]:
@@ -65,11 +86,13 @@ def refuse_hidden_tallies(table: Table, stress: Floats, flag: int, others: list[
         return
     for i in others:
         values = table.roughly(i)
-        small = _counts(table, i) and values.min() >= 1 and values.max() <= 30
-        if small and (values[flags == 1] > 1).any() and len(set(np.diff(values))) > 1:
+        column = Further(table.header[i], table.text(i))
+        small = _counts(table, i) and 1 < np.nanmax(values, initial=0) <= 30
+        named = column.heading.unit or column.heading.role not in (None, "count")
+        if small and not named and not (column.is_label and not column.heading.role):
             raise InputError(
                 f"{table.source} has one row per level, so column {table.header[i]!r} may count "
-                f"the specimens tested. If {table.header[flag]!r} counts some of them, give "
-                f"{heading_option(table.header[i], 'Tested')}; if it holds for them all, give each "
-                f"a row. If it has no bearing, give {ignore_option(table.header[i])}."
+                f"specimens. {_name_it(column.name, table.heading(flag).role != 'runout')} If "
+                f"{table.header[flag]!r} holds for them all, give each a row. If it has no "
+                f"bearing, give {ignore_option(column.name)}."
             )

@@ -6,12 +6,12 @@ from itertools import permutations
 import numpy as np
 
 from bayesfatigue.data import LOAD_CYCLES_UNITS
-from bayesfatigue.data.lives import read_cycles
+from bayesfatigue.data.lives import doubt_cycles_heading, read_cycles
 from bayesfatigue.errors import Doubt, InputError, check_choice
 from bayesfatigue.loads.history_tables import load_columns, time_columns
 from bayesfatigue.tables import columns, trends
 from bayesfatigue.tables.columns import Column, option
-from bayesfatigue.tables.further import Further, further_columns, sampled_rows
+from bayesfatigue.tables.further import adds_up, further_columns, is_quotient, sampled_rows
 from bayesfatigue.tables.rows import Floats, require
 from bayesfatigue.tables.table import Table
 from bayesfatigue.tables.vocabulary import TO_FAILURE, simplified
@@ -65,6 +65,7 @@ def _is_life(table: Table, column: int) -> bool:
 def cycles_column(table: Table, used: list[int], given: Column | None, ends: bool) -> int:
     """`ends` says that each row is a cycle from one load to another, and so no row of a log."""
     matches = counting_columns(table)
+    _refuse_halves_apart(table, matches)
     lengths = [i for i in matches if ends or not is_counter(table, i)] if given is None else []
     # A counter beside the cycles numbers the rows, unless it is the one that is called cycles.
     if all(table.heading(i).role != "cycles" for i in lengths) and len(matches) > 1:
@@ -81,6 +82,23 @@ def cycles_column(table: Table, used: list[int], given: Column | None, ends: boo
     if given is None:
         _refuse_rivals(table, column, used, [i for i in matches if i != column])
     return column
+
+
+def _refuse_halves_apart(table: Table, matches: list[int]) -> None:
+    """Some counters list whole cycles and the residue's half cycles side by side."""
+    halves = [i for i in matches if "half" in table.heading(i).qualifiers]
+    rest = [i for i in matches if not table.heading(i).qualifiers and not _is_life(table, i)]
+    rest = [i for i in rest if not trends.numbers_rows(table.roughly(i))]
+    if len(halves) != 1 or len(rest) != 1:
+        return
+    half, whole = (np.nan_to_num(table.roughly(i)) for i in (*halves, *rest))
+    if half.any() and not np.allclose(half, 2 * whole, rtol=0.01):
+        first, second = table.header[rest[0]], table.header[halves[0]]
+        raise InputError(
+            f"{table.source} has both {first!r} and {second!r}. If both were applied, add half of "
+            f"the second to the first. Once {first!r} holds all cycles, give "
+            f"{columns.ignore_option(second)}."
+        )
 
 
 def _refuse_rivals(table: Table, column: int, used: list[int], rivals: list[int]) -> None:
@@ -103,17 +121,6 @@ def _refuse_rivals(table: Table, column: int, used: list[int], rivals: list[int]
     for i in (i for i in rivals if not trends.numbers_rows(table.roughly(i))):
         if not any(c.name == table.header[i] and c.follows(own) for c in others):
             raise InputError(f"{table.source} has both {name!r} and {table.header[i]!r}. {choose}")
-
-
-def is_quotient(column: Further, over: Floats, under: Floats) -> bool:
-    """Within the rounding of two digits, as a fraction or in percent."""
-    with np.errstate(all="ignore"):
-        exact = over / under
-    known = np.isfinite(exact) & np.isfinite(column.values)
-    found, exact = column.values[known], exact[known]
-    return len(set(found)) > 1 and any(
-        np.allclose(found, factor * exact, 0.05, 0.02 * np.abs(found).max()) for factor in (1, 100)
-    )
 
 
 def refuse_counter(table: Table, column: int) -> None:
@@ -156,13 +163,14 @@ def applied_cycles(
     if unit == "cumulative":
         unit = "cycles" if head.cycles_unit == "?" else None
     cycles, marked = read_cycles(table, column, unit, _IF_SUMMED)
+    if unit is None and not summed and "share" not in head.qualifiers:
+        doubt_cycles_heading(table, column, _IF_SUMMED, unknown=True)
     require(~marked, "A block needs an exact number of cycles", table.columns[column], table.rows)
     ordered = True
     if summed:
         cycles, ordered = _differences(table, name, cycles, size)
     total = cycles.sum()
-    adds_up = any(abs(total / whole - 1) < 0.005 for whole in (1, 100))
-    if "share" in head.qualifiers or (adds_up and (cycles * 2 % 1).any()):
+    if "share" in head.qualifiers or (adds_up(total) and (cycles * 2 % 1).any()):
         table.note(
             Doubt(
                 f"Column {name!r} holds shares of the cycles, so one repeat is {total:.4g} cycles. "

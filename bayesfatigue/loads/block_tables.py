@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesfatigue.data import remarks
 from bayesfatigue.data.cycle import NAMES, term
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.stated import with_stated_term
@@ -71,6 +72,9 @@ def blocks_of(
         refuse_abutting(table, load.used)
         load = with_stated_term(table, load)
         question_measure(table, load)
+        if measure is None:
+            remarks.doubt_remarks_on_stress(table, load, load=True)
+    remarks.doubt_remarks_on_unit(table, load.used[0], load.info.unit)
     if cycles_column is None and ends and len(table.header) == 2:
         cycles, used = np.ones(len(table.rows)), load.used
         table.notes.append("Each row is one cycle.")
@@ -80,6 +84,8 @@ def blocks_of(
             applied_cycles.refuse_counter(table, column)
         size = load.load["stress"] if "stress" in load.load else term(load.load, "stress_range")
         cycles, in_order = applied_cycles.applied_cycles(table, column, cycles_unit, size)
+        if cycles_unit is None:
+            remarks.doubt_remarks_on_cycles(table, column, load)
         ordered &= in_order and table.heading(column).role != "frequency"
         used = [*load.used, column]
     table.notes.append("Blocks, in the order of the rows." if ordered else _UNORDERED)

@@ -4,7 +4,9 @@ import re
 
 import numpy as np
 
+from bayesfatigue.data.remarks import doubt_remarks_on_unit
 from bayesfatigue.errors import Doubt, InputError
+from bayesfatigue.loads.further_columns import doubt_further_channels
 from bayesfatigue.loads.history import History
 from bayesfatigue.tables import columns, times, trends
 from bayesfatigue.tables.columns import Column, option
@@ -12,6 +14,7 @@ from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.rows import Floats, list_rows, require
 from bayesfatigue.tables.table import Table
 from bayesfatigue.tables.units import kind_of
+from bayesfatigue.tables.vocabulary import PROCESSED, QUALIFIERS, hints
 
 _GAP = re.compile(r"[-–—]*|[-+]?nan|#?n[/.]?a\.?|#nv|null|none|missing", re.IGNORECASE)
 _PEAKS = ("stress_max", "stress_min")
@@ -35,8 +38,31 @@ def history_of(table: Table, column: Column | None, join_gaps: bool = False) -> 
     if time is not None and len(values) > 3:
         _refuse_channels(table, [load, *used], time)
     columns.note_unused(table, [load, *used])
+    _doubt_heading(table, load, values)
+    doubt_remarks_on_unit(table, load, unit)
+    doubt_further_channels(table, [load, *used], load if column is None else None)
     unit = "MPa" if str(unit).casefold() == "mpa" else unit
     return History(values, time, unit=unit, notes=table.notes)
+
+
+def _doubt_heading(table: Table, load: int, values: Floats) -> None:
+    """A channel may bear any name, but some say that it is not the signal itself."""
+    name, head = table.header[load], table.heading(load)
+    words = [at[0] for k, w in QUALIFIERS.items() if k != "share" and (at := w.search(name))]
+    words += PROCESSED.findall(name)
+    sized = head.role in ("stress_range", "stress_amplitude", "stress_mean", *_PEAKS)
+    sized = sized or (not head.role and "measure" in hints(head.name)) or head.unclear == head.name
+    if (values < 0).any():  # Such a signal is no size, and ± is then the span of its sensor.
+        words, sized = [word for word in words if not QUALIFIERS["single"].search(word)], False
+    if words or sized:
+        table.note(
+            Doubt(
+                f"Column {name!r} is counted as the load at each instant, but its heading "
+                "suggests a size, a statistic or a scaled value. Ranges or amplitudes are blocks, "
+                "and need a column of cycles; anything else must first be turned into the load. "
+                f"If it is the load itself, give {columns.heading_option(name, 'Load')}."
+            )
+        )
 
 
 def _without_gaps(table: Table, load: int, join: bool) -> Table:

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from bayesfatigue.data.specimens import StressInfo
-from bayesfatigue.errors import InputError
+from bayesfatigue.errors import Doubt, InputError
+from bayesfatigue.loads.further_columns import doubt_further_channels
 from bayesfatigue.loads.gaussian import GaussianLoad
 from bayesfatigue.tables import columns, trends
 from bayesfatigue.tables.columns import Column, option
@@ -13,6 +14,7 @@ from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.rows import require
 from bayesfatigue.tables.table import Table
 from bayesfatigue.tables.units import kind_of
+from bayesfatigue.tables.vocabulary import ANGULAR, QUALIFIERS, SCALED_SIGNAL, TWO_SIDED
 
 _SQUARED = re.compile(r"\(?(.+?)\)?\s*(?:(?:\^|\*\*)?2|²)\s*(?:/\s*hz|[ *·]?s)", re.IGNORECASE)
 
@@ -54,15 +56,34 @@ def psd_of(
             f"Column {name!r} cannot be both the frequency and the density. Name them with "
             f"{option('frequency_column')} and {option('psd_column')}."
         )
-    if remark := table.heading(density).unclear:
+    if remark := table.heading(density).unclear or _altered(table, density, TWO_SIDED):
         raise InputError(
             f"In the heading {table.header[density]!r}, {remark!r} is not understood. The density "
-            f"must be one-sided, which is twice the two-sided one. Once it is, give "
+            f"must be plain numbers, and one-sided: twice the two-sided one. Once it is, give "
             f"{columns.heading_option(table.header[density], 'PSD')}."
         )
-    if (unit or "hz").casefold() not in ("hz", "1/s"):
+    in_hertz = (unit or "").casefold() in ("hz", "гц", "1/s")
+    angular = ANGULAR.search(name) and (unit or "").casefold() not in ("hz", "гц")
+    if (unit and not in_hertz) or angular or _altered(table, frequency):
         raise InputError(
-            f"Column {name!r} is not in Hz. Convert it, and the density to one per Hz."
+            f"Column {name!r} is not in Hz. Convert it, and the density to one per Hz, and head it "
+            "Frequency [Hz]."
+        )
+    if not (in_hertz or frequency in frequency_columns(table) or name.startswith("column ")):
+        table.note(
+            Doubt(
+                f"The heading {name!r} is not understood, and its numbers are taken in Hz. If they "
+                f"are, give {columns.heading_option(name, 'Frequency [Hz]')}."
+            )
+        )
+    stated = re.search("(?i)one.sided", table.header[density])
+    for title in (title for title in table.titles if TWO_SIDED.search(title) and not stated):
+        plain = columns.heading_option(table.header[density], "One-sided PSD")
+        table.note(
+            Doubt(
+                f"The table says {title[:80]!r}, but the density is taken as one-sided, which is "
+                f"twice the two-sided one. Once it is, give {plain}."
+            )
         )
     hertz, power = table.numbers(frequency), table.numbers(density)
     for i, values in ((frequency, hertz), (density, power)):
@@ -75,7 +96,16 @@ def psd_of(
         f"Density: column {table.header[density]!r}."
     )
     columns.note_unused(table, [frequency, density])
+    doubt_further_channels(table, [frequency, density], None)
     return TabulatedLoad(table, [frequency, density], duration, mean)
+
+
+def _altered(table: Table, column: int, *more: re.Pattern[str]) -> str | None:
+    """A unit such as Hz finds a column whatever its name, which may still change the number."""
+    head, changing = table.heading(column), ("halved", "cumulative", "other")
+    name = table.header[column].replace(head.unit or "", "")
+    patterns = *more, SCALED_SIGNAL, *(QUALIFIERS[kind] for kind in changing)
+    return next((found[0] for words in patterns if (found := words.search(name))), None)
 
 
 def _stress_unit(table: Table, column: int) -> str | None:

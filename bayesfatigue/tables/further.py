@@ -1,5 +1,6 @@
 """A column that no reader asked for, judged by its cells first and by its name second."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +10,14 @@ import numpy as np
 from bayesfatigue.errors import InputError
 from bayesfatigue.tables import numbers, times, vocabulary
 from bayesfatigue.tables.columns import ignore_option
-from bayesfatigue.tables.names import Heading, heading
+from bayesfatigue.tables.names import RATIO, SIGNED, Heading, heading
 from bayesfatigue.tables.rows import Floats
 from bayesfatigue.tables.table import Table
 from bayesfatigue.tables.units import kind_of
 
 _BLANK = ("", "nan", "-", "–")
 _SAMPLE = 2000
+_AMOUNT = re.compile(r"[-−+]?\d+(?:[.,]\d+)? ?([^\d\s]\S*)?")
 _PARTS_OF_CYCLES = ("half", "full", "whole", "halfcycle", "fullcycle", "halb", "voll", "ganz")
 _USUAL_RATIOS = np.array(
     [*np.arange(-20, 20) / 20, 1 / 3, -1 / 3, -1.5, -2, -2.5, -3, -4, -5, -10, 2, 5, 10]
@@ -59,18 +61,33 @@ class Further:
     def is_numeric(self) -> bool:
         return bool(self.distinct) and not np.isnan(self.values[self.filled]).any()
 
+    @property
+    def is_quantity(self) -> bool:
+        """Whether it holds amounts, perhaps with their units or among words such as RT."""
+        found = [_AMOUNT.fullmatch(cell) for cell in self.distinct]
+        amounts = [one for one in found if one and (not one[1] or kind_of(one[1]))]
+        return self.is_numeric or 2 * len(amounts) > len(self.distinct)
+
+    @property
+    def groups_rows(self) -> bool:
+        """Whether a few values each stand for several rows."""
+        return len(self.distinct) + (not self.filled.all()) <= len(self.cells) / 2
+
     @cached_property
     def is_label(self) -> bool:
         """Whether it only tells the rows apart, or dates them."""
         if not self.is_numeric:
+            if self.is_quantity:
+                return "label" in self.hints
             return all(map(times.looks_like_time, self.distinct)) or (
                 len(self.distinct) == self.filled.sum()
             )
         values = self.values[self.filled]
-        if "label" in self.hints or len(values) < 2:
-            return "label" in self.hints
+        if self.hints & {"label", "factor"} or len(values) < 2:
+            return "label" in self.hints and "factor" not in self.hints
         steps, whole = np.diff(values), (values == values.round()).all()
         counting = ((steps == 1) | (values[1:] == values[0])).all() and (steps == 1).mean() > 0.5
+        counting = counting and np.ptp(values) >= min(len(values) - 1, 2)
         serial = len(self.distinct) == len(values) > 7 and np.ptp(values) < 3 * len(values)
         return bool(whole and (counting or (serial and not self.heading.unit)))
 
@@ -98,9 +115,31 @@ class Further:
         return few and bool((distance.min(axis=1) < 0.012 * np.abs(self.values).clip(1)).all())
 
     @property
+    def names_ratios(self) -> bool:
+        """Whether its cells state unlike stress ratios in words, as "axial, R = -1" does."""
+        found = (re.search(rf"{RATIO}\s*({SIGNED})", cell) for cell in self.distinct)
+        return len({one[1] for one in found if one}) > 1
+
+    @property
     def is_temperature(self) -> bool:
         unit = (self.heading.unit or "").casefold().replace(" ", "")
         return "temperature" in self.hints or unit in ("°c", "°f", "℃", "k", "degc", "degf")
+
+
+def is_quotient(column: Further, over: Floats, under: Floats) -> bool:
+    """Within the rounding of two digits, as a fraction or in percent."""
+    with np.errstate(all="ignore"):
+        exact = over / under
+    known = np.isfinite(exact) & np.isfinite(column.values)
+    found, exact = column.values[known], exact[known]
+    return len(set(found)) > 1 and any(
+        np.allclose(found, factor * exact, 0.05, 0.02 * np.abs(found).max()) for factor in (1, 100)
+    )
+
+
+def adds_up(total: float) -> bool:
+    """Whether it is the whole, as a fraction or in percent."""
+    return any(abs(total / whole - 1) < 0.005 for whole in (1, 100))
 
 
 def sampled_rows(table: Table) -> slice:
@@ -116,8 +155,11 @@ def further_columns(table: Table, used: Collection[int | None]) -> Iterator[Furt
             yield column
 
 
-def refuse_row_meanings(table: Table, column: Further) -> None:
-    """Cells such as MPa and ksi, or range and amplitude, tell how to read each row's number."""
+def refuse_row_meanings(table: Table, column: Further, counted: bool = False) -> None:
+    """Cells such as MPa and ksi, or range and amplitude, tell how to read each row's number.
+
+    So do day and year, or tension and compression, beside one stress that is `counted` in a load.
+    """
 
     def meaning(cell: str) -> str | None:
         found = heading(cell)
@@ -125,7 +167,10 @@ def refuse_row_meanings(table: Table, column: Further) -> None:
             return kind
         if len(cell) > 2 and found.is_load and found.role != "stress":
             return "measure"
-        return "count" if vocabulary.simplified(cell) in _PARTS_OF_CYCLES else None
+        key = vocabulary.simplified(cell)
+        if counted and re.fullmatch(f"{vocabulary.PERIODS}|{vocabulary.SIGNS}", key):
+            return "period or sign"
+        return "count" if key in _PARTS_OF_CYCLES else None
 
     few = 1 < len({cell.casefold() for cell in column.distinct}) < 6 and not column.is_numeric
     if few and all(map(meaning, column.distinct)):

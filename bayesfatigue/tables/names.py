@@ -20,7 +20,7 @@ _TRAILING = re.compile(
 )
 # These also end names, as in stress_min, so they part only a name that is otherwise unknown.
 _LOOSE = re.compile(
-    rf"{_BEFORE_UNIT}(m?s|sec|k?hz|mm|(?-i:N)m?|(?:{SCALED})?\W*(?:{CYCLES}))", re.I
+    rf"{_BEFORE_UNIT}(m?s|sec|k?hz|к?гц|mm|(?-i:N)m?|(?:{SCALED})?\W*(?:{CYCLES}))", re.I
 )
 
 SIGNED = r"(?:[-−–+] ?)?(?:\d+(?:[.,]\d+)?|\.\d+)"
@@ -36,6 +36,7 @@ _RESPELT = {
     re.compile(r"(?<![^\W_])2\s*[x×*·]?\s*([σετSFP])_?a(?![^\W_])"): r"Δ\1",
     re.compile(r"(?<=[\u3040-\ud7af])(?=[A-Za-zΑ-ω∆])"): " ",
 }
+_MINER = re.compile(r"n_?i? ?/ ?N_?[ifR]?")
 _COUNTING = ("cycles", "count", "occurrences", "frequency")
 _QUALIFIED: dict[tuple[str, ...], str] = {
     ("stress_range", "half"): "stress_amplitude",
@@ -182,6 +183,8 @@ def heading(text: str) -> Heading:
     text = (_STATED.sub("", text[:200]).strip() or text[:200]).translate(_WIDE)
     for pattern, spelt in _RESPELT.items():
         text = pattern.sub(spelt, text)
+    if _MINER.fullmatch(text):
+        return Heading(text, None, None, qualifiers=frozenset({"share"}))
     plain = _unqualified(text)
     found = {k: at[0] for k, words in vocabulary.QUALIFIERS.items() if (at := words.search(text))}
     if not found:

@@ -64,4 +64,4 @@ def undo_clock_changes(seconds: Floats, cells: list[str]) -> list[int]:
 
 def _seconds(text: pd.Series, form: str) -> Floats:
     moments = pd.to_datetime(text, format=form, errors="coerce", utc=True)
-    return np.asarray((moments - moments.min()).dt.total_seconds(), dtype=float)
+    return np.array((moments - moments.min()).dt.total_seconds(), dtype=float)

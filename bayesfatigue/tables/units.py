@@ -13,7 +13,7 @@ _KINDS = {
     "force": r"(k|da|(?-i:M))?n([ ·*.-]?m{1,2})?|lbf|kips?|kgf|kp|к?н",
     "strain": r"%|percent|pct|‰|[mµμu]?m/m|mm/mm|in/in|[µμu](ε|e|eps|strain)|microstrain",
     "time": r"[mµμu]?s|secs?|seconds?|sek(unden)?|min|minutes?|h|hrs?|hours?|[hms]+(:[hms]+)+",
-    "frequency": r"k?hz|1/s|1/min|u/min|rpm|rad/s",
+    "frequency": r"k?hz|к?гц|1/s|1/min|u/min|rpm|rad/s",
     "density": r".+/ ?hz",
     "cycles": SCALE,
     "other": rf"({_LENGTH})(\^?[23²³]|/s(\^?2|²)?)?|[mk]?g|grams?|lbs?|oz|t|°[cf]?|℃"

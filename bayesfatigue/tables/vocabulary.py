@@ -42,7 +42,7 @@ _OTHER_WORDS = {
     "stress_max": "ma(x|ks|ss)[iy]m(al[ea]|aln[ae]|[ao])|максимальн..|最大|최대",
     "stress_mean": "moyenne|medi[ao]|mittlere|gemiddelde|srednie|средн(ее|яя)|平均|평균",
     "stress_amplitude": "amplitud[ae]?|ampiezza|амплитуда|振幅|진폭",
-    "stress_range": "etendue|plage|rango|faixa|zakres|размах|范围|範圍|範囲|변동폭|범위",
+    "stress_range": "etendue|plage|rango|faixa|zakres|s?vidd|размах|范围|範圍|範囲|변동폭|범위",
 }
 _OF = "(de|di|da|del|dela|della|dello|des|du|of|der)?"
 
@@ -66,7 +66,7 @@ LIFE = (
 )
 CYCLES = "цикл(ы|ов)?|次|周次?|回|회"
 OTHER_LIFE = (
-    "(n|nb|no|nr|num|number|anzahl(der)?|(nombre|numero|nb|n)d[ei]|aantal|antal|liczba)?"
+    "(full|whole|voll|ganze|n|nb|no|nr|num|number|anzahl(der)?|(nombre|numero|nb|n)d[ei]|aantal|antal|liczba)?"
     "(cyc|cycles?|zyklen|zyklus|ciclos|cicli|cycli|cykler|cykli|lastspiele|schwingspiele)"
     "(n|no|nr|num|number|counter|index|arupture|tofailure)?|n(to)?fail(ure)?|ni|elapsedcycles"
     "|(число|количество)?цикл(ы|ов)(доразрушения)?|долговечность|(疲劳|疲労)?寿命|循环(次数|周次|数)?"
@@ -96,9 +96,11 @@ ROLES = {
     "count": "counts?|anzahl|quantity|(numberof|noof|n)(specimens|tests)|probenzahl|weights?",
     "time": "time|t|zeit",
     "runout": "(is|numberof|noof)?(runouts?|(right)?censored|surviv(ed|ors|als)|suspended"
-    "|durchl.{0,3}ufer)(flag)?|(kein|ohne)bruch|not?(fail(ure|ed)|fracture|broken)|unbroken",
+    "|durchl.{0,3}ufer)(flag)?|(kein|ohne)bruch|not?(fail(ure|ed)|fracture|broken)|unbroken"
+    "|ue?berlebt|nonrompue?s?|genomlopare|未(破断|断裂)(本?数)?",
     "failure": "(is)?(failure|failed|fracture|fractured|broken|bruch|gebrochen|ausfall)(flag)?"
-    "|(number(of)?|noof)(failures|failed)|failures|fractures|(anzahl)?brue?che|ausfae?lle",
+    "|(number(of)?|noof)(failures|failed)|failures|fractures|(anzahl)?brue?che|ausfae?lle"
+    "|rompue?s|разрушено|(破断|断裂)本?数",
     "status": "(test)?(status|event|censor(ing)?|cens|outcome|result|ergebnis|state|flag)"
     "(indicator|flag|code)?",
 }
@@ -117,8 +119,8 @@ UNSURE = {
     "time": "(elapsed|running|test|total|date)?time(stamp)?|date|datum|uhrzeit|zeitstempel"
     "|temps|tiempo|tempo|tijd|tid|czas|sec(ond)?s|время|时间|時間|시간",
     "frequency": "freq(uency|uenz|uence|uenza)?|frecuencia|hz",
-    "psd": "(stress|load)?(psd|asd|(power|auto)?spectraldensity)(stress|load)?|[gs](xx|yy)|dsp"
-    "|(spektrale)?leistungsdichte",
+    "psd": "(onesided)?(stress|load)?(psd|asd|(power|auto)?spectraldensity)(stress|load)?"
+    "|[gs](xx|yy)|dsp|(spektrale)?leistungsdichte",
     "from": "(from|von)(stress|load|level|class)?|(stress|load|level)from",
     "to": "(to|nach|bis)(stress|load|level|class)?|(stress|load|level)to",
 }
@@ -126,23 +128,61 @@ UNSURE = {
 
 _START, _END, _GAP = r"(?<![^\W_])", r"(?![^\W_])", r"[-–_ .]*"
 _CREST = r"(?:p(?:ea)?k?|spitze|cr[eê]te|pico|picco|piek|topp?)"
+_ACROSS = rf"{_GAP}(?:(?:to?|2|zu|[aà]|till?){_GAP})?"
+CREST_TO_CREST = (
+    rf"{_START}(?!pp\b){_CREST}{_ACROSS}{_CREST}{_END}|double amplitude|doppelampl|峰-?峰"
+)
 _QUALIFIERS = {
-    "double": rf"{_START}(?:{_CREST}{_GAP}(?:(?:to?|2|zu|[aà]|till?){_GAP})?{_CREST}{_END}"
-    rf"|peak{_GAP}to{_GAP}(?:valley|trough)|double|doppel(?:te)?|doble|doppi[ao]|dupl[ao]|dubbel"
-    r"|двойн\w+|удвоенн\w+|2 ?[x×*·](?! ?\d))|[x×*] ?2(?![\d.,])|峰-?峰值?|[両全双](?=振?幅)",
+    "double": rf"{_START}(?:{_CREST}{_ACROSS}{_CREST}{_END}"
+    rf"|p(?:eak)?{_GAP}(?:to{_GAP}|-)(?:v(?:alley)?{_END}|trough)|max ?[-−–] ?min{_END}"
+    r"|double|doppel(?:te)?|doble|doppi[ao]|dupl[ao]|dubbel"
+    r"|двойн\w+|удвоенн\w+|2 ?[x×*·](?! ?\d))|[x×*] ?2(?![\d.,])"
+    r"|峰-?峰值?|[両全双](?=振?幅)",
     "single": rf"±|\+/?-|{_START}(?:(?:0|zero){_GAP}(?:to{_GAP})?{_CREST}|single){_END}"
     r"|[片单](?=振?幅)",
     "half": rf"{_START}(?:half|halb(?:e[rs]?{_END})?|demi|semi|mezz[aoi]|medios(?= ciclos)|meios?"
-    r"|halv[ae]?|pół|полу|1/2|0[.,]5 ?[x×*·])|½|半",
+    r"|halv[ae]?|pół|полу|1/2|0[.,]5 ?[x×*·])|½|半|반(?=사이클|주기)",
     "halved": r"/ ?2(?![\d.,])",
-    "cumulative": rf"{_START}(?:(?:ac?)?[ck]umul[^\W_]*|cum{_END}|kum{_END}|summen|aufsummierte?"
-    r"|exceed[^\W_]*|[üu]e?berschreitung(?:en|s)?|накопл\w+|кумулятив\w+)|(?-i:Σ)|∑|累[计計积積]|누적",
-    "share": rf"(?:%|{_START}(?:percent(?:age)?|pct|pro[cz]ent|share|fraction|anteil|relative?r?)"
-    rf"{_END})(?:{_GAP}(?:of|de[rs]?){_END})?",
-    "other": rf"{_START}(?:rms|eff|effe[ck]tiv(?:e|wert)?){_END}|\?(?=\w)",
+    "cumulative": rf"{_START}(?:(?:ac?|s|s?ac)?[ck]umul[^\W_]*|[ck]um(?:{_END}|(?=(?-i:[A-Z])))"
+    rf"|summen|aufsummierte?|(?:running )?sum(?: of)?{_END}|running total|so far|to date"
+    r"|exceed[^\W_]*|[üu]e?berschreitung(?:en|s)?|накопл\w+|кумулятив\w+)"
+    r"|(?-i:Σ)|[∑≥]|累[计計积積]|누적",
+    "share": rf"(?:[%‰]|比例|百分比|割合|{_START}(?:p(?:er|o?u?r|or)cent(?:age|aje|uale)?|pct"
+    r"|pro[cz]ent|share|fraction|anteil|andel|udział|доля|процент|relative?r?)"
+    rf"{_END})(?:{_GAP}(?:of|de[rs]?|di){_END})?",
+    "other": rf"{_START}(?:rms|eff|effe[ck]tiv(?:e|wert)?|efficace|eficaz|sqrt|скз){_END}"
+    r"|[√∛]|有效值|実効値|\?(?=\w)",
 }
 QUALIFIERS = {name: re.compile(words, re.IGNORECASE) for name, words in _QUALIFIERS.items()}
 """What changes a heading's number, in its text as typed."""
+
+SCALED_SIGNAL = re.compile(
+    rf"{_START}(?:log(?:10)?|lg|ln|db){_END}|(?:{_START}x|[×*/]) ?1(?:0+|e-?\d)(?![\d.,])", re.I
+)
+PROCESSED = re.compile(
+    rf"{_START}(?:abs(?:olute)?|betrag|envelope|h[üu]e?llkurve|enveloppe|огибающая|avg|averaged?"
+    rf"|smoothed|gemittelt|moyenn[ée]e?){_END}|包[络絡]|{SCALED_SIGNAL.pattern}",
+    re.IGNORECASE,
+)
+"""What makes a channel something other than the signal itself."""
+TWO_SIDED = re.compile(
+    rf"(?:two|2|double|dual){_GAP}side|(?:zwei|beid)seitig|bilat[eé]r|dubbelsidig|tvåsidig"
+    r"|dwustronn|tweezijdig|двух?сторонн|[双雙][边邊侧]|両側|양측",
+    re.IGNORECASE,
+)
+ANGULAR = re.compile(
+    rf"[ωΩ]|omega|angul|angol|kreis|pulsa|vinkel|kątow|угл|кругов|角|{_START}rad{_END}", re.I
+)
+"""A frequency in radians."""
+PERIODS = (
+    "(per|pro|par|por|je)?(hour|day|week|month|year|flight|km|stunde|tag|woche|monat|jahr|heure"
+    "|jour|semaine|mois|an|hora|dia|semana|mes|ano|giorno|anno|dag|ar|dzien|rok|час|сутки|день|год)"
+    "|hourly|daily|weekly|monthly|yearly|annual(ly)?|每?[日天周週月年]"
+)
+SIGNS = (
+    "tensi(on|le)|compressi(on|ve|one)|zug|druck|traction|traccion|compresion|trazione|drag|tryck"
+    "|растяжение|сжатие|拉伸?|压缩?|引張り?|圧縮"
+)
 
 HARMLESS = re.compile(
     rf"{_START}(?:nom(?:inal)?|nenn\w*|net(?:to)?|gross|brutto|applied|measured|actual|true|target"
@@ -155,9 +195,18 @@ HARMLESS = re.compile(
 
 _HINTS = {
     "measure": "range|ampl|ampiezza|schwingbr|spanne|etendue|delta|max|min(?!al)|peak|valley|mean"
-    "|mittel|размах|амплит|幅|范围|範囲|最[大小]|平均|진폭|범위",
+    "|vidd|zakres|rango|mittel|размах|амплит|幅|范围|範囲|最[大小]|平均|진폭|범위",
+    "mean": "mean|mittel|moy|medi[ao]|medel|sredn|средн|平均|평균|offset|stati[cqs]|vor(last|sp)"
+    "|pre(load|stress|carg|contr)",
     "stress": "stress|strain|load|sigma|spann|contrainte|tens[ia]|напряж|[应應応]力|응력",
-    "cycles": "c[yi][ck]l|zykl|spiel|life|цикл|循环|寿命|繰",
+    "cycles": "c[yi][ck]l|zykl|spiel|life|цикл|循环|寿命|繰|사이클",
+    "turns": "revers|umkehr|alternan|turning|valleys|inversion|折り?返|[千万萬]",
+    "factor": "repe[at]|wiederhol|ripeti|powtorz|upprep|повтор|重复|factor|faktor|facteur|fattore"
+    "|multipl|gain|verstark|coeff|koeff|коэфф|[系係]数|^frf|transfer|ubertrag",
+    "place": "location|node|element|gau?ge|channel|sensor|hotspot|stelle|knoten|kanal|canal|voie"
+    "|capteur|noeud|nodo|канал|датчик|узел|测点|通道|节点|測点|節点|チャンネル",
+    "validity": "valid|quality|gultig|qualit|calidad|overrange|overload|clipp|достовер|有效|有効",
+    "chance": "probab|wahrsch|prawdopod|sannolik|вероятн|概率|確率",
     "ratio": "ratio(?!n)|verh.{0,2}ltnis|rapport|relac|raz(ao|on)"
     "|verhouding|forh[ao]l|as[yi]mm?etr|асимметр|比|응력비",
     "temperature": "temp(?!o|s)|teplota|lampotila|sicaklik|температур|温度|溫度|온도",
@@ -168,12 +217,15 @@ _HINTS = {
     "|klasse|versuch|lfd|pos|item)?(id|no|nr|num|number|numero|name|code|label)?$|specimen|sample"
     "|coupon|prob(e|eta)(n?(nr|nummer))?$|eprouvette|provino|serial|образ|编号|序号|番号|번호"
     "|date|datum|fecha|дата|日[期付]|operator|pruee?fer|remark|comment|^notes?$|bemerk|kommentar"
-    "|remarque|observa|opmerk|примеч|备注|備考|비고",
+    "|remarque|observa|opmerk|примеч|备注|備考|비고|uwagi|anmark|loadcase|casdecharge|工况"
+    "|provstav|probka|^(year|jahr|annee|ano|anno|rok|год|年|month|day|week|seq(uence)?)$",
 }
+_NUMBERED = re.compile(rf"^(?:n[°º]|№|#)|{_START}(?:no|nr|id|n[°º])\.?$|[#№]$", re.IGNORECASE)
 
 
 def hints(name: str) -> set[str]:
     """What the fragments of a name suggest, whether or not the whole is understood."""
     key = simplified(name)
     found = {kind for kind, pattern in _HINTS.items() if re.search(pattern, key)}
+    found |= {"label"} if _NUMBERED.search(name) and not found else set()
     return found | ({"ratio"} if re.search(rf"{_START}R{_END}", name) else set())
