@@ -14,7 +14,7 @@ from bayesfatigue.data.specimens import Specimens, same_unit
 from bayesfatigue.errors import doubts
 from bayesfatigue.tables.columns import heading_option, ignore_option, option
 from bayesfatigue.tables.further import Further
-from bayesfatigue.tables.names import simplified
+from bayesfatigue.tables.names import heading, simplified
 from bayesfatigue.tables.rows import Floats
 from bayesfatigue.tables.units import kind_of
 
@@ -114,6 +114,8 @@ def _is_derived(column: Further, data: Specimens) -> bool:
     size = data.stress if "stress" in data.load else term(data.load, "stress_range")
     if column.follows(*data.load.values()) or "result" in column.hints:
         return True
+    if not head.role and heading(head.name.rstrip("0123456789_. ")).role == "cycles":
+        return column.follows(data.cycles)  # Cycles 2 may be the lives of further specimens.
     if len(column.distinct) > 2 and _correlation(values, size[rows]) > 0.98:
         return not column.is_temperature
     timed = kind_of(head.unit) == "time" or head.role in ("time", "cycles")
@@ -183,10 +185,13 @@ def _doubt(column: Further, data: Specimens | Outcomes, evidence: str) -> str | 
     elif one_stress and stress_like and column.filled.all() and span > 0.2 * np.median(data.stress):
         what = "may be another term of the cycle"
         remedy = f"If it is, head it so, as with {heading_option(name, 'Mean stress')}"
-    elif column.is_temperature and span >= _DEGREES:
+    elif column.is_temperature and column.degrees >= _DEGREES:
         what = "holds temperatures"
+    elif "notch" in column.hints and span > 0.1 * np.nanmin(np.abs(column.values), initial=np.inf):
+        what = "holds notch factors"
     elif numbers and "cycles" in column.hints and head.role != "cycles" and not head.unit:
-        what, remedy = "may hold further cycles", "A specimen with an earlier load is no S-N test"
+        what = "may hold further cycles"
+        remedy = "Give each specimen a row. One with an earlier load is no S-N test"
     elif evidence and numbers and re.fullmatch(_SIZES, simplified(head.name)):
         what, remedy = "", f"If it is the stressed size, name it with {option('size_column')}"
     elif evidence:

@@ -52,13 +52,16 @@ def _refuse_second_block(
         derived = column.follows(*terms) and (column.values != 0).all() and column.filled.all()
         return bool(met or (named and "property" not in column.hints)) and not derived
 
+    counts = [c for c in numeric if c.heading.role in (None, "cycles", "count", "occurrences")]
     for stress in filter(is_stress, numeric):
         applied = np.nan_to_num(stress.values) != 0
-        for count in (c for c in numeric if c is not stress and not c.follows(cycles)):
+        for count in (c for c in counts if c is not stress and not c.follows(cycles)):
             values, named = np.nan_to_num(count.values), count.heading.role == "cycles"
             named = named or "cycles" in count.hints
             alike = ((values > 0) == applied).mean() > 0.8 and values.max() > cycles.min() / 10
             twins = (named and not stress.heading.role) or not applied.all()
+            # Single cycles, as counted by rainflow, are small enough for any column to be alike.
+            alike = alike and (named or cycles.max() > 1)
             if alike and (twins or np.isin(np.abs(stress.values), levels).mean() >= 0.5):
                 raise InputError(
                     f"Columns {stress.name!r} and {count.name!r} of {table.source} look like a "

@@ -8,20 +8,21 @@ from bayesfatigue.errors import Doubt
 from bayesfatigue.tables.columns import heading_option, option
 from bayesfatigue.tables.table import Table
 from bayesfatigue.tables.units import STRESS
-from bayesfatigue.tables.vocabulary import CREST_TO_CREST, QUALIFIERS
+from bayesfatigue.tables.vocabulary import CREST_TO_CREST, QUALIFIERS, SIZES
 
 _HALF = rf"(?:{QUALIFIERS['half'].pattern})[-\s]*"
-_HALF_CYCLES = rf"{_HALF}(?:c[yi][ck]l|zykl|schwingsp|lastsp|цикл|循环|サイクル)|\breversals\b"
+_HALF_CYCLES = (
+    rf"{_HALF}(?:c[yi][ck]l|zykl|schwingsp|lastsp|цикл|循环|サイクル)|(?:\bin|are|of) reversals"
+)
 _HALF_RANGE = rf"{_HALF}(?:stress )?(?:rang|schwingbr|[eé]tendue|размах|幅)|[Δ∆][σS] ?/ ?2"
 # The upper row of a header of two rows.
-_BARE_HALF = r"^(?:\S+ ){0,2}half(?: \S+){0,2}$"
+_BARE_HALF = r"^(?:\S+ ){0,2}half(?: (?:no|nr|number|of|stress|load)\.?){0,2}$"
 _FACTOR = (
     r"\b(?:in|en|w|i) (?:thousands?|millions?|tausend|tsd|mio|millionen|milliers|miles|migliaia"
     r"|tys|tusental|1000s)\b|\bв (?:тыс|млн)|\bk(?:ilo)?cycles|(?<!\d)[千万](?:次|回)"
     r"|(?:cycles|zyklen|\bN)\W*[x×] ?10"
 )
 _DAMAGE = r"(?i)\w+\s+(?:damage|miner)|schadens\w+"
-_SIZES = r"amplitud|ampiezz|амплитуд|振幅|\branges?\b|schwingbreite|размах"
 _VARYING = r"(?i)(?:constant|variable|konstante?r?|variabler?)[- ]amplitude"
 _UNIT = rf"(?:\bin |\ben |units?\W+|einheit\W+|[\[(])({STRESS})\b"
 
@@ -64,7 +65,7 @@ def doubt_remarks_on_stress(table: Table, found: Stresses, load: bool = False) -
         remedy = f"Confirm that with {option('measure')}, or else give {other}"
         _doubt(table, text, column, f"a stress {measure}", remedy)
     sized = [re.sub(_VARYING, "", title) for title in titles]
-    if load and not measure and (text := _saying(sized, _SIZES, CREST_TO_CREST)):
+    if load and not measure and (text := _saying(sized, SIZES.pattern)):
         _doubt(table, text, column, "in the measure of the tests", f"Give {option('measure')}")
 
 

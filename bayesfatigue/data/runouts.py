@@ -142,7 +142,7 @@ def _legend_differs(table: Table, column: int) -> bool:
     for digit, word in pairs:
         outcome, truth = _word(word.strip(), True), _truth(word.strip())
         named = truth if truth is not None else None if outcome is None else outcome == survived
-        if named != (digit == "1"):
+        if named is not None and named != (digit == "1"):
             return True
     return legend == "0"
 

@@ -42,7 +42,8 @@ def doubt_further_columns(table: Table, load: Stresses, used: list[int], cycles:
     found = [column for column in found if column.is_quantity and not column.is_label]
     own, terms = cycles[sampled_rows(table)], [v[sampled_rows(table)] for v in load.load.values()]
     miner = [pair for pair in permutations(found, 2) if is_quotient(pair[0], own, pair[1].values)]
-    sums = own, np.cumsum(own), np.cumsum(own[::-1])[::-1]
+    sums = [own, np.cumsum(own), np.cumsum(own[::-1])[::-1]]
+    sums += [np.cumsum(np.nan_to_num(damage.values)) for damage, _ in miner]
     for column in found:
         head = column.heading
         harmless = head.role in _NO_BEARING or kind_of(head.unit) in _NO_BEARING

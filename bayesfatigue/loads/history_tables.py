@@ -13,8 +13,8 @@ from bayesfatigue.tables.columns import Column, option
 from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.rows import Floats, list_rows, require
 from bayesfatigue.tables.table import Table
-from bayesfatigue.tables.units import kind_of
-from bayesfatigue.tables.vocabulary import PROCESSED, QUALIFIERS, hints
+from bayesfatigue.tables.units import is_load_unit, kind_of
+from bayesfatigue.tables.vocabulary import PROCESSED, QUALIFIERS, SIZES
 
 _GAP = re.compile(r"[-–—]*|[-+]?nan|#?n[/.]?a\.?|#nv|null|none|missing", re.IGNORECASE)
 _PEAKS = ("stress_max", "stress_min")
@@ -38,23 +38,22 @@ def history_of(table: Table, column: Column | None, join_gaps: bool = False) -> 
     if time is not None and len(values) > 3:
         _refuse_channels(table, [load, *used], time)
     columns.note_unused(table, [load, *used])
-    _doubt_heading(table, load, values)
+    _doubt_heading(table, load, values, bool(used))
     doubt_remarks_on_unit(table, load, unit)
     doubt_further_channels(table, [load, *used], load if column is None else None)
     unit = "MPa" if str(unit).casefold() == "mpa" else unit
     return History(values, time, unit=unit, notes=table.notes)
 
 
-def _doubt_heading(table: Table, load: int, values: Floats) -> None:
+def _doubt_heading(table: Table, load: int, values: Floats, timed: bool) -> None:
     """A channel may bear any name, but some say that it is not the signal itself."""
     name, head = table.header[load], table.heading(load)
-    words = [at[0] for k, w in QUALIFIERS.items() if k != "share" and (at := w.search(name))]
-    words += PROCESSED.findall(name)
-    sized = head.role in ("stress_range", "stress_amplitude", "stress_mean", *_PEAKS)
-    sized = sized or (not head.role and "measure" in hints(head.name)) or head.unclear == head.name
-    if (values < 0).any():  # Such a signal is no size, and ± is then the span of its sensor.
-        words, sized = [word for word in words if not QUALIFIERS["single"].search(word)], False
-    if words or sized:
+    bare = name.replace(head.unit, "") if head.unit and is_load_unit(head.unit) else name
+    kinds = ("cumulative", "other", *("halved",) * head.is_load)
+    altered = any(words.search(bare) for words in (PROCESSED, *(QUALIFIERS[k] for k in kinds)))
+    # Peaks without a time are turning points. A signal that changes its sign is no size.
+    sized = head.role in ("stress_range", "stress_amplitude", "stress_mean", *_PEAKS * timed)
+    if altered or ((sized or SIZES.search(name)) and (values >= 0).all()):
         table.note(
             Doubt(
                 f"Column {name!r} is counted as the load at each instant, but its heading "

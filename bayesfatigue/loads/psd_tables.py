@@ -103,7 +103,7 @@ def psd_of(
 def _altered(table: Table, column: int, *more: re.Pattern[str]) -> str | None:
     """A unit such as Hz finds a column whatever its name, which may still change the number."""
     head, changing = table.heading(column), ("halved", "cumulative", "other")
-    name = table.header[column].replace(head.unit or "", "")
+    name = re.sub(r"\d/\d", "", table.header[column].replace(head.unit or "", ""))
     patterns = *more, SCALED_SIGNAL, *(QUALIFIERS[kind] for kind in changing)
     return next((found[0] for words in patterns if (found := words.search(name))), None)
 

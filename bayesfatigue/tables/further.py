@@ -123,7 +123,18 @@ class Further:
     @property
     def is_temperature(self) -> bool:
         unit = (self.heading.unit or "").casefold().replace(" ", "")
-        return "temperature" in self.hints or unit in ("°c", "°f", "℃", "k", "degc", "degf")
+        named = "temperature" in self.hints or (self.name == "T" and self.groups_rows)
+        written = any(re.search(r"\d ?(°[CF]|℃)$", cell) for cell in self.distinct)
+        return named or written or unit in ("°c", "°f", "℃", "k", "degc", "degf")
+
+    @property
+    def degrees(self) -> float:
+        """The span of its cells as temperatures, of which RT is 20."""
+        if self.is_numeric:
+            return float(np.ptp(self.values[self.filled]))
+        cells = (re.sub("(?i)^(rt|room|ambient|室温).*", "20", cell) for cell in self.distinct)
+        found = [float(at[0]) for cell in cells if (at := re.match(r"-?\d+", cell))]
+        return max(found, default=0) - min(found, default=0)
 
 
 def is_quotient(column: Further, over: Floats, under: Floats) -> bool:

@@ -49,6 +49,8 @@ def is_length(unit: str) -> bool:
 def is_load_unit(unit: str) -> bool:
     """Whether it is made of units, powers of ten and strengths alone, as % UTS and MN/m² are."""
     parts = re.split(r"[\s/·*,.-]+", _POWER.sub(" ", unit).replace("%", " % "))
+    if re.fullmatch(r"[a-z]-[a-z]", unit, re.IGNORECASE) and not kind_of(unit):
+        return False  # initials, as those of peak to peak in some language
     return all(kind_of(part) or _REFERENCE.fullmatch(part) for part in parts if part)
 
 

@@ -134,7 +134,7 @@ CREST_TO_CREST = (
 )
 _QUALIFIERS = {
     "double": rf"{_START}(?:{_CREST}{_ACROSS}{_CREST}{_END}"
-    rf"|p(?:eak)?{_GAP}(?:to{_GAP}|-)(?:v(?:alley)?{_END}|trough)|max ?[-−–] ?min{_END}"
+    rf"|p(?:eak)?{_GAP}(?:to{_GAP}|-)(?:v(?:alley)?{_END}|trough)|(?:max ?[-−–] ?min|s-s){_END}"
     r"|double|doppel(?:te)?|doble|doppi[ao]|dupl[ao]|dubbel"
     r"|двойн\w+|удвоенн\w+|2 ?[x×*·](?! ?\d))|[x×*] ?2(?![\d.,])"
     r"|峰-?峰值?|[両全双](?=振?幅)",
@@ -161,7 +161,7 @@ SCALED_SIGNAL = re.compile(
 )
 PROCESSED = re.compile(
     rf"{_START}(?:abs(?:olute)?|betrag|envelope|h[üu]e?llkurve|enveloppe|огибающая|avg|averaged?"
-    rf"|smoothed|gemittelt|moyenn[ée]e?){_END}|包[络絡]|{SCALED_SIGNAL.pattern}",
+    rf"|rate|smoothed|gemittelt|moyenn[ée]e?){_END}|包[络絡]|{SCALED_SIGNAL.pattern}",
     re.IGNORECASE,
 )
 """What makes a channel something other than the signal itself."""
@@ -174,6 +174,12 @@ ANGULAR = re.compile(
     rf"[ωΩ]|omega|angul|angol|kreis|pulsa|vinkel|kątow|угл|кругов|角|{_START}rad{_END}", re.I
 )
 """A frequency in radians."""
+SIZES = re.compile(
+    rf"{_START}(?:ranges?|ampl(?:itud\w*)?|ampiezza|[ée]tendue|zakres|rango|размах|амплитуда){_END}"
+    rf"|schwingbreite|vidd|幅|范围|範囲|{CREST_TO_CREST}",
+    re.IGNORECASE,
+)
+"""Words for the size of a cycle."""
 PERIODS = (
     "(per|pro|par|por|je)?(hour|day|week|month|year|flight|km|stunde|tag|woche|monat|jahr|heure"
     "|jour|semaine|mois|an|hora|dia|semana|mes|ano|giorno|anno|dag|ar|dzien|rok|час|сутки|день|год)"
@@ -210,6 +216,7 @@ _HINTS = {
     "ratio": "ratio(?!n)|verh.{0,2}ltnis|rapport|relac|raz(ao|on)"
     "|verhouding|forh[ao]l|as[yi]mm?etr|асимметр|比|응력비",
     "temperature": "temp(?!o|s)|teplota|lampotila|sicaklik|температур|温度|溫度|온도",
+    "notch": "^(k[tf]|scf|alphak|αk)$|formzahl|kerbfaktor|concentra|концентрац|集中",
     "property": "strength|modul|hardness|uts|yield|festigkeit|streckgrenze|proof|residual",
     "result": "damage|schad|dommage|dano|danno|поврежд|损伤|損傷|probab|wahrsch|^rank|^rang$"
     "|allow|zul(ae?ss|$)|ertragbar|endurance",
@@ -218,7 +225,8 @@ _HINTS = {
     "|coupon|prob(e|eta)(n?(nr|nummer))?$|eprouvette|provino|serial|образ|编号|序号|番号|번호"
     "|date|datum|fecha|дата|日[期付]|operator|pruee?fer|remark|comment|^notes?$|bemerk|kommentar"
     "|remarque|observa|opmerk|примеч|备注|備考|비고|uwagi|anmark|loadcase|casdecharge|工况"
-    "|provstav|probka|^(year|jahr|annee|ano|anno|rok|год|年|month|day|week|seq(uence)?)$",
+    "|^(i|t|idx|index|time)?(start|end|begin|anfang|ende|debut|fin)(i|t|idx|index|time|zeit)?$"
+    "|^(idx|index)(from|to)$|^period$|clause|provstav|probka|^(data|year|jahr|annee|ano|anno|rok|год|年|month|day|week|seq(uence)?)$",
 }
 _NUMBERED = re.compile(rf"^(?:n[°º]|№|#)|{_START}(?:no|nr|id|n[°º])\.?$|[#№]$", re.IGNORECASE)
 
