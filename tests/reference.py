@@ -19,8 +19,8 @@ PAPER = {
 def assert_agreement(scores):
     """`scores(seed)` gives a fresh run's errors, each in its standard errors.
 
-    Among dozens, one of 4 is no rarity over many seeds. So a run with one of over 3 is repeated, and
-    the two runs' mean must stay within 3.7: a bias shows as before, and chance once in 100,000.
+    Among dozens, one of 4 is no rarity over many seeds. So a run with one of over 3 is repeated,
+    and the two runs' mean must stay within 3.7: a bias still shows, and chance once in 100,000.
     """
     first = np.asarray(scores(1))
     if np.abs(first).max() > 3:

@@ -60,9 +60,8 @@ def _measured(fit: CrackFit, args: argparse.Namespace, known: dict[str, Any]) ->
         due = values["inspection_interval"] = fit.inspection_interval(
             args.length, args.target, **known
         )
-        lines.append(
-            f"For a probability of {args.target:g}, inspect it within {number(float(due))} cycles."
-        )
+        action = f"inspect it within {number(float(due))} cycles" if due else "no cycles are left"
+        lines.append(f"For a probability of {args.target:g}, {action}.")
     return Output("\n".join(lines), values)
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -176,13 +177,33 @@ class CrackFit(Posterior[CrackPaths]):
         ages, lengths = _readings(cycles, length, critical)
         if ages is not None:
             forecast.check_likeness(self._paths, ages, np.log(lengths))
-        return forecast.Part.measured(self._paths, ages, np.log(lengths))
+        part = forecast.Part.measured(self._paths, ages, np.log(lengths))
+        return replace(part, least_noise=self._largest_noise)
+
+    @cached_property
+    def _largest_noise(self) -> float:
+        return forecast.largest_noise(self._paths, self.data)
 
     def _from(self, part: forecast.Part, values: xr.DataArray) -> xr.DataArray:
         """The result, also flagged if the part's crack is outside the readings."""
         now = xr.DataArray(float(f"{np.exp(part.x[-1]):.12g}"))
         outside = self._outside(crack_length=now)
         return values.assign_coords(extrapolated=values["extrapolated"].variable | outside.variable)
+
+    def _left(
+        self, part: forecast.Part, crack_length: ArrayLike, probability: ArrayLike, name: str
+    ) -> xr.DataArray:
+        found = self._quantiles(crack_length, probability, part.remaining, name)
+        if (found == 0).any():
+            nearest = np.min(np.asarray(crack_length, dtype=float))
+            warn(
+                f"A reading of {np.exp(part.x[-1]):g} is within its own noise of {nearest:g}: the "
+                f"crack is there already with a probability of "
+                f"{part.remaining(np.log([nearest])).already.item():.2g}. So no cycles are left at "
+                "a smaller probability. Take the part out of service, or measure it more closely.",
+                DataWarning,
+            )
+        return self._from(part, found)
 
     def remaining_life(
         self,
@@ -200,9 +221,7 @@ class CrackFit(Posterior[CrackPaths]):
         ages, lengths = _readings(measured_cycles, measured_length, crack_length)
         if self._wanders or ages is None:
             part = self._part(ages, lengths, crack_length)
-            return self._from(
-                part, self._quantiles(crack_length, probability, part.left, "remaining_life")
-            )
+            return self._left(part, crack_length, probability, "remaining_life")
         parts = SimulatedParts(self._field)
         parts.measured(labelled("cycles", ages).values, lengths)
         if self.warnings:
@@ -223,7 +242,7 @@ class CrackFit(Posterior[CrackPaths]):
         """
         length, count = arguments(self._field, crack_length=crack_length, cycles=cycles).values()
         part = self._part(measured_cycles, measured_length, crack_length)
-        left = cache(lambda target: part.left(np.log([target])))
+        left = cache(lambda target: part.remaining(np.log([target])))
         found = self._per_draw(lambda a, n: left(a).reached(n), length, count)
         return self._from(part, self._marked(found, "failure_probability", crack_length=length))
 
@@ -235,11 +254,12 @@ class CrackFit(Posterior[CrackPaths]):
         measured_cycles: ArrayLike | None = None,
         measured_length: ArrayLike,
     ) -> xr.DataArray:
-        """The cycles until a measured crack has reached `crack_length` with this probability."""
+        """The cycles until a measured crack has reached `crack_length` with this probability.
+
+        They are 0, with a warning, if the noise of the reading alone makes it that likely.
+        """
         part = self._part(measured_cycles, measured_length, crack_length)
-        return self._from(
-            part, self._quantiles(crack_length, probability, part.left, "inspection_interval")
-        )
+        return self._left(part, crack_length, probability, "inspection_interval")
 
     def check(self, *, refits: int = 3, progress: bool | None = None) -> CrackChecks:
         """Predict each path from the others. Each failure also warns.
@@ -272,7 +292,7 @@ class CrackFit(Posterior[CrackPaths]):
             [0.05, 0.5, 0.95, check_fraction("probability", probability)],
         )
         ahead = np.linspace(lengths.max(), crack_length, 17)[1:]
-        law = part.left(np.log(ahead))
+        law = part.remaining(np.log(ahead))
         self._outside(crack_length=xr.DataArray([lengths.max(), crack_length]))
         left = {level: law.quantile(level) for level in levels}
         return report.plot_forecast(self.data, (ages, lengths), ahead, left, probability, ax)

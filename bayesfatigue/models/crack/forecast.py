@@ -1,41 +1,23 @@
-"""The cycles that a wandering crack has left. In each draw they are lognormal."""
+"""The cycles that a wandering crack has left."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 import scipy
 
+from bayesfatigue.data.cracks import CrackPaths
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import DataWarning, InputError, warn
+from bayesfatigue.models.crack.present import Lognormals, Remaining
 from bayesfatigue.models.crack.steps import Steps, chosen, growing, marks
 from bayesfatigue.models.crack.wander_field import WanderField
 
 # In deviations of ln of its cycles: when a part is rare, and when the fit does not describe it.
 _RARE, _TOO_FAST, _TOO_SLOW = 2.33, -4.0, 6.0
-_BLOCK = 8
-
-
-@dataclass(frozen=True)
-class Lognormals:
-    """As (draw, length)."""
-
-    mean: Floats
-    sd: Floats
-
-    def reached(self, cycles: Floats | float) -> Floats:
-        return scipy.special.ndtr((np.log(cycles) - self.mean) / self.sd)
-
-    def quantile(self, probability: float) -> Floats:
-        """Of all draws together."""
-        each = self.mean + self.sd * scipy.special.ndtri(probability)
-        low, high = each.min(axis=0), each.max(axis=0)
-        for _ in range(36):
-            middle = (low + high) / 2
-            early = scipy.special.ndtr((middle - self.mean) / self.sd).mean(axis=0) < probability
-            low, high = np.where(early, middle, low), np.where(early, high, middle)
-        return np.exp(high)
+_BLOCK, _SHRUNK, _FEWEST_SCORES = 8, 4.0, 3
 
 
 @dataclass(frozen=True)
@@ -48,6 +30,8 @@ class Part:
     x: Floats
     born: bool
     """Whether its age tells how long it took to the first of them."""
+    least_noise: float = 0.0
+    """Of its last reading, where that is near the target."""
 
     @classmethod
     def measured(cls, field: WanderField, cycles: Floats | None, x: Floats) -> Self:
@@ -67,11 +51,53 @@ class Part:
         return cls(field, cycles[kept], x[kept], bool(born))
 
     def left(self, targets: Floats, read: bool = False) -> Lognormals:
-        """The cycles from the last reading to each ln a."""
-        start = self.field.parameters["log_start"] if self.born else None
+        """The cycles from the last reading to each ln a that is far beyond the reading's noise."""
+        return _last_steps(self.field, *self._paths(targets), read)
+
+    def _paths(self, targets: Floats) -> tuple[list[tuple[Floats, Floats]], float | None]:
         later = np.append(self.cycles, self.cycles[-1] + 1)
         paths = [(later, np.append(self.x, target)) for target in targets]
-        return _last_steps(self.field, paths, start, read)
+        return paths, self.field.parameters["log_start"] if self.born else None
+
+    def remaining(self, targets: Floats) -> Remaining:
+        """The cycles until the true ln a is each target, however near that is."""
+        noise = np.maximum(self.field.parameters["reading_noise"], self.least_noise)
+        field = replace(self.field, parameters={**self.field.parameters, "reading_noise": noise})
+        # The pace is that over a step in which it can show.
+        ends = np.maximum(targets, self.x[-1] + 2 * np.median(noise))
+        laws = [field.from_true_length(block) for block in _blocks(*self._paths(ends))]
+        mean, sd, lag, power, excess, excess_sd = np.concatenate(laws, axis=-1)
+        width = ends - self.x[-1]
+        # A crack that is shorter than read has also been slower. That is taken as a power too.
+        usual = (width + excess).clip(width / 2)
+        steeper = (power + lag * usual).clip(power / 2)
+        level = mean + lag * (usual - width) + power * np.log(usual / width)
+        level -= steeper * np.log(usual)
+        far = self.left(ends)
+        distance = targets - self.x[-1] + excess
+        return Remaining(far.mean, far.sd, level, steeper, sd, distance, excess_sd)
+
+
+def largest_noise(field: WanderField, paths: CrackPaths) -> float:
+    """An upper 95% bound on the noise of ln a, from how far each reading is from its neighbours.
+
+    The fit's few steps per path can take noise for rough growth, which would be unsafe next to the
+    critical length. This takes all readings, and all roughness for noise.
+    """
+    grid = np.log(np.geomspace(paths.crack_length.min(), paths.crack_length.max(), 200))
+    mean, scores = field.mean_cycles(grid), []
+    for _, path in paths.to_frame().query("cycles > 0").groupby("specimen"):
+        path = path.sort_values("cycles").drop_duplicates("cycles")
+        n, x = path["cycles"].to_numpy(), np.log(path["crack_length"].to_numpy())
+        clock, rate = np.interp(x, grid, mean), np.interp(x, grid, np.gradient(mean, grid))
+        share = (n[1:-1] - n[:-2]) / (n[2:] - n[:-2])
+        miss = clock[1:-1] - (1 - share) * clock[:-2] - share * clock[2:]
+        spread = rate[1:-1] ** 2 + ((1 - share) * rate[:-2]) ** 2 + (share * rate[2:]) ** 2
+        scores += list(miss**2 / spread)
+    freedom = len(scores) / 2  # Neighbouring scores share readings.
+    if freedom < _FEWEST_SCORES:
+        return 0.0
+    return float(np.sqrt(np.mean(scores) * freedom / scipy.special.chdtri(freedom, 0.95)))
 
 
 def _least_growth(field: WanderField) -> float:
@@ -83,9 +109,13 @@ def _least_growth(field: WanderField) -> float:
 def _last_steps(
     field: WanderField, paths: list[tuple[Floats, Floats]], start: float | None, read: bool
 ) -> Lognormals:
+    laws = [field.last_step(block, read) for block in _blocks(paths, start)]
+    return Lognormals(*np.concatenate(laws, axis=-1))
+
+
+def _blocks(paths: list[tuple[Floats, Floats]], start: float | None) -> Iterator[Steps]:
     slots = len(paths[0][0]) - 1 + (start is not None and paths[0][0][0] > 0)
-    blocks = (Steps.of(paths[i : i + _BLOCK], start, slots) for i in range(0, len(paths), _BLOCK))
-    return Lognormals(*np.concatenate([field.last_step(block, read) for block in blocks], axis=-1))
+    return (Steps.of(paths[i : i + _BLOCK], start, slots) for i in range(0, len(paths), _BLOCK))
 
 
 def of_new_parts(field: WanderField, targets: Floats, read: bool = False) -> Lognormals:
@@ -97,8 +127,26 @@ def of_new_parts(field: WanderField, targets: Floats, read: bool = False) -> Log
     return Lognormals(np.where(early, -700.0, found.mean), np.where(early, 1e-3, found.sd))
 
 
+def _refuse_shrinking(field: WanderField, cycles: Floats, x: Floats) -> None:
+    """A field reading may be rougher than the laboratory's, so 2% is always allowed."""
+    order = np.argsort(cycles, kind="stable")
+    cycles, x = cycles[order], x[order]
+    noise = np.quantile(field.parameters["reading_noise"], 0.9)
+    lost = np.maximum.accumulate(x) - x
+    if lost.max() > max(_SHRUNK * 2**0.5 * noise, 0.02):
+        late = lost.argmax()
+        early = x[:late].argmax()
+        raise InputError(
+            f"The crack shrinks from {np.exp(x[early]):g} at {cycles[early]:g} cycles to "
+            f"{np.exp(x[late]):g} at {cycles[late]:g}, far beyond the noise of the specimens' "
+            "readings. Check both, and their order. If unsure, give only the longer one, at its "
+            "own cycles, and count the result from there."
+        )
+
+
 def check_likeness(field: WanderField, cycles: Floats, x: Floats) -> None:
     """A crack far ahead of the specimens' would be drawn back to them, on the unsafe side."""
+    _refuse_shrinking(field, cycles, x)
     part, p = Part.measured(field, cycles, x), field.parameters
     age, now, cases = part.cycles[-1], part.x[-1], []
     if age > 0 and cycles.min() > 0:

@@ -56,6 +56,20 @@ def _joined(curves: Run, paths: Run, settings: Settings) -> Run:
     )
 
 
+def _refuse_copies(paths: CrackPaths) -> None:
+    """Equal paths leave no scatter, and the posterior then has no end on that side."""
+    frame = paths.to_frame().sort_values(["cycles", "crack_length"])
+    seen: dict[bytes, list[str]] = {}
+    for name, path in frame.groupby("specimen"):
+        seen.setdefault(path[["cycles", "crack_length"]].to_numpy().tobytes(), []).append(str(name))
+    if len(seen) < 3:
+        names = ", ".join(map(repr, max(seen.values(), key=len)[:5]))
+        raise InputError(
+            f"The paths of {names} are equal in every reading, so they are copies and show no "
+            "scatter. A fit needs three different paths. Check the table."
+        )
+
+
 class CrackGrowth(Specification[CrackPaths, WanderSpace, CrackFit]):
     """Crack length against cycles at one load. Each specimen wanders about the mean curve.
 
@@ -110,6 +124,7 @@ class CrackGrowth(Specification[CrackPaths, WanderSpace, CrackFit]):
                 f"Only {long} specimens were read at three or more cycle counts above 0. The "
                 "scatter and the noise can be told apart from three on. Add paths."
             )
+        _refuse_copies(paths)
         readings, laws = thinned(paths), self._priors.distributions
         own = replace(self._priors, distributions={k: v for k, v in laws.items() if k not in KEYS})
         curves = CrackSpace(readings.values(), own, self._model, self._form)

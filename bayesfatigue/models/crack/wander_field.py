@@ -1,7 +1,7 @@
 """The field of wandering paths: the paper's curves, the mean curve, and the index W."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -73,6 +73,11 @@ class WanderField(CrackField):
             cycles, forward = cycles + cell.cycles, forward * fading + cell.forward
         return wander.Spans(cycles, backward, forward, variance, (rates[0], rates[-1]))
 
+    def mean_cycles(self, x: Floats) -> Floats:
+        """From the first of these rising ln a to each, at the flattened draws' median pace."""
+        rates = np.median(self._rate(x[:, None])[..., 0], axis=0)
+        return np.append(0, np.cumsum(np.diff(x) * (rates[1:] + rates[:-1]) / 2))
+
     def log_density(self, steps: Steps) -> Floats:
         """As (draw, path), for a flattened field."""
         own = self._spans(steps.low, steps.high, 1)
@@ -90,6 +95,34 @@ class WanderField(CrackField):
         residuals = steps.used * (np.log(steps.cycles) - mean)
         residual, variance = in_turn(residuals, covariance)[-1]
         return np.log(steps.cycles[-1]) - residual, np.sqrt(variance)
+
+    def from_true_length(self, steps: Steps) -> Floats:
+        """The last step, given the others and the excess e of its start's reading over the truth.
+
+        As (term, draw, path): at e = 0 the mean and the deviation of ln of its cycles; how that
+        mean follows e by the part's pace; the power of the step's width that its cycles go with;
+        and the mean and the deviation of e, given the other steps.
+        """
+        p, count = self._columns, len(steps.low)
+        own, last = self._spans(steps.low, steps.high, _CELLS), np.arange(count) == count - 1
+        exact = replace(own, rates=(own.rates[0] * ~last[:, None], own.rates[1]))
+        columns = as_columns(steps, 1.0 * ~last[:, None])
+        mean, covariance = wander.moments(NUMPY, p, exact, columns)
+        residuals = steps.used * (np.log(steps.cycles) - mean)
+        # e joins the steps as one more normal variable, before the last. An excess shortens the
+        # step that ends at it.
+        noise, at = p["reading_noise"][:, 0], count - 1
+        covariance = np.insert(np.insert(covariance, at, 0.0, axis=1), at, 0.0, axis=2)
+        covariance[:, at, at] = noise**2
+        if at:
+            before = own.cycles + steps.aged * p["start_cycles"]
+            covariance[:, at - 1, at] = -(own.rates[1] / before)[:, at - 1] * noise**2
+        zero, one = (in_turn(np.insert(residuals, at, e, axis=1), covariance) for e in (0.0, 1.0))
+        (unexpected, excess_variance), (residual, variance) = zero[-2:]
+        power = own.rates[0][:, -1] * (steps.high - steps.low)[-1] / own.cycles[:, -1]
+        level = np.log(steps.cycles[-1]) - residual
+        terms = level, variance**0.5, residual - one[-1][0], power
+        return np.array(np.broadcast_arrays(*terms, -unexpected, excess_variance**0.5))
 
 
 def wandering(field: Field) -> WanderField:
