@@ -65,10 +65,13 @@ def doubts_of_tests(data: Specimens, by: str | None = None) -> list[str]:
     # The copies of a counted row are no evidence of their own.
     first = np.isin(np.arange(len(data)), np.unique(data.rows, return_index=True)[1])
     lives, curve = np.log(data.cycles), _curve(data, by)
+    # When a run-out is stopped is the tester's choice, so all of them count as the first such stop.
+    stop = lives[data.runout & (lives >= np.median(lives))].min(initial=np.inf)
+    trials = (lives, first & ~data.runout), (lives.clip(max=stop), first)
     for column in (c for c in columns if not _is_derived(c, data)):
         depends = any(
-            depends_on(column, lives, curve, rows, 2 * len(columns))
-            for rows in (first & ~data.runout, first)[: 2 - _tells_outcomes(column, data)]
+            depends_on(column, values, curve, rows, 2 * len(columns))
+            for values, rows in trials[: 2 - _tells_outcomes(column, data)]
         )
         found += filter(None, [_doubt(column, data, "lives depend on it" * depends)])
     return found
