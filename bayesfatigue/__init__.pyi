@@ -1,5 +1,7 @@
 from . import datasets as datasets
 from ._version import __version__ as __version__
+from .assessment.result import Assessment as Assessment
+from .assessment.run import assess as assess
 from .damage.component import Component as Component
 from .damage.strain_life.material import Material as Material
 from .data.crack_reading import read_crack_paths as read_crack_paths
@@ -58,5 +60,6 @@ from .results.dispersion import strain_life_damage as strain_life_damage
 from .results.estimate import Estimate as Estimate
 from .results.plan import Plan as Plan
 from .results.predictor import Predictor as Predictor
+from .results.service import ServiceLife as ServiceLife
 from .results.standard import StandardCurve as StandardCurve
 from .results.standard import standard_curve as standard_curve

@@ -64,4 +64,4 @@ def verdict(table: pd.DataFrame) -> tuple[bool, str]:
     if (table["prior"] >= NOTICEABLE).any():
         text = "The priors have a noticeable effect on the design lives, but the tests have more."
         return True, text
-    return True, "The tests decide the design lives, and the priors hardly matter."
+    return True, "At the tabulated loads, the tests and not the priors decide the design lives."

@@ -14,8 +14,9 @@ from typing import Any, NoReturn
 
 from bayesfatigue._version import __version__
 from bayesfatigue.cli.commands import COMMANDS
-from bayesfatigue.cli.output import BAD_INPUT, as_json
+from bayesfatigue.cli.options import joined_critical
 from bayesfatigue.errors import FatigueWarning, InputError
+from bayesfatigue.views.output import BAD_INPUT, as_json
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):  # A console may lack σ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    args = _parser().parse_args(argv)
+    args = _parser().parse_args(joined_critical(sys.argv[1:] if argv is None else argv))
     try:
         command = import_module(f"bayesfatigue.cli.{args.command}")
         with warnings.catch_warnings(record=True) as caught:
@@ -67,7 +68,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("interrupted", file=sys.stderr)
         return 130
     messages = list(dict.fromkeys(str(warning.message) for warning in caught))
-    messages = [output.reworded.get(message, message) for message in messages]
     _print(as_json({**output.values, "warnings": messages}) if args.json else output.text)
     for message in messages:
         print(f"warning: {message}", file=sys.stderr)

@@ -4,18 +4,18 @@ import argparse
 
 import pandas as pd
 
-from bayesfatigue.cli import inputs, inspect
-from bayesfatigue.cli.output import Output
-from bayesfatigue.cli.summaries import table
+from bayesfatigue.cli import inputs
 from bayesfatigue.errors import InputError
 from bayesfatigue.models.curves.ranking import rank_curves
 from bayesfatigue.results.families import family
 from bayesfatigue.support.text import number
+from bayesfatigue.views.output import Output
+from bayesfatigue.views.summaries import table, tests_described
 
 
 def run(args: argparse.Namespace) -> Output:
     model, data = inputs.model(args, "default"), inputs.specimens(args)
-    head = inspect.described(data)
+    head = tests_described(data)
     lines, values = [head.text + "\n"], {**head.values, "method": args.method}
     if args.method == "curves":
         ranking = rank_curves(data)

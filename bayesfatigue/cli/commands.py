@@ -60,9 +60,6 @@ def _damage(parser: Parser) -> None:
     parser.add_argument("load", metavar="LOAD", help="blocks, a rainflow table, a history or a PSD")
     parser.add_argument("--rule", choices=RULES, default="recursion", help="(default: recursion)")
     parser.add_argument("--repeat", metavar="K", type=float, default=1, help="apply it K times")
-    parser.add_argument(
-        "--critical", metavar="D", type=float, help="the sum at failure (default: 1)"
-    )
     parser.add_argument("--exact", action="store_true", help="never condense a long load")
     parser.add_argument("--target", metavar="P", type=float, help="also give the repeats to P")
     options.add_size(parser)

@@ -2,13 +2,13 @@
 
 import argparse
 
-from bayesfatigue.cli import inspect, options
-from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS, Output
-from bayesfatigue.cli.summaries import table
+from bayesfatigue.cli import options
 from bayesfatigue.data.crack_reading import tests_or_paths
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.models.compare import compare
 from bayesfatigue.support.text import number
+from bayesfatigue.views.output import DONE, FAILED_DIAGNOSTICS, Output
+from bayesfatigue.views.summaries import table, tests_described
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -17,7 +17,7 @@ def run(args: argparse.Namespace) -> Output:
     chosen = options.values(args, ("reliability", "confidence", "refits", "seed", "stress"))
     ranking = compare(data, args.models, **chosen)
     if isinstance(data, Specimens):
-        head = inspect.described(data)
+        head = tests_described(data)
     else:
         head = Output("\n".join(data.notes), {"n": len(data), "notes": data.notes})
     lives = [name for name in ranking if " at " in name]

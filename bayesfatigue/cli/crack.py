@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.cli import inputs, options, summaries
-from bayesfatigue.cli.output import Output, joined
-from bayesfatigue.cli.summaries import interval_summary, probability_summary, value_summary
+from bayesfatigue.cli import inputs, options
 from bayesfatigue.data.crack_reading import read_crack_paths
 from bayesfatigue.errors import InputError, check_fraction, check_positive
 from bayesfatigue.models.crack.fit import CrackFit
 from bayesfatigue.models.crack.model import CrackGrowth
 from bayesfatigue.report.figures import check_picture, write_picture
 from bayesfatigue.results.families import family
+from bayesfatigue.support.files import check_outputs
 from bayesfatigue.support.text import exact, number
+from bayesfatigue.views import summaries
+from bayesfatigue.views.output import Output, joined
+from bayesfatigue.views.summaries import interval_summary, probability_summary, value_summary
 
 _LEVELS = [0.5, 0.05, 0.95]
 _MODEL = ("model", "form", "priors")
@@ -81,7 +83,7 @@ def _new(fit: CrackFit, args: argparse.Namespace) -> list[Output]:
 
 def run(args: argparse.Namespace) -> Output:
     files = args.out, args.report, args.plot
-    inputs.check_outputs([args.file, args.priors or args.file], list(files))
+    check_outputs([args.file, args.priors or args.file], list(files))
     check_picture(args.plot)
     known = _readings(args)
     fit = inputs.fitted(args, CrackFit, CrackGrowth, _MODEL, read_crack_paths, options.PATHS)

@@ -3,12 +3,11 @@
 import argparse
 
 from bayesfatigue.cli import options
-from bayesfatigue.cli.inspect import noted
-from bayesfatigue.cli.output import Output
-from bayesfatigue.cli.summaries import table
 from bayesfatigue.errors import DataWarning, doubts, warn
 from bayesfatigue.loads.reading import read_history
 from bayesfatigue.support.text import exact
+from bayesfatigue.views.output import Output
+from bayesfatigue.views.summaries import noted, table
 
 _SHOWN = 40
 

@@ -5,12 +5,13 @@ import argparse
 import pandas as pd
 
 from bayesfatigue import datasets
-from bayesfatigue.cli import assess, damage, design
-from bayesfatigue.cli.output import Output
+from bayesfatigue.assessment.result import output_of
+from bayesfatigue.assessment.run import assess
 from bayesfatigue.loads.reading import read_blocks
-from bayesfatigue.models.average.model import ModelAverage
 from bayesfatigue.models.weibull.model import WeibullField
 from bayesfatigue.support.files import check_destination, output_folder, replacing
+from bayesfatigue.views import design, risk
+from bayesfatigue.views.output import Output
 
 _BLOCKS = {"stress": [0.75, 0.70, 0.74, 0.68, 0.72], "cycles": [2_000, 9_000, 4_000, 12_000, 7_000]}
 
@@ -27,22 +28,18 @@ def run(args: argparse.Namespace) -> Output:
     for path, frame in {tests: data.to_frame(), blocks: pd.DataFrame(_BLOCKS)}.items():
         with replacing(path) as scratch:
             frame.astype(float).to_csv(scratch, index=False, float_format="%.10g")
-    average, single = (model().fit(data, seed=1) for model in (ModelAverage, WeibullField))
-    load = read_blocks(blocks)
-    risks = [single.damage(load, below_limit="none"), average.damage(load, below_limit="haibach")]
-    for fitted, risk, saved, report in zip(
-        (single, average), risks, results[::2], results[1::2], strict=True
-    ):
-        fitted.save(saved)
-        fitted.report(report, load=risk)
-
-    lives = design.design_values(average, {}, None, {"reliability": 0.9, "confidence": 0.9})
-    shown = design.described(average, [lives, *assess.under_load(risks[1])])
-    alone = design.described(single, [])
+    single, load = WeibullField().fit(data, seed=1), read_blocks(blocks)
+    damage = single.damage(load, below_limit="none")
+    single.save(results[0])
+    single.report(results[1], load=damage)
+    found = assess(data, load, seed=1)
+    found.fit.save(results[2])
+    found.report(results[3])
+    shown, alone = output_of(found), design.described(single, [])
     text = (
         f"$ bayesfatigue assess {tests} --load {blocks} --report {results[-1]}\n\n{shown.text}\n\n"
         f"Wrote {', '.join(names)} to {folder}.\nOpen {results[-1]} in a browser. The files "
         "holmen.nc and holmen.html hold the Weibull field alone."
     )
-    values = {**alone.values, **damage.described(risks[0]).values, "assessment": shown.values}
+    values = {**alone.values, **risk.described(damage).values, "assessment": shown.values}
     return Output(text, values | {"files": list(map(str, paths))}, max(shown.status, alone.status))

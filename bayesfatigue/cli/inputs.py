@@ -14,7 +14,6 @@ from bayesfatigue.models.base import Model
 from bayesfatigue.models.saved import defined, load_as
 from bayesfatigue.results.posterior import Posterior
 from bayesfatigue.results.predictor import Predictor
-from bayesfatigue.support.files import check_destination
 
 
 def sized(fit: Predictor, args: argparse.Namespace) -> Predictor:
@@ -60,13 +59,3 @@ def fitted[T: Posterior](
         flag = options.flag(unused[0])
         raise InputError(f"{args.file} is fitted already. Drop --{flag}, or give the table.")
     return load_as(kind, args.file)
-
-
-def check_outputs(inputs: list[str], outputs: list[str | None]) -> None:
-    """Before any work: each output can be written, and overwrites no input or other output."""
-    taken = [Path(name).expanduser().resolve() for name in inputs]
-    for name in filter(None, outputs):
-        target = check_destination(name)
-        if target in taken:
-            raise InputError(f"Writing {name} would overwrite another file of this run. Rename it.")
-        taken.append(target)

@@ -2,11 +2,12 @@
 
 import argparse
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from bayesfatigue.damage import BELOW_LIMIT, CORRECTIONS
 from bayesfatigue.data import CYCLES_UNITS, LOAD_CYCLES_UNITS, MEASURES
+from bayesfatigue.loads.options import FILE, PREFIXED, PSD, SIGNAL
 from bayesfatigue.models import MODELS
 from bayesfatigue.models.mean_stress import SCALES, SUBMODELS
 from bayesfatigue.models.walker import CURVES
@@ -43,17 +44,31 @@ _READING: dict[str, dict] = {
     "frequency_column": {"metavar": "COLUMN", "help": "of a PSD: name, or position from 1"},
     "psd_column": {"metavar": "COLUMN", "help": "of a PSD: name, or position from 1"},
 }
-FILE = ("sheet", "decimal", "encoding", "headings", "ignore_columns")
-BLOCKS = ("stress_column", "cycles_column", "cycles_unit", "measure")
-SIGNAL = ("load_column", "join_gaps")
 HISTORY = (*SIGNAL, *FILE)
-PSD = ("frequency_column", "psd_column")
-PREFIXED = (*BLOCKS, *FILE)
-"""Where a command reads tests and a load, the load has these options under the prefix `load_`."""
 DESIGN = ("reliability", "confidence")
 PATHS = ("specimen_column", "length_column", "cycles_column", "cycles_unit", *FILE)
 SPECIMENS = tuple(name for name in _READING if name not in (*SIGNAL, *PSD, *PATHS[:2]))
 OUTCOMES = tuple(name for name in SPECIMENS if name not in ("size_column", "no_runouts"))
+SERVICE = (
+    "scale",
+    "scale_scatter",
+    "bias_scatter",
+    "critical",
+    "below_limit",
+    "mean_stress",
+    "tested_ratio",
+)
+RESULTS = (
+    "stress",
+    "stress_min",
+    "stress_max",
+    "cycles",
+    "category",
+    *DESIGN,
+    "out",
+    "report",
+    "export",
+)
 SAMPLING = {
     "seed": (int, "makes the result repeatable"),
     "draws": (int, "kept draws per chain (default: 1000)"),
@@ -70,9 +85,13 @@ def flag(name: str) -> str:
     )
 
 
-def for_the_load(advice: str) -> str:
-    """With the flags that the load has where a command reads tests too."""
-    return re.sub(rf"--({'|'.join(map(flag, PREFIXED))})\b", r"--load-\1", advice)
+def joined_critical(words: Sequence[str]) -> list[str]:
+    """`--critical` takes a second number, but no file that follows its first."""
+    found = list(words)
+    for i, word in reversed(list(enumerate(words[:-2]))):
+        if word == "--critical" and re.fullmatch(r"-?\.?\d[\d.]*(e[-+]?\d+)?", words[i + 2], re.I):
+            found[i + 1 : i + 3] = [" ".join(words[i + 1 : i + 3])]
+    return found
 
 
 def add_reading(parser: argparse.ArgumentParser, names: tuple[str, ...]) -> None:
@@ -103,6 +122,10 @@ def add_service(parser: argparse.ArgumentParser, small_cycles: str) -> None:
     group.add_argument("--scale", metavar="F", type=float, help="a factor on all its stresses")
     text = "makes that factor lognormal, with this deviation of its log: 0.1 is about 10%%"
     group.add_argument("--scale-scatter", metavar="V", type=float, help=text)
+    text = "a lognormal factor on the stresses that all parts share: the deviation of its log"
+    group.add_argument("--bias-scatter", metavar="S", type=float, help=text)
+    text = "the damage sum at failure (default: 1). With SD, lognormal of that mean"
+    group.add_argument("--critical", metavar="C [SD]", help=text)
     text = f"how cycles below the endurance limit count (default: {small_cycles})"
     group.add_argument("--below-limit", choices=BELOW_LIMIT, help=text)
     text = (

@@ -6,21 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.cli import inputs, options
-from bayesfatigue.cli.output import Output
-from bayesfatigue.cli.summaries import status_of, table
+from bayesfatigue.cli import options
 from bayesfatigue.errors import InputError
 from bayesfatigue.models.saved import load_as
 from bayesfatigue.models.staircase.fit import StaircaseFit
 from bayesfatigue.report.figures import check_picture, write_picture
 from bayesfatigue.results.fit import Fit
+from bayesfatigue.support.files import check_outputs
 from bayesfatigue.support.text import exact, number
+from bayesfatigue.views.output import Output
+from bayesfatigue.views.summaries import status_of, table
 
 _OF_LIVES = ("stress", "cycles", "runout_at", "budget")
 
 
 def run(args: argparse.Namespace) -> Output:
-    inputs.check_outputs([args.fit], [args.plot])
+    check_outputs([args.fit], [args.plot])
     check_picture(args.plot)
     fit: Any = load_as((Fit, StaircaseFit), args.fit)
     chosen = options.given(args, ("tests", "reliability", "stress_limits", "seed", *_OF_LIVES))

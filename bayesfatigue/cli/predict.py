@@ -1,23 +1,33 @@
 """Predict lives, strengths and failure probabilities at constant loads, from a saved fit."""
 
 import argparse
+import warnings
 from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from bayesfatigue.cli import inputs
-from bayesfatigue.cli.design import held_terms
-from bayesfatigue.cli.output import Output
-from bayesfatigue.cli.summaries import aligned, probability_summary, status_of, table, value_summary
+from bayesfatigue.damage.review import EVIDENCE, EVIDENCE_ENDS
 from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.validation import check_lengths
-from bayesfatigue.errors import InputError, warn
+from bayesfatigue.errors import FatigueWarning, InputError, warn
+from bayesfatigue.loads.blocks import Blocks
 from bayesfatigue.models.saved import load_as
+from bayesfatigue.results.damage import course_of
 from bayesfatigue.results.fit import Fit
 from bayesfatigue.results.predictor import Predictor
 from bayesfatigue.support.text import design_label, exact, number, zero_notes
+from bayesfatigue.views.design import held_terms
+from bayesfatigue.views.output import Output
+from bayesfatigue.views.summaries import (
+    aligned,
+    probability_summary,
+    status_of,
+    table,
+    value_summary,
+)
 
 type Row = tuple[dict[str, Any], dict[str, str]]
 """As JSON values, and as words under their headings."""
@@ -40,6 +50,15 @@ def _lists(args: argparse.Namespace) -> tuple[str, dict[str, list[float]]]:
     return path, lists
 
 
+def _pooled(part: Predictor, load: Any, cycles: float) -> tuple[float, float]:
+    """One block is the S-N field, whose far tail the damage rules integrate."""
+    with warnings.catch_warnings(action="ignore", category=FatigueWarning):  # said already
+        damage = part.damage(
+            Blocks(**load, cycles=min(cycles, 1e100)), rule="miner", below_limit="none"
+        )
+    return course_of(damage).judged_end
+
+
 def _life(part: Predictor, load: dict[str, Any], cycles: float | None, design: Any) -> Row:
     median, words = value_summary(part.life(**load))
     bound = part.design_life(**load, **design)
@@ -55,10 +74,11 @@ def _life(part: Predictor, load: dict[str, Any], cycles: float | None, design: A
     shown["Median life, cycles"] = words
     if cycles is not None:
         draws = part.failure_probability(**load, cycles=cycles)
-        values["failure_probability"], shown["Failure probability"] = probability_summary(draws)
-        values["notes"] = zero_notes(draws)
-        if not draws.any():
-            warn(values["notes"][0])
+        risk, shown["Failure probability"] = probability_summary(draws, _pooled(part, load, cycles))
+        values["failure_probability"] = risk
+        values["notes"] = [EVIDENCE] * (risk["mean"] < EVIDENCE_ENDS) + list(zero_notes(draws))
+        if not risk["mean"]:
+            warn(values["notes"][-1])
     return values, shown
 
 

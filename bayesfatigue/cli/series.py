@@ -10,16 +10,16 @@ from typing import Any
 
 import pandas as pd
 
-from bayesfatigue.cli import inputs, inspect, options
-from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS, Output
-from bayesfatigue.cli.summaries import interval_summary, table, value_summary
+from bayesfatigue.cli import inputs, options
 from bayesfatigue.data.grouping import read_series
 from bayesfatigue.errors import ExtrapolationWarning, check_positive, warn
 from bayesfatigue.models.series.comparison import SeriesComparison, compare_series
 from bayesfatigue.report.figures import check_picture, write_picture
 from bayesfatigue.results.fit import Fit
-from bayesfatigue.support.files import output_folder
+from bayesfatigue.support.files import check_outputs, output_folder
 from bayesfatigue.support.text import design_label, exact, number
+from bayesfatigue.views.output import DONE, FAILED_DIAGNOSTICS, Output
+from bayesfatigue.views.summaries import interval_summary, table, tests_described, value_summary
 
 type Row = tuple[dict[str, Any], dict[str, Any]]
 """As JSON values, and as words under their headings."""
@@ -69,14 +69,14 @@ def _saved(found: SeriesComparison, folder: Path) -> list[str]:
 
 
 def run(args: argparse.Namespace) -> Output:
-    inputs.check_outputs([args.file, args.priors or args.file], [args.plot])
+    check_outputs([args.file, args.priors or args.file], [args.plot])
     design, cycles = inputs.design(args), args.cycles
     check_positive(cycles=cycles)
     check_picture(args.plot)
     data, column = read_series(args.file, args.by, **options.values(args, options.SPECIMENS))
     folder = output_folder(args.out) if args.out else None
     found = compare_series(data, column, **options.given(args, ("priors", *options.SAMPLING)))
-    new, head = found.new_series, inspect.described(found.data)
+    new, head = found.new_series, tests_described(found.data)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ExtrapolationWarning)  # One sentence says it for all.
         own = [_strengths(fit, name, cycles, design) for name, fit in found.fits.items()]

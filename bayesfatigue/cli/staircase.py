@@ -3,17 +3,19 @@
 import argparse
 from typing import Any
 
-from bayesfatigue.cli import inputs, options, summaries
-from bayesfatigue.cli.inspect import noted
-from bayesfatigue.cli.output import Output
+from bayesfatigue.cli import inputs, options
 from bayesfatigue.data.outcome_reading import read_staircase
 from bayesfatigue.models.staircase import report
 from bayesfatigue.models.staircase.fit import StaircaseFit
 from bayesfatigue.models.staircase.model import Staircase
+from bayesfatigue.support.files import check_outputs
+from bayesfatigue.views import summaries
+from bayesfatigue.views.output import Output
+from bayesfatigue.views.summaries import noted
 
 
 def run(args: argparse.Namespace) -> Output:
-    inputs.check_outputs([args.file, args.priors or args.file], [args.out, args.report])
+    check_outputs([args.file, args.priors or args.file], [args.out, args.report])
     design = inputs.design(args)
     fit = inputs.fitted(
         args, StaircaseFit, Staircase, ("priors",), read_staircase, options.OUTCOMES

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.cli import inputs, inspect, options
-from bayesfatigue.cli.output import Output
-from bayesfatigue.cli.summaries import aligned, table
+from bayesfatigue.cli import inputs, options
 from bayesfatigue.customary import CLASSING_CYCLES, categories
 from bayesfatigue.errors import ExtrapolationWarning
 from bayesfatigue.results.standard import StandardCurve, standard_curve
 from bayesfatigue.support.text import exact, marked, number
+from bayesfatigue.views.output import Output
+from bayesfatigue.views.summaries import aligned, table, tests_described
 
 _FIGURES = ("slope", "intercept", "sd", "curvature", "scatter_range")
 
@@ -51,7 +51,7 @@ def _classed(curve: StandardCurve) -> tuple[dict[str, Any], dict[str, str]]:
 def run(args: argparse.Namespace) -> Output:
     chosen = options.values(args, ("slope", *options.DESIGN, "quadratic", "predictive"))
     curve = standard_curve(inputs.specimens(args), args.method, **chosen)
-    data, head = curve.data, inspect.described(curve.data)
+    data, head = curve.data, tests_described(curve.data)
     levels = np.unique(data.stress[~data.runout])[::-1]
     levels = levels[np.unique(np.linspace(0, len(levels) - 1, 6).round().astype(int))]
     with warnings.catch_warnings():

@@ -1,42 +1,56 @@
-"""The factor on a load at which the mean failure probability reaches a target."""
+"""The factor on a load at which its final failure probability reaches a target."""
 
 import warnings
-from collections.abc import Callable
-from functools import cache
+from functools import partial
 
 import numpy as np
-import scipy
 
-from bayesfatigue.errors import FatigueWarning, InputError
-from bayesfatigue.support.text import number
+from bayesfatigue.damage import cautions, inverse
+from bayesfatigue.damage.course import Course
+from bayesfatigue.damage.inverse import Estimated
+from bayesfatigue.damage.lifetime import Lifetime
+from bayesfatigue.damage.loading import Loading
+from bayesfatigue.damage.predictive import Figures, Predictive
+from bayesfatigue.damage.review import Review
+from bayesfatigue.errors import FatigueWarning, InputError, check_positive
 
-_WIDEST = np.log(1e9)
+
+def allowable_scale(
+    loading: Loading, repeat: float, target: float, small_cycles: bool
+) -> Estimated:
+    """The warnings are those of the load at that factor."""
+    check_positive(repeat=repeat)
+    with warnings.catch_warnings(action="ignore", category=FatigueWarning):
+        found, error = _search(loading, repeat, target)
+    there = loading.under(loading.case.times(np.exp(found + 1e-6)))
+    if loading.random:
+        Course(there, repeat, only_end=True).reviewed(small_cycles)
+    else:
+        Review(there, repeat)
+        if small_cycles and cautions.haibach_doubles(there, repeat, target):
+            cautions.small_cycles_matter("the failure probability would be over twice the target")
+    return inverse.judged_factor(found, error)
 
 
-def allowable_factor(probability: Callable[[float, bool], float], target: float) -> float:
-    """`probability` takes a factor, and whether it is the answer. Only that one may warn."""
-    wanted = scipy.special.ndtri(target)
+def _search(loading: Loading, repeat: float, target: float) -> tuple[float, float]:
+    if loading.case.parts_differ and not (loading.random or loading.past.used):
+        return Lifetime(loading).allowable(np.log(repeat), target)
 
-    @cache
-    def gap(x: float) -> float:
+    def at(log_factor: float) -> Course:
+        return Course(loading.under(loading.case.times(np.exp(log_factor))), repeat, only_end=True)
+
+    def figure(tail_of: Predictive | None, log_factor: float) -> Figures:
         try:
-            with warnings.catch_warnings(action="ignore", category=FatigueWarning):
-                found = probability(np.exp(x), False)
+            own = at(log_factor)
         except InputError:
-            if x <= 0:
+            if log_factor <= 0:
                 raise
-            found = 1.0  # A larger load has left the model. If the answer lies there, it raises.
-        return float(scipy.special.ndtri(np.clip(found, target * 1e-30, 1 - 1e-16)) - wanted)
+            # A larger load has left the model. If the answer lies there, judging it raises.
+            return Figures.exact(1.0)
+        if tail_of is None:
+            return Figures.exact(float(own.final_probability.mean()))
+        own.predictive.tail_of = tail_of
+        return own.end
 
-    near, far = 0.0, -0.15 if gap(0.0) > 0 else 0.15
-    while (gap(far) > 0) == (gap(near) > 0):
-        if abs(far) > _WIDEST:
-            cause = "The part's past exceeds it" if far < 0 else "The load does too little damage"
-            raise InputError(
-                f"No factor on the load gives a failure probability of {number(target)}. {cause}: "
-                "check the load, or choose another probability."
-            )
-        near, far = far, 2 * far
-    found = scipy.optimize.brentq(gap, near, far, xtol=2e-5)
-    probability(np.exp(found + 1e-4 * (abs(gap(found)) > 0.1)), True)
-    return float(np.exp(found))
+    rough, _ = inverse.allowable(partial(figure, None), target)
+    return inverse.allowable(partial(figure, at(rough - 1e-4).predictive), target, rough)

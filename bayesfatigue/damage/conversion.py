@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfatigue.damage.setting import Setting
+from bayesfatigue.damage.case import Case
 from bayesfatigue.data.cycle import MEASURE_TERMS, extremes, term
 from bayesfatigue.data.series import series_label
 from bayesfatigue.data.specimens import StressInfo, same_unit
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import DataWarning, ExtrapolationWarning, InputError, doubts, warn
 from bayesfatigue.fields.scope import Scope
-from bayesfatigue.loads.schedule import Columns, Run, Schedule, ServiceLoad, scaled
+from bayesfatigue.loads.cycles import Cycles
+from bayesfatigue.loads.schedule import Run, Schedule, ServiceLoad
 from bayesfatigue.loads.urn import Drawn
 
 # In radians of the Haigh diagram: from R = -1 to -0.9, or from 0.1 to 0.16.
@@ -28,69 +29,62 @@ _UNKNOWN = (
 )
 
 
-def realize(
-    load: object, repeats: float, rng: np.random.Generator, setting: Setting, quiet: bool = False
-) -> tuple[Schedule, bool]:
-    """A load's schedule in the field's terms, and whether it goes outside the tests."""
+def check_load(load: object, tests: StressInfo) -> None:
     if not isinstance(load, ServiceLoad):
         raise InputError(
             f"A load must be Blocks, a Histogram, a History or a random load, not a "
             f"{type(load).__name__}."
         )
-    scope, tests = setting.scope, setting.tests
-    scope.check_founded()
-    check_unit(load, scope.info)
-    for message in () if quiet else doubts(load.notes):
-        warn(message, DataWarning)
-    schedule = load.schedule(repeats, rng)
-    runs: list[Run] = []
-    extrapolated = off_series = False
-    if not (quiet or setting.correction) and "stress" in scope.field.load_names:
-        _check_one_mean(schedule, tests)
-    for run in schedule.runs:
-        working = run.work > 0
-        stated = scaled(_as_cycles(run.load, working, load.info, tests), setting.scale.median)
-        if setting.correction:
-            converted: Columns = {"stress": setting.correction.stress(stated, working)}
-        else:
-            converted = _convert(stated, working, load.info, scope, quiet or bool(runs))
-            if (unlike := _unlike_the_tests(stated, run.work, load.info, tests)) is not None:
-                if not (quiet or off_series):
-                    warn(unlike, ExtrapolationWarning)
-                off_series = True
-        runs.append(replace(run, load=stated if setting.keeps_cycles else converted, given=stated))
-        cycles = {name: values[working] for name, values in converted.items()}
-        scope.refuse(cycles, quiet)
-        outside = scope.outside(cycles)
-        if not (quiet or extrapolated):
-            scope.warn(cycles, outside)
-        extrapolated |= bool(outside.any())
-    return replace(schedule, runs=runs), extrapolated or off_series
-
-
-def check_unit(load: ServiceLoad, tests: StressInfo) -> None:
     if load.info.unit and tests.unit and not same_unit(load.info.unit, tests.unit):
         raise InputError(
             f"The load is in {load.info.unit} but the tests are in {tests.unit}. Convert it."
         )
 
 
-def varies(load: Columns) -> bool:
-    """Whether some cycles differ in size. Rests do not count."""
-    if not load:
-        return False
-    size = load["stress"] if "stress" in load else term(load, "stress_range")
-    return bool(size.max(initial=0) > 1.01 * size[size > 0].min(initial=np.inf))
+def realize(
+    load: ServiceLoad, repeats: float, rng: np.random.Generator, case: Case, quiet: bool = False
+) -> tuple[Schedule, bool]:
+    """A load's schedule in the field's terms, and whether its means differ from the tests'."""
+    scope, tests = case.scope, case.tests
+    scope.check_founded()
+    check_load(load, scope.info)
+    for message in () if quiet else doubts(load.notes):
+        warn(message, DataWarning)
+    if not quiet and load.info.unit == "%" and not tests.unit:
+        warn("The load is in %, and the tests have no unit. Check that they agree.", DataWarning)
+    schedule = load.schedule(repeats, rng)
+    runs: list[Run] = []
+    off_series = False
+    if not (quiet or case.correction) and "stress" in scope.field.load_names:
+        _check_one_mean(schedule, tests)
+    for run in schedule.runs:
+        working = run.work > 0
+        stated = _as_cycles(run.load, working, load.info, tests).scaled(case.median_factor)
+        if case.correction:
+            converted = Cycles({"stress": case.correction.stress(stated, working)})
+        else:
+            converted = _convert(stated, working, load.info, scope, quiet or bool(runs))
+            if (unlike := _unlike_the_tests(stated, run.work, load.info, tests)) is not None:
+                if not (quiet or off_series):
+                    warn(unlike, ExtrapolationWarning)
+                off_series = True
+        runs.append(replace(run, load=stated if case.late_correction else converted, given=stated))
+        scope.refuse(converted.rows(working), quiet)
+    return replace(schedule, runs=runs), off_series
 
 
 def amplitude_varies(load: ServiceLoad) -> bool:
     schedule = load.schedule(2, np.random.default_rng(0))
     runs = schedule.urn.average(1).runs if isinstance(schedule, Drawn) else schedule.runs
-    cycles = [{name: values[run.work > 0] for name, values in run.load.items()} for run in runs]
-    return bool(runs) and varies({k: np.hstack([own[k] for own in cycles]) for k in cycles[0]})
+    return bool(runs) and Cycles.joined([run.load.rows(run.work > 0) for run in runs]).varies
 
 
-def _as_cycles(load: Columns, working: np.ndarray, info: StressInfo, tests: StressInfo) -> Columns:
+def usual_below_limit(load: ServiceLoad) -> str:
+    """Haibach's rule for a spectrum. For a constant amplitude the tests speak for themselves."""
+    return "haibach" if amplitude_varies(load) else "none"
+
+
+def _as_cycles(load: Cycles, working: np.ndarray, info: StressInfo, tests: StressInfo) -> Cycles:
     """σmin and σmax, where one stress and a held term determine them."""
     measure = info.measure or tests.measure
     if info.held is None or measure is None:
@@ -101,17 +95,17 @@ def _as_cycles(load: Columns, working: np.ndarray, info: StressInfo, tests: Stre
             f"With {series_label(*info.held)}, some of the load's stresses are no cycle's "
             f"{measure}. Check the load."
         )
-    return {name: np.where(working, values, 0.0) for name, values in cycle.items()}
+    return Cycles({name: np.where(working, values, 0.0) for name, values in cycle.items()})
 
 
 def _unlike_the_tests(
-    load: Columns, cycles: Floats, info: StressInfo, tests: StressInfo
+    load: Cycles, cycles: Floats, info: StressInfo, tests: StressInfo
 ) -> str | None:
     """A warning, if cycles have another mean stress than a test of their size would have."""
     if tests.held is None or not cycles.any():
         return None
     name, value = tests.held
-    if "stress" in load:
+    if not load.has_means:
         if info.held is None or (info.held[0] == name and np.isclose(info.held[1], value, 0.05)):
             return None
         found = f"the load has {series_label(*info.held)}"
@@ -131,7 +125,7 @@ def _unlike_the_tests(
 
 def _check_one_mean(schedule: Schedule, tests: StressInfo) -> None:
     """Where the tests' ratio is not known, a load of several must still differ from it."""
-    runs = [run for run in schedule.runs if "stress" not in run.load and run.work.any()]
+    runs = [run for run in schedule.runs if run.load.has_means and run.work.any()]
     if tests.held or tests.measure not in ("range", "amplitude") or not runs:
         return
     names = "stress_amplitude", "stress_mean"
@@ -145,22 +139,22 @@ def _check_one_mean(schedule: Schedule, tests: StressInfo) -> None:
 
 
 def _convert(
-    load: Columns, working: np.ndarray, info: StressInfo, scope: Scope, quiet: bool
-) -> Columns:
+    load: Cycles, working: np.ndarray, info: StressInfo, scope: Scope, quiet: bool
+) -> Cycles:
     wanted = scope.info.measure
     if "stress" not in scope.field.load_names:
-        if "stress" in load:
+        if not load.has_means:
             raise InputError(
                 "This field needs each cycle's σmin and σmax, but the load gives one stress. State "
                 "the load as the tests were stated."
             )
         return load
-    if "stress" not in load:
+    if load.has_means:
         if wanted is None:
             raise InputError(f"The load gives each cycle's extremes, {_UNKNOWN}")
         if wanted == "maximum":
-            _check_maxima({name: values[working] for name, values in load.items()}, quiet)
-        return {"stress": np.where(working, term(load, scope.info.term), 0.0)}
+            _check_maxima(load.rows(working), quiet)
+        return Cycles({"stress": np.where(working, term(load, scope.info.term), 0.0)})
     if info.measure in (None, wanted):
         return load
     if wanted is None:
@@ -170,10 +164,10 @@ def _convert(
             f"The load gives each cycle's {info.measure} and the tests gave its {wanted}. One does "
             "not determine the other: add the load's ratio or mean stress."
         )
-    return {"stress": load["stress"] * (2.0 if wanted == "range" else 0.5)}
+    return load.scaled(2.0 if wanted == "range" else 0.5)
 
 
-def _check_maxima(load: Columns, quiet: bool) -> None:
+def _check_maxima(load: Cycles, quiet: bool) -> None:
     if (load["stress_max"] <= 0).any():
         raise InputError(
             "The tests gave maxima, which say nothing of the load's cycles with σmax ≤ 0. Fit the "

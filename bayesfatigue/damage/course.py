@@ -1,7 +1,7 @@
 """The course of a part along a load, as labelled arrays."""
 
+import math
 import warnings
-from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,63 +11,161 @@ import pandas as pd
 import scipy
 import xarray as xr
 
-from bayesfatigue.damage import BELOW_LIMIT, cautions, miner
-from bayesfatigue.damage.assessment import Assessment, Path
-from bayesfatigue.damage.conversion import varies
+from bayesfatigue.damage import BELOW_LIMIT, cautions
+from bayesfatigue.damage.average import Average
+from bayesfatigue.damage.draws import Sample, shared_scores
+from bayesfatigue.damage.integration import Outcome, chosen_steps
+from bayesfatigue.damage.lifetime import Lifetime
+from bayesfatigue.damage.loading import Loading
+from bayesfatigue.damage.predictive import Figures, Predictive, checked, warn_of_error
+from bayesfatigue.damage.review import EVIDENCE, EVIDENCE_ENDS, Failing, Review, failing
+from bayesfatigue.damage.rules import PercentileMiner, rule_for
+from bayesfatigue.damage.rules.miner import median_sums
 from bayesfatigue.damage.simulation import Simulation
+from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import FatigueWarning, check_count
+from bayesfatigue.errors import FatigueWarning, check_positive
 from bayesfatigue.fields.mixture import MixedField, between_members
-from bayesfatigue.fields.percentile import PercentileField
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scatter import probability_of
 from bayesfatigue.loads.blocks import blocks_per_repeat
-from bayesfatigue.support.draws import INTERVAL, summarise_probability
+from bayesfatigue.loads.schedule import Schedule
+from bayesfatigue.support.draws import INTERVAL, summarise
 from bayesfatigue.support.progress import progress_bar
-from bayesfatigue.support.text import load_text, zero_notes
+from bayesfatigue.support.text import number, zero_notes
 
 _MOST_BLOCKS, _RECORDS = 200, 50
 # Under an uncertain scale every record is found many times over.
 _SCALED_BLOCKS, _SCALED_RECORDS = 50, 10
+_MIXED_FROM = 1e5  # draws from an urn, whose order then no longer matters
+_NOTABLE_RISK, _NOTABLE_PRIORS, _BINS_OF_BIAS = 0.01, 1.5, 20
 
 
 class Course:
-    """An assessment, carried out for so many repeats. `Damage` says what its members mean."""
+    """A loading, followed for so many repeats. `Damage` says what its members mean."""
 
     def __init__(
-        self, assessment: Assessment, repeat: int, progress: bool | None, only_end: bool = False
+        self, loading: Loading, repeat: float, progress: bool | None = False, only_end: bool = False
     ) -> None:
-        self.job, uncertain = assessment, assessment.setting.scale.uncertain
-        self.field: Any = assessment.setting.field
-        most = (_SCALED_BLOCKS, _SCALED_RECORDS) if uncertain else (_MOST_BLOCKS, _RECORDS)
-        self._most_blocks, records = (1, 1) if only_end else most
-        self.repeat = check_count("repeat", repeat)
-        per_repeat = blocks_per_repeat(assessment.load)
-        if per_repeat:
-            total = per_repeat * self.repeat
-            count = min(total, self._most_blocks)
-            self._numbers = np.array([total * i // count for i in range(1, count + 1)], dtype=float)
-            self._times = self._numbers / per_repeat
-        else:
+        check_positive(repeat=repeat)
+        self.loading, self.case, self.repeat, self._progress = (
+            loading,
+            loading.case,
+            repeat,
+            progress,
+        )
+        self.field: Any = self.case.curves
+        self._set_times(only_end)
+        pool, sample, times = loading.pool, loading.sample, self._times
+        whole = loading.exposure(loading.typical(repeat), times[-1:])
+        self.predictive = Predictive(self.case, sample, lambda: whole)
+        self._whole, self._lifetime = whole, None
+        many = pool and not pool.urn.shuffled and pool.urn.total(repeat) >= _MIXED_FROM
+        with progress_bar("Damage", 1, self._progress) as advance:
+            self._steps = chosen_steps(self.case, sample, whole, any_time=False)
+            self.simulation = Simulation(loading, sample, self._steps, repeat, times)
+            if many and loading.adaptive and not loading.past.used:
+                self._lifetime = Lifetime(loading, repeat)
+                self._average = self._mixed(self._lifetime)
+            else:
+                self._average = self.simulation.run(advance).average
+        checked(self._average.probability)
+        self._cycles = self._average.cycles / self._average.weight
+        self._cycles = pool.urn.mean_cycles * times if pool else self._cycles
+
+    def _set_times(self, only_end: bool) -> None:
+        most = (_SCALED_BLOCKS, _SCALED_RECORDS) if self.case.scale.uncertain else None
+        self._most_blocks, records = (1, 1) if only_end else most or (_MOST_BLOCKS, _RECORDS)
+        if not (per_repeat := blocks_per_repeat(self.loading.load)):
             self._numbers = np.arange(1.0, records + 1)
-            self._times = self._numbers * self.repeat / records
-        quick = per_repeat and per_repeat * self.repeat < 10_000 and not uncertain
-        assessment.prepare(self.repeat)
-        with progress_bar("Damage", 1, False if quick else progress) as advance:
-            self.simulation = Simulation(assessment, self.repeat, self._times, advance)
-        self._average = average = self.simulation.average
-        if assessment.pool:
-            self._cycles = assessment.pool.urn.mean_cycles * self._times
-        else:
-            self._cycles = average.cycles / average.weight
-        if assessment.random:
-            cautions.of_damage(assessment, self.simulation, self.repeat)
+            self._times = self._numbers / records * self.repeat
+            return
+        total, (whole, share) = per_repeat * math.ceil(self.repeat), divmod(self.repeat, 1)
+        count = min(total, self._most_blocks)
+        self._numbers = np.array([total * i // count for i in range(1, count + 1)], dtype=float)
+        times = self._numbers / per_repeat
+        self._times = np.where(times > whole, whole + (times - whole) * share, times)
+        if total < 10_000 and not self.case.parts_differ:
+            self._progress = False
+
+    def _mixed(self, lifetime: Lifetime) -> Average:
+        """As a simulation gives it, for a random load of so many cycles that it needs none."""
+        average, (outcome, chances) = Average(None), lifetime.realized(lifetime.sample, 0)
+        for row, chance in enumerate(chances):
+            squares = {name: values[:, [row]] for name, values in outcome.squares.items()}
+            average.add(Outcome(outcome.log_hazard[:, [row]], np.nan, squares), chance)
+        average.by_scale = outcome.by_scale
+        average.probability = average.conditional = self._of(lifetime.sample, self._times)
+        return average
+
+    def _of(self, sample: Sample, times: Floats, which: str = "probability") -> Floats:
+        """As (draw, time)."""
+        if self._lifetime:
+            return np.column_stack([self._lifetime.probability(sample, t) for t in np.log(times)])
+        own = sample is self.loading.sample and np.isin(times, self._times).all()
+        with progress_bar("Far tail", None, False if own else self._progress):
+            average = self._average if own else self.simulation.again(sample, times)
+        found = getattr(average, which) / average.weight
+        return np.minimum(found[:, np.searchsorted(self._times, times)] if own else found, 1)
+
+    def figures(self, times: Floats, which: str = "probability") -> Figures:
+        found = self.predictive.of(lambda sample: self._of(sample, times, which))
+        if self._lifetime:
+            return found.with_error(np.array([self._lifetime.load_error(t) for t in np.log(times)]))
+        errors = np.interp(times, self._times, self.simulation.errors)
+        plain = self._of(self.loading.sample, times, which).mean(axis=0)
+        errors *= np.divide(found.mean, plain, np.ones(len(times)), where=plain > 0)
+        return replace(found, error=np.hypot(found.error, errors))
+
+    @cached_property
+    def end(self) -> Figures:
+        """The final probability for one part."""
+        return self.figures(self._times[-1:])
+
+    @cached_property
+    def judged_end(self) -> tuple[float, float]:
+        """The same with its error, after a warning if the draws leave that large."""
+        if self.simulation.share <= 0.1:  # Else the load's realizations have been blamed.
+            warn_of_error(self.end)
+        return self.end.mean.item(), self.end.error.item()
+
+    @property
+    def conditional_end(self) -> Figures:
+        return self.figures(self._times[-1:], "conditional")
+
+    def _failing(self) -> Failing:
+        risks = self.final_probability.values.ravel()
+        return failing(self.loading.sample, risks, risks)
+
+    @cached_property
+    def review(self) -> Review:
+        found, average, factor = self.simulation, self._average, 1.0
+        if self.case.scale.uncertain and np.sum(average.by_scale):
+            logs = self.case.scale.nodes(self._steps.scale)[0]
+            factor = float(np.exp(np.average(logs, weights=average.by_scale)))
+        risky = found.risk_by_row > _NOTABLE_RISK * found.added * average.weight
+        review = Review(self.loading, self.repeat, self._failing, factor, risky)
+        if self.loading.random and not self._lifetime:
+            cautions.of_simulation(self.loading, found, self.repeat)
+        return review
+
+    def reviewed(self, small_cycles: bool) -> "Course":
+        """After the warnings. With `small_cycles`, also if Haibach's rule would double the risk."""
+        _, mean = self.review, float(self.final_probability.mean())
+        if small_cycles and cautions.haibach_doubles(self.loading, self.repeat, mean):
+            more, now = (
+                number(own.end.mean.item(), 2) for own in (self._under(below_limit="haibach"), self)
+            )
+            cautions.small_cycles_matter(
+                f"the failure probability would be about {more}, not {now}"
+            )
+        return self
 
     def _labelled(self, values: Floats) -> xr.DataArray:
         """From (draw, time) or (draw, time, realization)."""
-        template, load = self.field.template, self.job.load
+        template, load = self.field.template, self.loading.load
         repeats = self._times
-        if self._cycles[-1] and not self.job.random:
+        if self._cycles[-1] and not self.loading.random:
             repeats = self._cycles / self._cycles[-1] * self.repeat
         along = {"cycles": self._cycles, "repeats": repeats}
         if load.duration is not None:
@@ -82,7 +180,7 @@ class Course:
         return xr.DataArray(values.reshape(*template.shape, *values.shape[1:]), coords, dims)
 
     def _listed(self, realizations: list[Any]) -> xr.DataArray:
-        random = self.job.random
+        random = self.loading.random
         return self._labelled(np.stack(realizations, axis=-1) if random else realizations[0])
 
     def _averaged(self, total: Floats, name: str) -> xr.DataArray:
@@ -104,158 +202,161 @@ class Course:
     def conditional_probability(self) -> xr.DataArray:
         return self._averaged(self._average.conditional, "conditional_probability")
 
-    @cached_property
-    def _by_miner(self) -> list[str]:
-        """The models that follow Miner's rule in place of the one asked for."""
-        fitted = self.job.scope.field
-        members = fitted.members if isinstance(fitted, MixedField) else {}
-        models = {k: v for k, v in members.items() if fitted.weights[k]}  # type: ignore[attr-defined]
-        models = models or {fitted.options.get("curve", fitted.kind): fitted}
-        kinds = [name for name, own in models.items() if isinstance(own, PercentileField)]
-        return kinds if self.job.rule != "miner" else []
-
     @property
-    def rule(self) -> str:
-        return "miner" if len(self._by_miner) == len(self.job.field.split()) else self.job.rule
-
-    @property
-    def mean(self) -> float:
-        """The final probability for one part."""
-        return float(self.final_probability.mean())
-
-    @cached_property
     def varies(self) -> bool:
         """Whether the load, with an earlier one, has cycles of several sizes."""
-        return varies(self.job.spectrum(self.job.typical(self.repeat), self._times[-1:]).load)
+        return self._whole.spectrum.load.varies
 
     @property
     def reliability_index(self) -> float:
-        return float(-scipy.special.ndtri(self.mean))
+        return float(-scipy.special.ndtri(self.judged_end[0]))
 
     @property
     def notes(self) -> tuple[str, ...]:
+        fitted = self.case.scope.field.is_posterior
+        found = self.review.notes(every=fitted)
+        found += [EVIDENCE] * (fitted and self.end.mean.item() < EVIDENCE_ENDS)
         first = np.flatnonzero(self._cycles)[:1]  # The probability only rises from there.
-        zeros = zero_notes(self.failure_probability.values[..., first]) if len(first) else ()
-        return *self._rule_notes, *self.job.setting.notes, *zeros
-
-    @property
-    def _rule_notes(self) -> tuple[str, ...]:
-        if not self._by_miner:
-            return ()
-        *others, last = self._by_miner
-        models = f"models {', '.join(others)} and {last}" if others else f"model {last}"
-        text = (
-            f"The draws of the {models} have no damage index, so they follow Miner's rule on "
-            "their own percentile curves."
+        return *found, *(
+            zero_notes(self.failure_probability.values[..., first]) if len(first) else ()
         )
-        if past := self.job.start.past:
-            text += " Their past is taken to be cycles at the highest tested stress, "
-            text += f"{load_text(past.load)}."
-        return (text,)
 
     @cached_property
-    def _followed(self) -> list[Path]:
-        job, kept = self.job, self.simulation.path
-        return [kept] if kept else [job.path(s, self._times) for s in job.schedules(self.repeat)]
+    def priors(self) -> tuple[bool, str] | None:
+        """Whether the final probability rests little on the priors, and a sentence; if known."""
+        factor = self.predictive.by_looser_priors(self.end.risks[:, 0])
+        if np.isnan(factor):
+            return None
+        if abs(np.log(factor)) < np.log(_NOTABLE_PRIORS):
+            return True, "Priors half as firm would change this probability by less than half."
+        times = (
+            f"{number(max(factor, 1 / factor), 2)} times {'larger' if factor > 1 else 'smaller'}"
+        )
+        return (
+            False,
+            f"This probability rests on the priors: half as firm, they make it roughly {times}.",
+        )
+
+    def _schedules(self) -> list[Schedule]:
+        return [self.loading.applied(i, self.repeat) for i in range(self.loading.realizations)]
+
+    @cached_property
+    def _followed(self) -> list[Outcome]:
+        if kept := self.simulation.outcome:
+            return [kept]
+        sample = self.loading.sample
+        return [self.simulation.through(sample, own, self._times) for own in self._schedules()]
 
     @property
     def index(self) -> xr.DataArray:
-        return self._listed([path.index for path in self._followed])
+        return self._listed([outcome.index for outcome in self._followed])
 
     def at_end(self, name: str) -> xr.DataArray:
         """The `log_hazard` or the `index` of each listed realization."""
-        listed = self._listed([getattr(path, name) for path in self._followed])
+        listed = self._listed([getattr(outcome, name) for outcome in self._followed])
         return listed.isel(block=-1, drop=True)
 
     def log_spent(self, log_hazard: xr.DataArray) -> xr.DataArray:
         """ln of the final damage sum on these percentile curves; NaN in draws with an index."""
-        job, lead = self.job, (*self.field.template.dims, *["realization"] * self.job.random)
-        ordered = log_hazard.transpose(*lead, ...)
-        flat = ordered.values.reshape(job.draws, job.realizations, -1)
+        loading = self.loading
+        ordered = log_hazard.transpose(
+            *self.field.template.dims, *["realization"] * loading.random, ...
+        )
+        flat = ordered.values.reshape(loading.sample.count, loading.realizations, -1)
         found = np.full(flat.shape, np.nan)
-        curves = [pair for pair in job.members() if isinstance(pair[1].field, PercentileField)]
-        for number, schedule in enumerate(job.schedules(self.repeat) if curves else ()):
-            spectrum = job.spectrum(schedule, self._times[-1:])
+        curves = [
+            own for own in loading.sample if rule_for("miner", own[1].field) is PercentileMiner
+        ]
+        for i, schedule in enumerate(self._schedules() if curves else ()):
+            exposure = loading.exposure(schedule, self._times[-1:])
             for rows, own in curves:
-                found[rows, number] = own.sums(spectrum).log_spent(flat[rows, number])
+                found[rows, i] = PercentileMiner(own, exposure).log_spent(flat[rows, i])
         return ordered.copy(data=found.reshape(ordered.shape))
+
+    def _median_sums(self, schedule: Schedule, times: Floats) -> Floats:
+        sample = self.loading.sample
+        spectrum = Spectrum.of(schedule, times, self.loading.past.earlier)
+        return sample.gathered([median_sums(own, spectrum) for _, own in sample])
 
     @cached_property
     def damage_sum(self) -> xr.DataArray:
-        job = self.job
-        spectra = (job.spectrum(schedule, self._times) for schedule in job.schedules(self.repeat))
-        sums = [miner.median_sums(job.field, job.draws, spectrum) for spectrum in spectra]
+        sums = [self._median_sums(schedule, self._times) for schedule in self._schedules()]
         return result(self._listed(sums), "damage_sum")
 
     @property
     def final_sum(self) -> xr.DataArray:
         """Per draw, averaged over the realizations."""
-        job = self.job
-        if job.pool:  # The sum is linear in the counts, so its average is exact.
-            spectrum = job.spectrum(job.pool.urn.average(self.repeat), self._times[-1:])
-            return self._per_draw(miner.median_sums(job.field, job.draws, spectrum)[:, 0])
-        if job.random:
+        if self.loading.random and not self.loading.pool:
             return self._per_draw(self._average.damage_sum / self._average.weight)
-        return self.damage_sum.isel(block=-1, drop=True)
+        # The sum is linear in the counts, so an urn's average is exact.
+        typical = self.loading.typical(self.repeat)
+        return self._per_draw(self._median_sums(typical, self._times[-1:])[:, 0])
+
+    @cached_property
+    def _along(self) -> Figures:
+        found = self.figures(self._times)
+        found.mean[-1], found.error[-1] = self.judged_end
+        return found
 
     def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
-        table = summarise_probability(self.failure_probability, interval).to_dataframe()
-        load: Any = self.job.load
+        table = summarise(self.failure_probability, interval).to_dataframe()
+        load: Any = self.loading.load
         stresses = {}
         if blocks_per_repeat(load):
             rows = ((self._numbers - 1) % len(load)).astype(int)
             stresses = {name: values[rows] for name, values in load.load.items()}
         along = [name for name in ("cycles", "time") if name in table]
-        table = table.assign(**stresses)[[*stresses, *along, "mean", "median", "lower", "upper"]]
-        if self.job.random:
-            table["monte_carlo_error"] = self.simulation.errors
+        table = table.assign(**stresses, mean=self._along.mean)
+        table = table[[*stresses, *along, "mean", "median", "lower", "upper"]]
+        if self.loading.random or self.field.is_posterior:
+            table["monte_carlo_error"] = self._along.error
         return table
 
     def variance_shares(self) -> dict[str, float]:
-        mean = self.final_probability.values.ravel()
-        square = self._average.square / self._average.weight
-        spread = np.mean(self._average.spread) / self._average.weight
-        parts = {
-            "scatter": max((mean - square).mean() - spread, 0),
-            "load": max((square - mean**2).mean(), 0),
-            "data": mean.var(),
+        case, average, each = self.case, self._average, self.final_probability.values.ravel()
+        names = [*average.squares, "scatter"]
+        levels = [each**2, *(v / average.weight for v in average.squares.values()), each]
+        parts = dict(zip(names, np.diff(np.mean(levels, axis=1)).clip(0), strict=True))
+        parts = {"scatter": parts["scatter"], "load": parts["load"], "data": each.var()} | {
+            name: parts[name] for name in ("scale", "critical") if getattr(case, name).uncertain
         }
-        if self.job.setting.scale.uncertain:
-            parts["scale"] = spread
         if isinstance(self.field, MixedField):
-            parts["model"] = between_members(self.field, mean)
-            parts["data"] = max(parts["data"] - parts["model"], 0)
+            parts["model"] = between_members(self.field, each)
+        if case.bias.uncertain:
+            bins = np.array_split(each[np.argsort(shared_scores(case)[:, 0])], _BINS_OF_BIAS)
+            parts["bias"] = np.var([own.mean() for own in bins])
+        parts["data"] = max(parts["data"] - parts.get("model", 0) - parts.get("bias", 0), 0)
         total = sum(parts.values())
         return {name: float(part / total) if total else 0.0 for name, part in parts.items()}
 
-    def by_rule(self, rule: str) -> "Course":
-        """The same load and realizations under another rule."""
-        if rule == self.job.rule:
+    def _under(self, only_end: bool = True, **change: Any) -> "Course":
+        if all(getattr(self.case, name) == value for name, value in change.items()):
             return self
-        job = copy(self.job)
-        job.rule = rule
-        return Course(job, self.repeat, False)
+        with warnings.catch_warnings(action="ignore", category=FatigueWarning):  # said already
+            loading = self.loading.under(replace(self.case, **change))
+            return Course(loading, self.repeat, self._progress, only_end)
+
+    def by_rule(self, rule: str) -> "Course":
+        """The same load, realizations and assumptions under another rule."""
+        return self._under(self.case.parts_differ, rule=rule)
 
     @cached_property
-    def by_below_limit(self) -> dict[str, xr.DataArray]:
-        """The final probability by each rule for the small cycles."""
-        setting, found = self.job.setting, dict.fromkeys(BELOW_LIMIT, self.final_probability)
-        with warnings.catch_warnings(action="ignore", category=FatigueWarning):  # said already
-            for rule in set(BELOW_LIMIT) - {setting.below_limit}:
-                job = self.job.under(replace(setting, below_limit=rule))
-                found[rule] = Course(job, self.repeat, False, only_end=True).final_probability
-        return found
+    def by_below_limit(self) -> dict[str, "Course"]:
+        """To the end, by each rule for the small cycles."""
+        return {rule: self._under(below_limit=rule) for rule in BELOW_LIMIT}
 
-    def curve(self) -> xr.DataArray:
-        """The failure probability from the start, at enough points to draw it."""
-        job, pieces = self.job, self._most_blocks // len(self._times)
-        cycles, path = self._cycles, self.failure_probability.values
-        if blocks_per_repeat(job.load) and pieces > 1:  # Points inside the blocks.
-            times = np.linspace(0, self.repeat, len(self._times) * pieces + 1)[1:]
-            (schedule,) = job.schedules(self.repeat)
-            cycles = schedule.elapsed(times)
-            path = probability_of(job.path(schedule, times).log_hazard)
-        template = self.field.template
-        first = self._per_draw(probability_of(job.starting_hazard())).values[..., None]
-        values = np.concatenate([first, path.reshape(*template.shape, -1)], axis=-1)
-        return xr.DataArray(values, {"cycles": np.append(0, cycles)}, (*template.dims, "cycles"))
+    def curve(self) -> xr.Dataset:
+        """The failure probability's summary from the start, at enough points to draw it."""
+        loading, times, cycles = self.loading, self._times, self._cycles
+        if blocks_per_repeat(loading.load) and (pieces := self._most_blocks // len(times)) > 1:
+            knots = np.arange(1, len(times) * pieces + 1) / pieces  # Points inside the blocks.
+            times = np.interp(knots, np.arange(len(times) + 1), np.append(0, times))
+            cycles = loading.applied(0, self.repeat).elapsed(times)
+        each, before = self._of(loading.sample, times), self._average.before
+        first = np.zeros((len(each), 1)) if before is None else probability_of(before)
+        values = xr.DataArray(
+            np.hstack([first, each]), {"cycles": np.append(0, cycles)}, ("draw", "cycles")
+        )
+        in_the_tail = len(self.end.risks) > len(each)
+        mean = self.figures(times).mean if in_the_tail else each.mean(axis=0)
+        return summarise(values).assign(mean=("cycles", np.append(first.mean(), mean)))

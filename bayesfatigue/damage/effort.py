@@ -4,9 +4,10 @@ Work is counted in steps of the recursion, about 2 ns each, and not by the clock
 fixes the result.
 """
 
-from bayesfatigue.damage.assessment import Assessment
-from bayesfatigue.damage.recursion import EXACT_UP_TO
-from bayesfatigue.fields.percentile import PercentileField
+from bayesfatigue.damage.draws import Sample
+from bayesfatigue.damage.loading import Loading
+from bayesfatigue.damage.rules import PercentileMiner, Recursion, rule_for
+from bayesfatigue.damage.rules.stepping import EXACT_UP_TO
 from bayesfatigue.loads.schedule import Schedule
 
 TOLERANCE = 0.02
@@ -16,25 +17,26 @@ NEGLIGIBLE = 1e-10
 BUDGET = 1e10
 
 
-def effort(job: Assessment, schedule: Schedule, times: int) -> float:
+def effort(loading: Loading, sample: Sample, schedule: Schedule, times: int) -> float:
     """Roughly what one realization costs."""
-    return len(job.nodes.factors) * sum(_effort(own, schedule, times) for _, own in job.members())
-
-
-def _effort(job: Assessment, schedule: Schedule, times: int) -> float:
+    case, pool = loading.case, loading.pool
     runs, blocks = len(schedule.runs), sum(len(run.cycles) for run in schedule.runs)
-    classes = min(len(job.pool.severity) if job.pool else blocks, 500)
-    if isinstance(job.field, PercentileField):
-        roots = times * job.draws * (1 if len(job.critical.logs) == 1 else 15)
-        return roots * (25 * min(classes, 200) + 700) + 3e6 + 2e4 * runs * times + 300 * blocks
-    if job.rule != "recursion":
-        sums = (1 if len(job.critical.logs) == 1 else 10) * (job.draws * (30 * classes + 60) + 1e5)
-        return times * (sums + 2e4 * runs) + 300 * blocks + 2e5 * runs
-    steps, applied = times, schedule.size
-    if applied > EXACT_UP_TO:
-        steps = (times + 30) * (1 if job.pool else 4)
-        applied = min(blocks, 10_000) + 2 * classes * steps
-    return job.draws * (applied + 25 * times) + 6e4 * steps + 50 * (applied + blocks) + 3e5 * runs
+    classes, total = min(len(pool.severity) if pool else blocks, 500), 0.0
+    for _, own in sample:
+        rule, draws = rule_for(case.rule, own.field), own.count
+        if rule is PercentileMiner:
+            total += times * draws * (25 * min(classes, 200) + 700) + 3e6 + 2e4 * runs * times
+        elif rule is not Recursion:
+            total += times * (draws * (30 * classes + 60) + 1e5 + 2e4 * runs) + 2e5 * runs
+        else:
+            steps, applied = times, schedule.size
+            if applied > EXACT_UP_TO:
+                steps = (times + 30) * (1 if pool else 4)
+                applied = min(blocks, 10_000) + 2 * classes * steps
+            total += draws * (applied + 25 * times) + 6e4 * steps + 50 * applied + 3e5 * runs
+    return (
+        (total + 300 * blocks) * (1 + 14 * case.scale.uncertain) * (1 + 3 * case.critical.uncertain)
+    )
 
 
 def settled(share: float, spent: float) -> bool:

@@ -1,4 +1,4 @@
-"""The damage recursion's inner loop, compiled.
+"""The two inner loops, compiled: the damage recursion, and reading off each draw's own curve.
 
 libm's exp and log1p would take most of the time and keep the loop scalar. The series below agree
 with them to rounding and have no branches, so the compiler applies them to several draws at once.
@@ -18,6 +18,7 @@ _EXP = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
 _ATANH = tuple(2 / n for n in range(31, 0, -2))
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 _ROUNDER = 1.5 * 2.0**52  # Adding it leaves the nearest integer in the lowest bits.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 _FAR = 60.0  # e^-60 is lost in rounding, and a smaller value could be a slow subnormal.
 
 
@@ -78,10 +79,49 @@ def _apply_bilinear(
             index[i] = _step(index[i], intercept, s0[i] + s1[i] * p + (s2[i] + s3[i] * p) * q, y)
 
 
+@numba.njit(inline="always")
+def _slope(x: Floats, y: Floats, row: int, i: int) -> float:
+    """That of the parabola through three points, limited so that the curve stays monotone."""
+    low, high = max(i - 1, 0), min(i + 1, x.shape[1] - 1)
+    if i in (low, high):
+        return (y[row, high] - y[row, low]) / (x[row, high] - x[row, low])
+    left, right = x[row, i] - x[row, low], x[row, high] - x[row, i]
+    before, after = (y[row, i] - y[row, low]) / left, (y[row, high] - y[row, i]) / right
+    return min((right * before + left * after) / (left + right), 3 * min(before, after))
+
+
+def _read_off(x: Floats, y: Floats, at: Floats, found: Floats) -> None:
+    """Each row is a rising curve y(x): cubic between its points, and straight beyond them."""
+    last, i = x.shape[1] - 1, 0
+    for row in range(len(x)):
+        for k in range(at.shape[1]):
+            value = at[row, k]
+            while i < last - 1 and x[row, i + 1] < value:
+                i += 1
+            while i > 0 and x[row, i] > value:
+                i -= 1
+            width = x[row, i + 1] - x[row, i]
+            t, rise = (value - x[row, i]) / width, y[row, i + 1] - y[row, i]
+            found[row, k] = y[row, i] + t * rise
+            if 0 < t < 1:
+                a, b = _slope(x, y, row, i) * width - rise, _slope(x, y, row, i + 1) * width - rise
+                found[row, k] += t * (1 - t) * (a * (1 - t) - b * t)
+
+
+def read_off(x: Floats, y: Floats, at: Floats) -> Floats:
+    """y at `at`, along the last axis. x must rise strictly."""
+    shape = np.broadcast_shapes(x.shape[:-1], y.shape[:-1], at.shape[:-1])
+    rows = [np.broadcast_to(v, (*shape, v.shape[-1])).reshape(-1, v.shape[-1]) for v in (x, y, at)]
+    found = np.empty(rows[2].shape)
+    _reader(*rows, found)
+    return found.reshape(*shape, -1)
+
+
 def _compiled(function: Any, tables: int) -> Any:
     signature = f"void(float64[::1], {'float64[:, ::1], ' * tables}float64[::1])"
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    return cached(numba.njit, function, signature, **options)
+    return cached(numba.njit, function, signature, **_OPTIONS)
 
 
 apply_tables, apply_bilinear = _compiled(_apply_tables, 2), _compiled(_apply_bilinear, 3)
+_TABLE = numba.types.Array(numba.float64, 2, "A", readonly=True)
+_reader = cached(numba.njit, _read_off, (*[_TABLE] * 3, numba.float64[:, ::1]), **_OPTIONS)

@@ -4,27 +4,26 @@ Each gives the fully reversed amplitude that does the damage of a cycle. The cyc
 the test that has the same one.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import scipy
-import xarray as xr
 
 from bayesfatigue.damage import CORRECTIONS
-from bayesfatigue.damage.scale import law_quantiles
+from bayesfatigue.damage.factor import law_quantiles
 from bayesfatigue.data.cycle import extremes, term
 from bayesfatigue.data.series import series_label
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_choice, is_number
-from bayesfatigue.fields.base import Field, Load
-from bayesfatigue.fields.equivalent import Measure, equivalent, log_walker
-from bayesfatigue.fields.mixture import MixedField
-from bayesfatigue.fields.ops import NUMPY, Ops, Value
+from bayesfatigue.fields.base import Load
+from bayesfatigue.fields.equivalent import log_walker
+from bayesfatigue.fields.ops import NUMPY, Value
 from bayesfatigue.fields.scope import Scope
+from bayesfatigue.loads.cycles import Cycles
 from bayesfatigue.support.text import number
 
 # σm / σa at R = -∞, -1, 0 and 0.5: the corners of the FKM guideline's Haigh diagram.
@@ -136,20 +135,27 @@ class Correction:
             return np.full(len(scores), float(self.parameter))
         return np.clip(np.asarray(law_quantiles(self.parameter, scores)), *_KINDS[self.name].span)
 
+    def parameters(self, scores: Floats) -> list[Floats]:
+        """What `log_stress` takes, at these normal scores of an uncertain parameter."""
+        return _KINDS[self.name].derived(self._values(scores.clip(-8, 8)))
+
     @cached_property
-    def _central(self) -> list[Value]:
-        return [float(v[0]) for v in _KINDS[self.name].derived(self._values(np.zeros(1)))]
+    def central(self) -> list[Value]:
+        return [float(values[0]) for values in self.parameters(np.zeros(1))]
+
+    def strength(self, own: Sequence[Value]) -> Value:
+        """The peak that breaks a part at once."""
+        return own[0] if self.name == "goodman" else np.inf
 
     def _test(self, amplitude: Value) -> Load:
         return extremes(dict([self._held]) | {"stress_amplitude": amplitude})
 
-    def tested_cycle(self, stress: float) -> Load:
-        return extremes(dict([self._held]) | {self.tests.term: stress})
+    def log_stress(self, own: Sequence[Value], load: Load) -> Value:
+        """Of the test that a cycle counts as, in the tests' measure."""
 
-    def _log_stress(self, own: list[Value], load: Load) -> Value:
         def reversed_(cycle: Load) -> Value:
             parts = term(cycle, "stress_amplitude"), term(cycle, "stress_mean")
-            return _KINDS[self.name].log_reversed(own, *parts)
+            return _KINDS[self.name].log_reversed(list(own), *parts)
 
         wanted = reversed_(load)
         if self.proportional:
@@ -166,40 +172,27 @@ class Correction:
                 found = NUMPY.where(short, found + step, found)
         return np.log(np.maximum(term(self._test(np.exp(found)), self.tests.term), 1e-100))
 
-    def stress(self, load: Load, working: np.ndarray) -> Floats:
+    def stress(self, load: Cycles, working: np.ndarray) -> Floats:
         """In the tests' measure, with the median parameter."""
-        if "stress" in load:
+        if not load.has_means:
             raise InputError(
                 "A mean stress correction needs each cycle's mean, but the load gives one stress. "
                 "Add its mean, ratio, σmin or σmax, or leave out the correction."
             )
-        cycles, found = {name: v[working] for name, v in load.items()}, np.zeros(len(working))
-        highest = term(cycles, "stress_mean").max(initial=0)
-        if self.name == "goodman" and highest >= self._central[0]:
+        cycles, found = load.rows(working), np.zeros(len(working))
+        if (peak := cycles["stress_max"].max(initial=0)) >= self.strength(self.central):
             raise InputError(
-                f"The load has a mean stress of {highest:.4g}, which reaches the tensile strength, "
-                f"{self._central[0]:.4g}. Check the units of both."
+                f"The load has a peak of {peak:.4g}, which reaches the tensile strength, "
+                f"{self.central[0]:.4g}: the part breaks at once. Check the units of both."
             )
-        found[working] = np.exp(self._log_stress(self._central, cycles))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            found[working] = np.exp(self.log_stress(self.central, cycles))
+        if not np.isfinite(found).all():
+            raise InputError(
+                f"No test at {series_label(*self._held)} with a positive {self.tests.measure} is "
+                "like the load's cycles. Check the tests' ratio, or read them as ranges."
+            )
         return found
-
-    def applied(self, field: Field) -> Field:
-        """A field of whole cycles. Its draws take evenly spread values of the parameter."""
-        template, count = field.template, field.template.size
-        levels = (np.random.default_rng(0).permutation(count) + 0.5) / count
-        derived = _KINDS[self.name].derived(self._values(scipy.special.ndtri(levels)))
-        own: dict[str, xr.DataArray] = {
-            f"correction_{i}": template.copy(data=values.reshape(template.shape))
-            for i, values in enumerate(derived)
-        }
-
-        def log_stress(_: Ops, parameters: Mapping[str, Value], load: Load) -> Value:
-            return self._log_stress([parameters[name] for name in own], load)
-
-        def corrected(one: Field) -> Field:
-            return equivalent(one, Measure(log_stress), own, {})
-
-        return field.mapped(corrected) if isinstance(field, MixedField) else corrected(field)
 
     def __str__(self) -> str:
         kind, (low, middle, high) = _KINDS[self.name], self._values(np.array([-1.645, 0, 1.645]))
@@ -237,6 +230,12 @@ def with_ratio(tests: StressInfo, ratio: float | None, needed: bool = False) -> 
         return tests
     if not (is_number(ratio) and np.isfinite(ratio)) or ratio == 1:
         raise InputError(f"tested_ratio must be a finite number other than 1, not {ratio!r}.")
+    if tests.measure == "maximum" and ratio > 1:
+        raise InputError(
+            f"At a ratio of {ratio:g} a cycle's maximum is negative, but the tests gave positive "
+            "maxima. Check tested_ratio (--tested-ratio). If they were in compression, read them "
+            "with their σmin and σmax."
+        )
     if tests.held not in (None, ("ratio", ratio)):
         raise InputError(
             f"The fit records that its tests had {series_label(*tests.held)}. Leave out "

@@ -1,81 +1,138 @@
-"""How often a load can be repeated before a failure probability is reached."""
+"""After how many repeats of a load, followed in its order, a failure probability is reached."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from bayesfatigue.damage import cautions, miner
-from bayesfatigue.damage.assessment import Assessment
+from bayesfatigue.damage import cautions
+from bayesfatigue.damage.draws import Draws, Sample
 from bayesfatigue.damage.effort import BUDGET, effort, settled
-from bayesfatigue.damage.percentiles import OneCurve
+from bayesfatigue.damage.lifetime import Lifetime
+from bayesfatigue.damage.loading import Loading
 from bayesfatigue.damage.pool import Pool
-from bayesfatigue.damage.recursion import Advance, governing_rate
+from bayesfatigue.damage.rules import PercentileMiner, Recursion, rule_for
+from bayesfatigue.damage.rules.percentiles import merged
+from bayesfatigue.damage.rules.stepping import governing_rate
+from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields.ops import limits_allowed
+from bayesfatigue.fields.base import IndexField, Load
+from bayesfatigue.fields.ops import Value, limits_allowed
 from bayesfatigue.fields.percentile import PercentileField
-from bayesfatigue.fields.scatter import log_hazard_of
+from bayesfatigue.fields.scatter import WeibullScatter, log_hazard_of
 from bayesfatigue.loads.blocks import blocks_per_repeat
+from bayesfatigue.loads.cycles import Cycles
 from bayesfatigue.loads.schedule import Schedule
+from bayesfatigue.support.progress import Advance, idle, share_of
 
 # Past this many cycles, the index is carried on along its last slope.
 _MOST_CYCLES = 1e15
 _SPACING, _MOST_POINTS, _MOST_BLOCK_ENDS = 0.01, 600, 400
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _OneCurve(IndexField):
+    """One percentile curve of each draw. Its index is ln D, so the recursion is Miner's rule."""
+
+    kind = "one curve"
+
+    whole: PercentileField
+
+    @property
+    def scatter(self) -> WeibullScatter:
+        return WeibullScatter(0.0)
+
+    def severity(self, load: Load) -> Value:
+        return replace(self.whole, parameters=self.parameters).severity(load)
+
+    def line(self, load: Load) -> tuple[Value, Value]:
+        life = replace(self.whole, parameters=self.parameters).log_life(
+            load, self.parameters["curve"]
+        )
+        damaging = np.isfinite(life)
+        return np.where(damaging, -life, 0.0), damaging * 1.0
+
+    def reported(self) -> dict[str, Value]:
+        return {}
+
+
 @dataclass(frozen=True)
 class _Goal:
-    """One model's draws, the index at which each ends, and for an urn the times to look at."""
+    """One model's draws, and the index at which each starts and ends."""
 
-    rows: Any
-    job: Assessment
+    loading: Loading
+    draws: Draws
+    start: Floats
     target: Floats
-    times: Floats | None
 
     @classmethod
-    def of(cls, rows: Any, job: Assessment, hazard: Floats) -> Self:
-        if isinstance(job.field, PercentileField):
-            spent = job.sums(job.spectrum(Schedule([], 1), np.ones(1))).log_spent(hazard)
-            job, target = job.with_field(OneCurve.of(job.field, hazard), spent), np.zeros(job.draws)
-        else:
-            target = np.broadcast_to(job.field.scatter.index(hazard), job.draws)
-        return cls(rows, job, target, _urn_times(job, job.pool, target) if job.pool else None)
+    def of(cls, loading: Loading, draws: Draws, share: float) -> Self:
+        field, before = draws.field, loading.exposure(Schedule([], 1), np.ones(1))
+        rule = rule_for("recursion", field)(draws, before)
+        hazard = np.logaddexp(rule.log_hazard(np.zeros(draws.count))[:, 0], log_hazard_of(share))
+        if not isinstance(rule, PercentileMiner):
+            return cls(loading, draws, rule.index[:, 0], field.scatter.index(hazard))
+        curve = _OneCurve({**field.parameters, "curve": hazard}, whole=field)
+        return cls(
+            loading, replace(draws, field=curve), rule.log_spent(hazard), np.zeros(draws.count)
+        )
+
+    def damage(self, cycles: Cycles) -> Floats:
+        """Of one cycle on the curve of the target, as (cycle, draw)."""
+        lives = self.draws.field.log_life_at_index(self.draws.at(cycles), self.target)
+        return np.exp(-lives.clip(-300))
+
+    def index(self, schedule: Schedule, times: Floats, advance: Advance) -> Floats:
+        """As (draw, time)."""
+        if not isinstance(self.draws.field, _OneCurve):
+            return Recursion(self.draws, self.loading.exposure(schedule, times), advance).index
+        spectrum = merged(self.draws, Spectrum.of(schedule, times))
+        with limits_allowed():
+            return np.logaddexp(self.start, np.log(spectrum.counts @ self.damage(spectrum.load))).T
+
+    def left(self, schedule: Schedule) -> Floats:
+        """The share of the cycles to the target that a part has still to bear."""
+        rate = governing_rate(self.draws, schedule, self.target)
+        with limits_allowed():
+            return -np.expm1(np.fmin((self.start - self.target) / rate, -1e-12))
 
 
-def repeats_to(job: Assessment, probability: float, advance: Advance) -> tuple[Floats, float]:
-    """As (draw, realization), for a part that is intact at the start.
+def repeats_to(loading: Loading, share: float, advance: Advance) -> tuple[Floats, float]:
+    """Per draw, or as (draw, realization), for a part that is intact at the start.
 
-    It follows the recursion where a draw has an index, and else Miner's rule.
-    With it comes the standard error of the median draw's mean over the realizations.
+    With it comes the standard error that simulating the load leaves in the median draw.
     """
-    hazard = np.logaddexp(job.starting_hazard(), log_hazard_of(probability))
-    goals = [_Goal.of(rows, own, hazard[rows]) for rows, own in job.members()]
+    sample, case = loading.sample, loading.case
+    if case.rule != "recursion" or case.parts_differ or case.critical.median != 1:
+        lifetime = Lifetime(loading)
+        lives, error = np.exp(lifetime.life(share)), lifetime.passes.error
+        return lives, error and error * float(np.quantile(lives, 0.5, method="lower"))
+    goals = [_Goal.of(loading, own, share) for _, own in sample]
+    grids = [_urn_times(goal, loading.pool) if loading.pool else None for goal in goals]
 
     def realization(number: int, advance: Advance) -> tuple[Floats, float]:
-        repeats, costs = np.empty(job.draws), 0.0
-        for goal in goals:
-            repeats[goal.rows], cost = _realization(
-                partial(job.schedule, number), goal, lambda done: advance(done / len(goals))
-            )
-            costs += cost
-        return repeats, costs
+        each = partial(
+            _realization, partial(loading.schedule, number), share_of(advance, 1 / len(goals))
+        )
+        repeats, costs = zip(*map(each, goals, grids), strict=True)
+        return sample.gathered(list(repeats)), sum(costs)
 
-    if not job.random:
-        return realization(0, advance)[0][:, None], 0.0
+    if not loading.random:
+        return realization(0, advance)[0], 0.0
     found: list[Floats] = []
-    size, spent = job.realizations, 0.0
+    size, spent = loading.realizations, 0.0
     while len(found) < size:
-        repeats, cost = realization(len(found), lambda _: None)
+        repeats, cost = realization(len(found), idle)
         found.append(repeats)
         spent += cost
-        advance(cost / BUDGET if job.adaptive else 1 / size)
+        advance(cost / BUDGET if loading.adaptive else 1 / size)
         if len(found) == size:
             draw, mean, error = _median_draw(np.array(found))
-            if job.adaptive and 0 < error < np.inf and not settled(error / mean, spent):
+            if loading.adaptive and 0 < error < np.inf and not settled(error / mean, spent):
                 size = int(size * min(1.5, BUDGET / spent))
-    cautions.of_repeats(job, probability, draw, np.array(found)[:, draw], error)
+    cautions.of_repeats(loading, share, draw, np.array(found)[:, draw], error)
     return np.column_stack(found), error
 
 
@@ -93,71 +150,62 @@ def _median_draw(found: Floats) -> tuple[int, float, float]:
 
 
 def _realization(
-    applied: Callable[[float], Schedule], goal: _Goal, advance: Advance
+    applied: Callable[[float], Schedule], advance: Advance, goal: _Goal, times: Floats | None
 ) -> tuple[Floats, float]:
     """Each draw's repeats, and the effort that they took.
 
     Miner's sum brackets the answer, the recursion runs over a fine grid in that bracket, and the
     crossing is found between two points as if one block lay there.
     """
-    job, target, times = goal.job, goal.target, goal.times
-    if times is None:
-        times = _periodic_times(job, applied(2), target)
+    loading = goal.loading
+    times = _periodic_times(goal, applied(2)) if times is None else times
     if not len(times):
-        return np.full(job.draws, np.inf), BUDGET / 1000
+        return np.full(goal.draws.count, np.inf), BUDGET / 1000
     schedule = applied(times[-1])
-    index = np.column_stack([job.start.index, job.index(schedule, times, advance)])
+    index = np.column_stack([goal.start, goal.index(schedule, times, advance)])
     times = np.append(0, times)
-    if job.pool:  # A repeat is so many blocks or cycles drawn, however long they turn out.
-        clock, typical = times, job.pool.urn.average(1)
+    if loading.pool:  # A repeat is so many blocks or cycles drawn, however long they turn out.
+        clock, typical = times, loading.pool.urn.average(1)
     else:
         cycles, typical = schedule.elapsed(times), schedule
         clock = cycles / cycles[-1] * times[-1]
-    found = _crossing(job, typical, times, clock, index, target)
-    return found, effort(job, schedule, len(times)) if job.random else 0.0
+    cost = effort(loading, Sample.in_turn([goal.draws]), schedule, len(times))
+    return _crossing(goal, typical, times, clock, index), cost
 
 
-def _periodic_times(job: Assessment, twice: Schedule, target: Floats) -> Floats:
+def _by_rows(goal: _Goal, cycles: Cycles) -> Iterator[tuple[slice, Floats]]:
+    cuts = (slice(first, first + 200) for first in range(0, cycles.count, 200))
+    return ((cut, goal.damage(cycles.rows(cut))) for cut in cuts)
+
+
+def _periodic_times(goal: _Goal, twice: Schedule) -> Floats:
+    spectrum, total = Spectrum.of(twice, np.array([2.0])), np.zeros(goal.draws.count)
+    for cut, damage in _by_rows(goal, spectrum.load):
+        total += spectrum.counts[0, cut] @ damage
     with limits_allowed():
-        rough = 1 / _sum_per_repeat(job, twice, target, job.start.index)
+        rough = 2 * goal.left(twice) / total
     if not np.isfinite(rough).any():
         return np.empty(0)
     per_repeat = float(twice.elapsed(np.array(2.0))) / 2
     longest = 5 * min(rough[np.isfinite(rough)].max(), _MOST_CYCLES / per_repeat)
-    return _grid(min(rough.min(), longest) / 5, max(longest, 2.0), blocks_per_repeat(job.load))
+    blocks = blocks_per_repeat(goal.loading.load)
+    return _grid(min(rough.min(), longest) / 5, max(longest, 2.0), blocks)
 
 
-def _urn_times(job: Assessment, pool: Pool, target: Floats) -> Floats:
+def _urn_times(goal: _Goal, pool: Pool) -> Floats:
     """A wider bracket, since one rare row may end the life at any time."""
     urn, rows = pool.urn, np.flatnonzero(pool.working)
-    left = _left(job, urn.average(1), target, job.start.index)
-    whole, capped = np.zeros((2, job.draws))
-    for part in np.split(rows, range(200, len(rows), 200)):
-        load = {name: values[part, None] for name, values in urn.load.items()}
-        lives = job.field.log_life_at_index(load, target)
-        damage = urn.cycles[part, None] * np.exp(-lives.clip(-300)) / left
-        whole += urn.per_repeat * urn.shares[part] @ damage
-        capped += urn.per_repeat * urn.shares[part] @ np.minimum(damage, 1)  # A part fails once.
+    left, (whole, capped) = goal.left(urn.average(1)), np.zeros((2, goal.draws.count))
+    for cut, each in _by_rows(goal, urn.load.rows(rows)):
+        damage, chances = urn.cycles[rows[cut], None] * each / left, urn.shares[rows[cut]]
+        whole += urn.per_repeat * chances @ damage
+        capped += urn.per_repeat * chances @ np.minimum(damage, 1)  # A part fails once.
     if not capped.any():
         return np.empty(0)
     most = _MOST_CYCLES / urn.mean_cycles
     soonest, latest = 1 / np.maximum([capped.max(), capped[capped > 0].min()], 1 / most)
     times = _grid(soonest / 20, max(20 * latest, 2.0), urn.per_repeat)
     return np.union1d(times, np.geomspace(min(1 / whole.max(), soonest) / 100, soonest / 20, 100))
-
-
-def _left(job: Assessment, schedule: Schedule, target: Floats, before: Floats) -> Floats:
-    """The share of the cycles to `target` that a part at `before` has still to bear."""
-    rate = governing_rate(job.field, schedule, target)
-    with limits_allowed():
-        return -np.expm1(np.fmin((before - target) / rate, -1e-12))
-
-
-def _sum_per_repeat(job: Assessment, schedule: Schedule, target: Floats, before: Floats) -> Floats:
-    """The share of the way from `before` to `target` that Miner's rule gives one repeat."""
-    spectrum = miner.Spectrum.of(schedule, np.array([2.0]))
-    left = _left(job, schedule, target, before)
-    return miner.sums_at(job.field, job.draws, spectrum, target)[:, 0] / 2 / left
 
 
 def _grid(shortest: float, longest: float, blocks: int | None) -> Floats:
@@ -171,20 +219,21 @@ def _grid(shortest: float, longest: float, blocks: int | None) -> Floats:
 
 
 def _crossing(
-    job: Assessment, schedule: Schedule, times: Floats, clock: Floats, index: Floats, target: Floats
+    goal: _Goal, schedule: Schedule, times: Floats, clock: Floats, index: Floats
 ) -> Floats:
     """The repeats, which `clock` gives at each time, at which each draw reaches its target."""
-    draws = np.arange(job.draws)
+    draws, target = np.arange(goal.draws.count), goal.target
     after = (index < target[:, None]).sum(axis=1).clip(1, len(times) - 1)
     low, high = index[draws, after - 1], index[draws, after]
-    rate = governing_rate(job.field, schedule, target)
-    if blocks_per_repeat(job.load):  # Within one block, that block's rate is exact.
+    rate = governing_rate(goal.draws, schedule, target)
+    if blocks_per_repeat(goal.loading.load):  # Within one block, that block's rate is exact.
         (run,) = schedule.runs
         first, last = run.position(times[after - 1]), run.position(times[after])
         rows = (first % len(run.cycles)).astype(int)
         single = (np.ceil(last) - np.floor(first) == 1) & (run.work[rows] > 0) & (high >= target)
         rows = np.where(single, rows, run.work.argmax())
-        own = job.field.line({name: values[rows] for name, values in run.load.items()})[1]
+        distinct, labels = np.unique(rows, return_inverse=True)
+        own = goal.draws.lines(run.load.rows(distinct))[1][labels, draws]
         rate = np.where(single & (own > 0), own, rate)
     with np.errstate(all="ignore"):
         floor = np.exp((low - high) / rate)

@@ -1,47 +1,81 @@
-"""Which of a load's cycles do its damage."""
+"""Which of a load's cycles do its damage, and how much of it is done outside the tests."""
+
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
-from bayesfatigue.damage.classes import Classes
-from bayesfatigue.damage.course import Course
-from bayesfatigue.damage.state import takes_recursion
+from bayesfatigue.damage.case import Case
+from bayesfatigue.damage.draws import Sample
+from bayesfatigue.damage.rules import cycle_damage
+from bayesfatigue.damage.spectrum import Classes
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of
-from bayesfatigue.loads.schedule import Columns
+from bayesfatigue.loads.cycles import Cycles
+from bayesfatigue.loads.schedule import Run
 
-_DRAWS, _COARSENESS = 200, 0.05
+DRAWS = 100
 
 
-def by_cycle(course: Course) -> tuple[Columns, Floats, Floats]:
-    """The cycles as the user stated them, scaled; their counts; and their shares of the damage.
+def in_field_terms(case: Case, run: Run, factor: Any) -> Cycles:
+    """The working cycles of parts whose scale is this multiple of the median."""
+    load, late = run.load.rows(run.work > 0).scaled(factor), case.late_correction
+    return Cycles({"stress": np.exp(late.log_stress(late.central, load))}) if late else load
 
-    Each draw's shares are those of Miner's sum on the percentile curve that fails at the end. The
-    draws count by their risk.
-    """
-    job, risk = course.job, course.final_probability.values.ravel()
-    weights = (risk + 1e-300).cumsum()
-    rows = np.searchsorted(weights, weights[-1] * (np.arange(_DRAWS) + 0.5) / _DRAWS)
-    field, hazard = job.field.part(rows), log_hazard_of(risk[rows].clip(1e-9, 0.5))
-    curves = takes_recursion(course.field)
-    given, counts, classes = [], [], []
-    damage: list[Floats] = []
-    for run in job.typical(course.repeat).runs:
-        if not (working := run.work > 0).any():
-            continue
-        own = Classes.of(run, _COARSENESS)
-        load = {name: values[:, None] * job.nodes.typical for name, values in own.load.items()}
-        with limits_allowed():
-            lives = field.log_life(load, hazard) if curves else field.nominal_life(load)
-        passes = float(run.position(np.array(run.end))) / len(run.cycles)
-        given.append({name: values[working] for name, values in (run.given or run.load).items()})
-        counts.append(passes * run.work[working])
-        classes.append(own.labels[working] + sum(len(table) for table in damage))
-        damage.append(np.exp(-lives.clip(-300)))
-    if not given:
-        return {"stress": np.empty(0)}, np.empty(0), np.empty(0)
-    each, labels, cycles = np.vstack(damage), np.hstack(classes), np.hstack(counts)
-    total = np.bincount(labels, cycles, len(each)) @ each
-    shares = cycles * (each / np.maximum(total, 1e-300)).sum(axis=1)[labels]
-    load = {name: np.hstack([part[name] for part in given]) for name in given[0]}
-    return load, cycles, shares / (shares.sum() or 1)
+
+def is_outside(case: Case, runs: list[Run], factor: float) -> bool:
+    return any(case.scope.outside(in_field_terms(case, run, factor)).any() for run in runs)
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Of the working cycles, for the parts that fail."""
+
+    given: Cycles
+    """As the user stated them, scaled."""
+    converted: Cycles
+    counts: Floats
+    damage: Floats
+    outside: np.ndarray
+
+    @classmethod
+    def of(cls, case: Case, runs: list[Run], failing: Sample, risks: Floats, factor: float) -> Self:
+        """Each of the draws has the shares of Miner's sum on the percentile curve of its risk.
+
+        `factor` is the typical scale of those parts, over the median.
+        """
+        runs, hazard = [run for run in runs if run.work.any()], log_hazard_of(risks.clip(1e-9, 0.5))
+        if not runs:
+            none = Cycles({"stress": np.empty(0)})
+            return cls(none, none, np.empty(0), np.empty(0), np.empty(0, dtype=bool))
+        counts, labels, tables = [], [], list[Floats]()
+        for run in runs:
+            classes, working = Classes.of(run), run.work > 0
+            passes = float(run.position(np.array(run.end))) / len(run.cycles)
+            counts.append(passes * run.work[working])
+            labels.append(classes.labels[working] + sum(table.shape[1] for table in tables))
+            tables.append(cycle_damage(failing.times(factor), classes.load, hazard))
+        each, classed, cycles = (
+            np.nan_to_num(np.hstack(tables)),
+            np.hstack(labels),
+            np.hstack(counts),
+        )
+        totals = each @ np.bincount(classed, cycles, each.shape[1])
+        damage = cycles * (each / totals.clip(1e-300)[:, None]).sum(axis=0)[classed]
+        stated = [(run.given or run.load).rows(run.work > 0) for run in runs]
+        alike = [own for own in stated if own.has_means == stated[0].has_means]
+        converted = Cycles.joined([in_field_terms(case, run, factor) for run in runs])
+        given = Cycles.joined(stated) if len(alike) == len(stated) else converted
+        damage = damage / (damage.sum() or 1)
+        return cls(given, converted, cycles, damage, case.scope.outside(converted))
+
+    @property
+    def extrapolated(self) -> float:
+        """The share of the damage."""
+        return float(self.damage @ self.outside)
+
+    @property
+    def words(self) -> str:
+        share = self.extrapolated
+        text = "Under 1%" if 0 < share < 0.005 else f"{share:.0%}" if share else "None"
+        return f"{text} of the damage comes from cycles outside the tested stresses."

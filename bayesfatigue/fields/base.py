@@ -100,15 +100,6 @@ class Field(ABC):
         """In each draw, what `compute` gives for that draw's model."""
         return compute(self)
 
-    def miner_probability(
-        self, load: Load, counts: Value, log_critical: Value, weights: Value
-    ) -> Value:
-        """P(Σ n / N ≥ critical) as (time, draw), for a flattened field and counts as (time, class).
-
-        The load is in columns. Only a field without an index or percentile curves needs it.
-        """
-        raise NotImplementedError
-
     @cached_property
     def template(self) -> xr.DataArray:
         """Zeros over the field's draws; a scalar for a point estimate."""
@@ -215,6 +206,23 @@ class IndexField(Field):
             for table in self.line(columns)
         )
         return intercept, rate
+
+
+class OwnLimitField(Field):
+    """Each specimen has its own fatigue limit, and beside it a normal ε in ln N."""
+
+    @property
+    @abstractmethod
+    def life_scatter(self) -> Value:
+        """The deviation of ε."""
+
+    @abstractmethod
+    def log_harmed(self, load: Load) -> Value:
+        """ln of the share of the specimens that the load can break."""
+
+    @abstractmethod
+    def life_at_limit(self, load: Load, score: Value) -> Value:
+        """ln N without ε, of the specimens whose limit has this normal score."""
 
 
 type Bilinear = Sequence[Value]

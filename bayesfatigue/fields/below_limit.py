@@ -53,6 +53,8 @@ class _Continued(IndexField):
     """Every percentile goes on along its own tangent, so that no life becomes longer."""
 
     curve: IndexField
+    median: float
+    """ln H of the parts, on the curve that is the median of the specimens."""
 
     @cached_property
     def inner(self) -> IndexField:
@@ -75,7 +77,7 @@ class _Continued(IndexField):
         """For a load that lies `depth` below the point of the tangent, in ln."""
         (intercept, rate), (a, b, by_a, by_b) = self.inner.line(load), tangent
         below, depth = (depth > 0) & np.isfinite(a), np.maximum(depth, 0)
-        a, b, index = a + depth * by_a, b + depth * by_b, self.scatter.index(_MEDIAN)
+        a, b, index = a + depth * by_a, b + depth * by_b, self.scatter.index(self.median)
         below = below & ((rate <= 0) | (intercept + rate * (a + b * index) < index))
         return NUMPY.where(below, -a / b, intercept), NUMPY.where(below, 1 / b, rate)
 
@@ -86,11 +88,11 @@ class _OneStress(_Continued):
         return self._line(load, knee - np.log(load["stress"]), *tangent)
 
 
-def _one_stress(field: Field, slope: Slope, log_stress: Floats | None) -> Field:
+def _one_stress(field: Field, slope: Slope, log_stress: Floats | None, median: float) -> Field:
     """`log_stress` holds the failures', as (failure, draw) or one column."""
     flat, template = field.flattened(), field.template
     if log_stress is None:
-        centre, lowest = (np.log(flat.strength(y, _MEDIAN)) for y in _UNTESTED)
+        centre, lowest = (np.log(flat.strength(y, median)) for y in _UNTESTED)
     else:
         centre, lowest = log_stress.mean(axis=0), log_stress.min(axis=0)
 
@@ -102,7 +104,7 @@ def _one_stress(field: Field, slope: Slope, log_stress: Floats | None) -> Field:
     limited = flat.line({"stress": np.exp(lowest - 100)})[1] <= 0
     if not np.any(limited):
         return field
-    index = flat.scatter.index(_MEDIAN)
+    index = flat.scatter.index(median)
 
     def steepness(x: Floats) -> Floats:
         _, _, by_a, by_b = _tangent(flat, {"stress": np.exp(x)})
@@ -115,7 +117,7 @@ def _one_stress(field: Field, slope: Slope, log_stress: Floats | None) -> Field:
     share = np.fmin(wanted / steepness(knee), 1)
     own = np.where(limited, knee, _NEVER), a, b, share * by_a, share * by_b
     added = {f"tangent_{i}": per_draw(values) for i, values in enumerate(own)}
-    return _OneStress({**field.parameters, **added}, curve=field)  # type: ignore[arg-type]
+    return _OneStress({**field.parameters, **added}, curve=field, median=median)  # type: ignore[arg-type]
 
 
 def _angle(load: Load) -> Value:
@@ -148,23 +150,23 @@ class _Rays(_Continued):
         return self._line(load, depth, a, b, share * by_a, share * by_b)
 
 
-def _rays(field: Any, slope: Slope, failures: Load | None) -> Field:
+def _rays(field: Any, slope: Slope, failures: Load | None, curve: float) -> Field:
     few = field.thinned(100)
     flat, lives, span = few.flattened(), _UNTESTED, (0.8 if field.tension_only else -1.0, 1.4)
     if failures is not None:
-        each = flat.log_life({name: v[:, None] for name, v in failures.items()}, _MEDIAN)
+        each = flat.log_life({name: v[:, None] for name, v in failures.items()}, curve)
         each, span = np.median(each, axis=1), (_angle(failures).min(), _angle(failures).max())
         lives = np.array([each[np.isfinite(each)].mean(), each.max()])
     angles = np.linspace(*span, 24)
     ratios = (np.tan(angles) - 1) / (np.tan(angles) + 1 + 1e-9)
-    centres = few.amplitude({"ratio": xr.DataArray(ratios, dims="ray")}, lives[0], _MEDIAN)
+    centres = few.amplitude({"ratio": xr.DataArray(ratios, dims="ray")}, lives[0], curve)
     centres = np.median(centres.transpose("ray", ...).values.reshape(len(angles), -1), axis=1)
     rows, fall = [], 0.01 * np.arange(400)
     for angle, ratio, centre in zip(angles, ratios, centres, strict=True):
         if not 0 < centre < np.inf:
             continue
         load = extremes({"ratio": ratio, "stress_amplitude": centre * np.exp(-fall[:, None])})
-        table = flat.log_life(load, _MEDIAN).clip(max=1e6)
+        table = flat.log_life(load, curve).clip(max=1e6)
         median, longest = np.quantile(table, [0.5, 0.9], axis=1, method="inverted_cdf")
         steepness = np.diff(median) / fall[1]
         if steepness[0] > 0:
@@ -176,19 +178,28 @@ def _rays(field: Any, slope: Slope, failures: Load | None) -> Field:
     if not rows:
         return field
     named = dict(zip(("angles", "log_knees", "shares"), np.transpose(rows), strict=True))
-    return _Rays(field.parameters, curve=field, **named)
+    return _Rays(field.parameters, curve=field, median=curve, **named)
 
 
-def continued(field: Field, rule: str, failures: Load | None) -> Field:
-    """`failures` holds the loads that broke specimens. A field without a limit stays as it is."""
+def continued(
+    field: Field, rule: str, failures: Load | None, size: float = 1.0, like: Field | None = None
+) -> Field:
+    """`failures` holds the loads that broke specimens. A field without a limit stays as it is.
+
+    The field is of parts `size` times the specimen. `like` is the result for other draws of the
+    same model, which are to leave their curves at the same amplitudes.
+    """
     if rule not in SLOPES:
         return field
     if isinstance(field, MixedField):
-        return field.mapped(lambda member: continued(member, rule, failures))
+        return field.mapped(lambda member: continued(member, rule, failures, size))
+    slope, median = SLOPES[rule], _MEDIAN + np.log(size)
     if isinstance(field, CycleField) and not isinstance(field, Equivalent):
-        return _rays(field, SLOPES[rule], failures)
+        if like is not None:
+            return replace(like, parameters=field.parameters)
+        return _rays(field, slope, failures, median)
     columns = failures and {name: values[:, None] for name, values in failures.items()}
     log_stress = field.flattened().severity(columns) if columns else None
     if isinstance(field, Equivalent):
-        return field.on(_one_stress(field.inner, SLOPES[rule], log_stress))
-    return _one_stress(field, SLOPES[rule], log_stress)
+        return field.on(_one_stress(field.inner, slope, log_stress, median))
+    return _one_stress(field, slope, log_stress, median)

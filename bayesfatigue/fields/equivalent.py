@@ -115,22 +115,10 @@ class _Curves(Equivalent, PercentileField):
         return self.inner.specimen_life(terms, log_failed)
 
 
-class _Plain(Equivalent):
-    def log_hazard(self, load: Load, log_cycles: Value) -> Value:
-        return self.inner.log_hazard(self._one(load), log_cycles)
-
-    def log_life(self, load: Load, log_hazard: Value) -> Value:
-        return self.inner.log_life(self._one(load), log_hazard)
-
-    def miner_probability(self, load: Load, *others: Value) -> Value:
-        return self.inner.miner_probability(self._one(load), *others)
-
-
 def equivalent(
     curve: Field, measure: Measure, parameters: Mapping[str, Value], options: Mapping[str, str]
 ) -> Equivalent:
-    """It follows the same damage rules as the `curve`."""
-    kind: Any = _Indexed if isinstance(curve, IndexField) else _Plain
-    kind = _Curves if isinstance(curve, PercentileField) else kind
+    """It follows the same damage rules as the `curve`, which has an index or percentile curves."""
+    kind = _Indexed if isinstance(curve, IndexField) else _Curves
     both = {**curve.parameters, **parameters}
     return kind(both, curve.ops, options, curve=curve, measure=measure)

@@ -1,5 +1,7 @@
 """Which loads a field takes, which were tested, and for which it has no answer."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -22,12 +24,40 @@ _MOST_IMPROPER = 0.05
 _SAME_COMPRESSION = 0.1
 
 
-class Scope:
-    """A field with the tests behind it, if any."""
+@dataclass(frozen=True)
+class Density:
+    """One model's posterior, over rows of the sampler's free numbers."""
 
-    def __init__(self, field: Field, data: Specimens | None, info: StressInfo) -> None:
+    free: Floats
+    """Of the fit's draws."""
+    log_posterior: Callable[[Floats], Floats]
+    """But for a constant."""
+    log_prior: Callable[[Floats], Floats]
+    field: Callable[[Floats], Field]
+
+
+type Densities = Callable[[], list[Density]]
+"""One for each member of a fit, or none if they are not known."""
+
+
+class Scope:
+    """A field with the tests behind it, and their posterior density, if any."""
+
+    def __init__(
+        self, field: Field, data: Specimens | None, info: StressInfo, densities: Densities = list
+    ) -> None:
         """`info` says what the stresses mean where there are no tests to say it."""
         self.field, self.data, self.info = field, data, info if data is None else data.info
+        self.densities = densities
+
+    @property
+    def specimen_size(self) -> float:
+        """The largest tested one, and 1 if the tests gave none."""
+        return float(self.data.load["size"].max()) if self.sized and self.data else 1.0
+
+    @property
+    def sized(self) -> bool:
+        return self.data is not None and "size" in self.data.load
 
     def check_founded(self) -> None:
         """Among several series, one may have been fitted without a failure."""
@@ -118,18 +148,23 @@ class Scope:
                 found = found | ~(distance + offset <= 0)
         return found
 
-    def warn(self, load: Load, outside: Any) -> None:
-        """Warn if any of the loads is flagged."""
+    def warn(self, load: Load, outside: Any, weight: str = "") -> None:
+        """Warn if any of the loads is flagged. `weight` may say how much they count."""
         if self.data is None or not np.any(outside):
             return
         points = self._points(load)[np.asarray(outside)]
-        first = np.unique(points[:1000], axis=0)[:3]
-        shown = ", ".join(map(shown_load, first)) + (" and more" if len(points) > 3 else "")
+        first = np.unique(points[:1000], axis=0)
+        shown = ", ".join(map(shown_load, first[:3]))
         if "stress" in self.data.load:
-            span = f"{self.data.stress.min():.4g} to {self.data.stress.max():.4g}"
-            where = f"Stress {shown} is outside the tested range, {span}."
+            low, high = self.data.stress.min(), self.data.stress.max()
+            sides = [f"below {low:.4g}"] * bool(points.min() < low)
+            sides += [f"up to {points.max():.4g}"] * bool(points.max() > high)
+            shown = shown if len(first) <= 3 else " and ".join(sides)
+            where = f"Stress {shown} is outside the tested range, {low:.4g} to {high:.4g}.{weight}"
         else:
-            where = f"(σmin, σmax) = {shown} is outside the region that the tests enclose."
+            largest = shown_load(points[np.ptp(points, axis=1).argmax()])
+            shown = shown if len(first) <= 3 else f"{largest}, among smaller cycles,"
+            where = f"(σmin, σmax) = {shown} is outside the region that the tests enclose.{weight}"
             where += self._compression(points)
         average = isinstance(self.field, MixedField)
         forms = "models' forms" if average else "model's form"

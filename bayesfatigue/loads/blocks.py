@@ -11,6 +11,7 @@ from bayesfatigue.data import validation
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
+from bayesfatigue.loads.cycles import Cycles
 from bayesfatigue.loads.schedule import Run, Schedule, ServiceLoad
 from bayesfatigue.tables.rows import RowNames
 
@@ -88,14 +89,14 @@ class Blocks(LoadTable):
     """
 
     def schedule(self, repeats: float, rng: Any) -> Schedule:
-        return Schedule([Run(self._load, self._cycles, 0, repeats)], repeats)
+        return Schedule([Run(Cycles(self._load), self._cycles, 0, repeats)], repeats)
 
 
 class Histogram(LoadTable):
     """Counts of cycles that come evenly interleaved. The arguments are those of `LoadTable`."""
 
     def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
-        return Schedule([Run.mixed(self._load, self._cycles, 0, repeats, 1)], repeats)
+        return Schedule([Run.mixed(Cycles(self._load), self._cycles, 0, repeats, 1)], repeats)
 
 
 def blocks_per_repeat(load: ServiceLoad) -> int | None:

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.validation import Floats, as_column, check_lengths, require
+from bayesfatigue.errors import InputError
+from bayesfatigue.loads.cycles import Cycles
 from bayesfatigue.loads.rainflow import Counted, count_further_pass, count_once
 from bayesfatigue.loads.schedule import Run, Schedule, ServiceLoad
 from bayesfatigue.tables.rows import RowNames
@@ -63,22 +65,30 @@ class History(ServiceLoad):
     def _once(self) -> Counted:
         return count_once(self._load)
 
+    @cached_property
+    def _further(self) -> Counted:
+        return count_further_pass(self._load)
+
     def rainflow(self, *, repeated: bool = False) -> pd.DataFrame:
         """The `range`, `mean` and `count` of each cycle, in order. The residue gives half cycles.
 
         With `repeated`, those of every pass after the first, in which the residue closes.
         """
-        found = count_further_pass(self._load) if repeated else self._once
+        found = self._further if repeated else self._once
         size, mean = found.high - found.low, (found.high + found.low) / 2
         return pd.DataFrame({"range": size, "mean": mean, "count": found.count})
 
     def schedule(self, repeats: float, rng: Any) -> Schedule:
+        if len(self) < 2:
+            raise InputError(
+                f"The history has {len(self)} points, so no cycle. Check its file and its column."
+            )
         passes = [(self._once, 0.0, min(repeats, 1.0))]
         if repeats > 1:
-            passes.append((count_further_pass(self._load), 1.0, repeats))
+            passes.append((self._further, 1.0, repeats))
         runs = [
-            Run({"stress_min": found.low, "stress_max": found.high}, found.count, start, end)
-            for found, start, end in passes
+            Run(Cycles({"stress_min": found.low, "stress_max": found.high}), found.count, at, to)
+            for found, at, to in passes
             if len(found.count)
         ]
         return Schedule(runs, repeats)

@@ -7,6 +7,7 @@ import numpy as np
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.errors import InputError, check_count
 from bayesfatigue.loads.blocks import Blocks, LoadTable
+from bayesfatigue.loads.cycles import Cycles
 from bayesfatigue.loads.schedule import RandomLoad, Schedule
 from bayesfatigue.loads.urn import Urn
 
@@ -30,7 +31,7 @@ class RandomBlocks(RandomLoad):
         if not isinstance(blocks, LoadTable):
             raise InputError(f"RandomBlocks takes Blocks, not a {type(blocks).__name__}.")
         self.info, self._notes, size = blocks.info, blocks.notes, len(blocks)
-        rows = dict(blocks.load), blocks.cycles, np.full(size, 1 / size)
+        rows = Cycles(blocks.load), blocks.cycles, np.full(size, 1 / size)
         self._urn = Urn(self.info, *rows, size, _MOST_DRAWN_BLOCKS, shuffled=not replace)
 
     def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
@@ -72,7 +73,12 @@ class RandomCycles(RandomLoad):
             cycle: dict[str, Any] = {self.info.term: sizes, **held} if held else {}
             table = Blocks(stress=None if held else sizes, cycles=shares, **cycle)
         urn = Urn(
-            self.info, table.load, np.ones(len(table)), table.cycles, count, _MOST_DRAWN_CYCLES
+            self.info,
+            Cycles(table.load),
+            np.ones(len(table)),
+            table.cycles,
+            count,
+            _MOST_DRAWN_CYCLES,
         )
         self._urn = urn.part(table.cycles > 0)
 

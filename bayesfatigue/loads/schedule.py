@@ -2,18 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfatigue.data.cycle import term
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.validation import Floats
+from bayesfatigue.loads.cycles import Cycles
 
-type Columns = Mapping[str, Floats]
 type Indices = NDArray[np.int64]
 
 _SLICE = 1_000_000
@@ -21,33 +20,28 @@ _SLICE = 1_000_000
 _MIXING = 2.0**30
 
 
-def scaled(load: Columns, factor: float) -> Columns:
-    return load if factor == 1 else {name: factor * values for name, values in load.items()}
-
-
 @dataclass(frozen=True, eq=False)
 class Run:
     """Blocks that cycle from time `start` to `end`, one pass taking `period`."""
 
-    load: Columns
+    load: Cycles
     cycles: Floats
     start: float
     end: float
     period: float = 1.0
     interleaved: bool = False
-    given: Columns | None = None
+    given: Cycles | None = None
     """The load before it was put into a field's terms."""
 
     @classmethod
-    def mixed(cls, load: Columns, cycles: Floats, start: float, end: float, period: float) -> "Run":
+    def mixed(cls, load: Cycles, cycles: Floats, start: float, end: float, period: float) -> "Run":
         """The same cycles per `period`, evenly interleaved."""
         return cls(load, cycles / _MIXING, start, end, period / _MIXING, True)
 
     @cached_property
     def work(self) -> Floats:
         """The cycles, with none for a rest."""
-        size = self.load["stress"] if "stress" in self.load else term(self.load, "stress_range")
-        return np.where(size > 0, self.cycles, 0.0)
+        return np.where(self.load.size > 0, self.cycles, 0.0)
 
     @cached_property
     def _elapsed(self) -> Floats:
@@ -93,8 +87,15 @@ class Schedule:
         """Whether some cycles have no order, so that they cannot be applied one by one."""
         return any(run.interleaved for run in self.runs)
 
-    def scaled(self, factor: float) -> "Schedule":
-        runs = [replace(run, load=scaled(run.load, factor)) for run in self.runs]
+    def with_thin_end(self) -> "Schedule":
+        """A last pass that is not whole then holds that share of every block."""
+        whole, share = divmod(self.repeats, 1)
+        runs = []
+        for run in self.runs:
+            if share and not run.interleaved and run.end == self.repeats:
+                runs += [replace(run, end=whole)] * (whole > run.start)
+                run = replace(run, cycles=share * run.cycles, start=whole, period=share)
+            runs.append(run)
         return Schedule(runs, self.repeats)
 
     def elapsed(self, time: Floats) -> Floats:

@@ -9,7 +9,8 @@ import numpy as np
 
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.loads.schedule import Columns, Indices, Run, Schedule, ServiceLoad
+from bayesfatigue.loads.cycles import Cycles
+from bayesfatigue.loads.schedule import Indices, Run, Schedule, ServiceLoad
 
 MOST_COUNTED = 2**62
 _MOST_SINGLED = 16
@@ -34,7 +35,7 @@ class Urn(ServiceLoad):
     """
 
     info: StressInfo = field()  # without the default of a ServiceLoad
-    load: Columns
+    load: Cycles
     cycles: Floats
     shares: Floats
     per_repeat: int
@@ -51,10 +52,7 @@ class Urn(ServiceLoad):
 
     def part(self, rows: Any) -> Self:
         shares = self.shares[rows] / self.shares[rows].sum()
-        return replace(self, load=self._rows(rows), cycles=self.cycles[rows], shares=shares)
-
-    def _rows(self, which: Any) -> Columns:
-        return {name: values[which] for name, values in self.load.items()}
+        return replace(self, load=self.load.rows(rows), cycles=self.cycles[rows], shares=shares)
 
     @property
     def mean_cycles(self) -> float:
@@ -69,7 +67,7 @@ class Urn(ServiceLoad):
             size = self.per_repeat
             passes = min(math.ceil(repeats), max(self.listed // size, 1))
             order = rng.permuted(np.tile(np.arange(size), (passes, 1)), axis=1).ravel()
-            runs = [Run(self._rows(order), self.cycles[order], 0, min(passes, repeats), passes)]
+            runs = [Run(self.load.rows(order), self.cycles[order], 0, min(passes, repeats), passes)]
             if repeats > passes:  # By now the order within a repeat hardly matters.
                 runs.append(Run.mixed(self.load, self.cycles, passes, repeats, 1))
             return Drawn(runs, repeats, self, np.ones(size))
@@ -79,7 +77,7 @@ class Urn(ServiceLoad):
         return self.arrange(counted(total, self.shares, rng), repeats, rng)
 
     def in_order(self, order: Indices, repeats: float) -> "Drawn":
-        run = Run(self._rows(order), self.cycles[order], 0, repeats)
+        run = Run(self.load.rows(order), self.cycles[order], 0, repeats)
         return Drawn([run], repeats, self, np.ones(len(order)))
 
     def arrange(self, counts: Indices, repeats: float, rng: np.random.Generator) -> "Drawn":
@@ -87,14 +85,14 @@ class Urn(ServiceLoad):
         first = rng.binomial(counts, min(self.listed / counts.sum(), 1))
         order = rng.permutation(np.repeat(np.arange(len(counts)), first))
         done, end = len(order), len(order) / self.per_repeat
-        runs = [Run(self._rows(order), self.cycles[order], 0, min(end, repeats), end)]
+        runs = [Run(self.load.rows(order), self.cycles[order], 0, min(end, repeats), end)]
         for span in self._spans(counts - first, done, rng):
             used, size = span > 0, int(span.sum())
             start, done = done / self.per_repeat, done + size
             end, cycles = done / self.per_repeat, span[used] * self.cycles[used]
             if start < min(end, repeats):
                 times = start, min(end, repeats), end - start
-                runs.append(Run.mixed(self._rows(used), cycles, *times))
+                runs.append(Run.mixed(self.load.rows(used), cycles, *times))
         return Drawn(runs, repeats, self, counts)
 
     def _spans(self, left: Indices, done: int, rng: np.random.Generator) -> Iterator[Indices]:

@@ -16,13 +16,16 @@ from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import DataWarning, InputError, check_choice, check_count, warn
 from bayesfatigue.fields.base import Field
+from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.fields.ops import NUMPY
+from bayesfatigue.fields.scope import Density
 from bayesfatigue.results.checks import PriorChecks
 from bayesfatigue.results.estimate import Estimate
 from bayesfatigue.results.families import DEFINED, Family
 from bayesfatigue.results.fit import Fit
 from bayesfatigue.results.posterior import Posterior, announced
 from bayesfatigue.results.record import Observed, build_tree, observed_lives
+from bayesfatigue.sampling.density import density_of
 from bayesfatigue.sampling.evidence import log_evidence
 from bayesfatigue.sampling.nuts import Run, Settings, sample
 from bayesfatigue.sampling.priors import NUMBERS, PriorChoice, Priors, resolve
@@ -71,7 +74,8 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
         if "name" in vars(cls):
             kinds = cls, cls._result, cls._field
             traits = cls._title, cls._methods, cls._rival_on
-            functions: Any = cls._rebuilt, cls._describe, cls._log_evidence, cls._weights
+            functions: Any = cls._rebuilt, cls._describe, cls._log_evidence
+            functions += cls._densities, cls._weights
             DEFINED.setdefault(cls.name, Family(*kinds, *traits, *functions))
 
     def __init__(self, priors: PriorChoice = "default") -> None:
@@ -120,10 +124,24 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
     def _log_evidence(self, data: Data, coordinates: np.ndarray) -> float:
         """ln of the marginal likelihood, from the draws of a fit to these data."""
         space = self._prepare(data).space
-        columns = list(coordinates.reshape(-1, len(space.priors)).T[..., None])
-        with np.errstate(all="ignore"):
-            free = np.hstack(space.unconstrain(NUMPY, columns, space.constants))
+        free = space.free(coordinates.reshape(-1, len(space.priors)))
         return log_evidence(space, free[np.isfinite(free).all(axis=1)], np.random.default_rng(0))
+
+    def _densities(self, data: Data, coordinates: xr.DataArray, saved: Field) -> list[Density]:
+        """None, unless this model gives the fit's own likelihood at the fit's draws."""
+        problem = self._prepare(data)
+        spaces = {f"{name}_": space for name, (space, _) in problem.members.items()}
+        fields = (
+            {f"{k}_": v for k, v in saved.members.items()}
+            if isinstance(saved, MixedField)
+            else {"": saved}
+        )
+        found = [
+            density_of(space, coordinates, prefix, own)
+            for prefix, own in fields.items()
+            if (space := (spaces or {"": problem.space}).get(prefix))
+        ]
+        return [own for own in found if own] if len(found) == len(fields) and all(found) else []
 
     def pymc_model(self, data: Data | Source) -> "pm.Model":
         """The PyMC model that `fit` samples, for use with PyMC's own functions."""

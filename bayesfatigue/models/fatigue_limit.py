@@ -8,7 +8,7 @@ import scipy
 import xarray as xr
 
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.fields.base import Field, Load
+from bayesfatigue.fields.base import Field, Load, OwnLimitField
 from bayesfatigue.fields.ops import Ops, Value, limits_allowed
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
 from bayesfatigue.models.base import ONE_STRESS, Model, Problem
@@ -26,7 +26,7 @@ NAMES = ("beta0", "beta1", "sigma", "mu_gamma", "sigma_gamma")
 
 
 @dataclass(frozen=True, eq=False)
-class FatigueLimitSN(Field):
+class FatigueLimitSN(OwnLimitField):
     """ln N = β0 + β1 ln(S - γ) + σ ε, with ln γ normal per specimen and no failure where S ≤ γ.
 
     A life is a curve in the plane of ε and the limit's normal score. Gauss-Hermite nodes run along
@@ -109,22 +109,17 @@ class FatigueLimitSN(Field):
             return super().nominal_life(load)
         return self._specimen_life(load["stress"], np.exp(self.parameters["mu_gamma"]))
 
-    def miner_probability(
-        self, load: Load, counts: Value, log_critical: Value, weights: Value
-    ) -> Value:
-        """A specimen keeps its limit and its ε under every load."""
-        sigma, mu, spread = (self.parameters[name] for name in NAMES[2:])
-        scores = np.linspace(-5.5, 5.5, 111)
-        total = 0.0
-        for score, weight in zip(scores, np.exp(-(scores**2) / 2), strict=True):
-            lives = self._specimen_life(load["stress"], np.exp(mu + spread * score))
-            with limits_allowed():
-                log_sum = np.log(counts @ np.exp(-lives))
-            pairs = zip(log_critical, weights, strict=True)
-            total = total + weight * sum(
-                w * scipy.special.ndtr((log_sum - x) / sigma) for x, w in pairs
-            )
-        return total / np.exp(-(scores**2) / 2).sum()
+    @property
+    def life_scatter(self) -> Value:
+        return self.parameters["sigma"]
+
+    def log_harmed(self, load: Load) -> Value:
+        score = (np.log(load["stress"]) - self.parameters["mu_gamma"]) / self.parameters[NAMES[4]]
+        return scipy.special.log_ndtr(score) * ("lower_slope" not in self.parameters)
+
+    def life_at_limit(self, load: Load, score: Value) -> Value:
+        mu, spread = (self.parameters[name] for name in NAMES[3:])
+        return self._specimen_life(load["stress"], np.exp(mu + spread * score))
 
     def reported(self) -> dict[str, Value]:
         return {name: self.parameters[name] for name in NAMES}

@@ -3,7 +3,6 @@
 import numpy as np
 
 from bayesfatigue.damage.course import Course
-from bayesfatigue.damage.shares import by_cycle
 from bayesfatigue.data.cycle import term
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.report import style
@@ -19,13 +18,14 @@ def _edges(values: Floats, least: float, from_zero: bool) -> Floats:
 
 
 def plot(course: Course, ax: Axes | None) -> Axes:
-    ax, (load, cycles, shares) = style.axes(ax), by_cycle(course)
-    info = course.job.load.info if course.job.load.info.measure else course.job.scope.info
+    ax, found, info = style.axes(ax), course.review.shares, course.loading.load.info
+    load, cycles, shares = found.given, found.counts, found.damage
+    info = info if info.measure else course.case.scope.info
     if not shares.any():
         ax.set_title("No cycle does damage", fontsize="medium")
     if not len(cycles):
         return ax
-    if "stress" in load:
+    if not load.has_means:
         edges = _edges(load["stress"], load["stress"].max() / 10, False)
         harm, often = (
             100 * np.histogram(load["stress"], edges, weights=weights)[0]

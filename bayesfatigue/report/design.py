@@ -11,14 +11,12 @@ import xarray as xr
 from bayesfatigue.customary import CLASSING_CYCLES
 from bayesfatigue.damage.course import Course
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.support.draws import floats, summarise_probability
+from bayesfatigue.report.service import verdict
 from bayesfatigue.support.text import (
     design_label,
     load_text,
     number,
     percent,
-    probability,
-    zero_notes,
 )
 
 
@@ -61,21 +59,10 @@ def round_counts(data: Specimens) -> np.ndarray:
 
 def design_findings(design: Design, course: Course | None) -> tuple[list[str], list[str]]:
     """The findings, and the cautions that go with them."""
-    fit, findings = design.fit, []
+    fit, findings = design.fit, list[str]()
     cautions: list[str] = []
     if course is not None:
-        summary = floats(summarise_probability(course.final_probability))
-        end = {key: probability(value) for key, value in summary.items()}
-        findings.append(
-            f"By the end of the service load, a part has failed with probability {end['mean']} "
-            f"(90% interval {end['lower']} to {end['upper']}). The reliability index is "
-            f"{number(course.reliability_index)}."
-        )
-        if course.simulation.error:
-            findings[-1] += f" Its Monte Carlo error is {number(course.simulation.error, 2)}."
-        cautions += zero_notes(course.final_probability)
-        if course.job.extrapolated:
-            cautions.append("Part of the service load is outside the tested stresses or means.")
+        findings, cautions = verdict(course)
     lives = design.lives
     loads = [load_text({k: v[i] for k, v in design.loads.items()}) for i in range(lives.size)]
     ends = dict.fromkeys((0, lives.size - 1))

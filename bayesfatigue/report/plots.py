@@ -8,7 +8,6 @@ import scipy
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue.damage.course import Course
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.survival import plotting_positions
 from bayesfatigue.fields.base import Field, IndexField
@@ -19,7 +18,7 @@ from bayesfatigue.fields.queries import labelled
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.report import style
 from bayesfatigue.report.style import Axes
-from bayesfatigue.support.draws import quantile, summarise, summarise_probability
+from bayesfatigue.support.draws import quantile, summarise
 from bayesfatigue.support.text import percent
 
 
@@ -118,27 +117,6 @@ def weibull_paper(fitted: Field, data: Specimens, ax: Axes | None) -> Axes:
     ax.set_yticks(log_hazard_of(ticks), [f"{percent(tick)}%" for tick in ticks])
     ax.set(xlim=(left, limits[1]), ylim=limits, ylabel="Share failed, from the ranks")
     ax.set_xlabel("Pooled life: ln of the field's cumulative hazard")
-    ax.legend(loc="upper left", fontsize="small")
-    return ax
-
-
-def damage(result: Course, ax: Axes | None) -> Axes:
-    ax, colour = style.axes(ax), style.RULE_COLOURS[result.rule]
-    curve = summarise_probability(result.curve())
-    table = result.summary()
-    along = "time" if "time" in table else "cycles"
-    scale = table[along].iloc[-1] / (table["cycles"].iloc[-1] or 1)
-    x = curve["cycles"] * scale
-    if result.field.is_posterior:
-        ax.fill_between(x, curve["lower"], curve["upper"], color=colour, alpha=0.2, lw=0)
-    band = ": mean and 90% credible band" if result.field.is_posterior else ""
-    label = result.rule + band
-    ax.plot(x, curve["mean"], color=colour, label=label)
-    if len(table) <= 40:
-        ax.plot(table[along], table["mean"], "o", ms=4, color=colour)
-    ax.set(xlabel="Time" if along == "time" else "Cycles applied", ylabel="Failure probability")
-    ax.autoscale()
-    ax.set(xlim=(0, None), ylim=(0, None))
     ax.legend(loc="upper left", fontsize="small")
     return ax
 

@@ -7,15 +7,15 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue.damage.assessment import Assessment
 from bayesfatigue.damage.average import log_difference
 from bayesfatigue.damage.course import Course
+from bayesfatigue.damage.inverse import Estimated
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.base import Field, IndexField
 from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scatter import log_hazard_of
-from bayesfatigue.report import cycle_shares, plots
+from bayesfatigue.report import cycle_shares, service_plots
 from bayesfatigue.report.export import write_tables
 from bayesfatigue.report.style import Axes
 from bayesfatigue.support.draws import INTERVAL, probability_text
@@ -23,7 +23,7 @@ from bayesfatigue.support.files import PathLike
 
 
 class Damage:
-    """The result of `Fit.damage`.
+    """The result of `Fit.damage`: the state of a part along a load.
 
     Its arrays run over (chain, draw, block). For Blocks, `block` counts the blocks applied so far;
     of more than 200, all are applied and 200 recorded. For other loads it numbers 50 even steps.
@@ -34,30 +34,31 @@ class Damage:
     `damage_sum` and `remaining_life` list equally likely ones: `realizations` of them, or 20.
     """
 
-    def __init__(self, assessment: Assessment, repeat: int, progress: bool | None) -> None:
-        self._assessment, self._course = assessment, Course(assessment, repeat, progress)
-        self._field: Any = assessment.setting.curves
+    def __init__(self, course: Course) -> None:
+        self._course, self._case = course, course.case
 
     def __repr__(self) -> str:
-        error = f", Monte Carlo error {self.monte_carlo_error:.2g}" * self._assessment.random
-        return (
-            f"<Damage by {self.rule}: {probability_text(self.final_probability)}{error}"
-            f"{'.' * bool(self.notes)}{''.join(f' {note}' for note in self.notes)}>"
-        )
+        text = probability_text(self.final_probability, *self._course.judged_end)
+        error = f", Monte Carlo error {self.monte_carlo_error:.2g}" * self._course.loading.random
+        notes = "." * bool(self.notes) + "".join(f" {note}" for note in self.notes)
+        return f"<Damage by {self.rule}: {text}{error}{notes}>"
 
     @property
     def rule(self) -> str:
-        return self._course.rule
+        return self._course.review.rule
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the result rests on: a correction, a scale, a threshold, or Miner's rule unasked."""
+        """What the result assumes, and how much of the damage is done outside the tests.
+
+        For a point estimate they leave out the defaults.
+        """
         return self._course.notes
 
     @property
     def extrapolated(self) -> bool:
         """Whether a cycle of this or the earlier load lies outside the tested stresses."""
-        return self._assessment.extrapolated
+        return self._course.review.extrapolated
 
     @property
     def failure_probability(self) -> xr.DataArray:
@@ -66,18 +67,29 @@ class Damage:
 
     @property
     def final_probability(self) -> xr.DataArray:
-        """`failure_probability` at the end of the load."""
+        """`failure_probability` at the end. Far in the tail its mean is no good: see the next."""
         return self._course.final_probability
 
     @property
+    def predictive_probability(self) -> Estimated:
+        """That one part has failed by the end, with all doubt integrated, also far in the tail.
+
+        Examples
+        --------
+        >>> damage = fit.damage(load, repeat=25)
+        >>> damage.predictive_probability, damage.monte_carlo_error
+        """
+        return Estimated.of(*self._course.judged_end)
+
+    @property
     def reliability_index(self) -> float:
-        """β = -Φ⁻¹ of the mean final probability."""
+        """β = -Φ⁻¹ of `predictive_probability`."""
         return self._course.reliability_index
 
     @property
     def monte_carlo_error(self) -> float:
-        """The standard error of `final_probability`'s mean from simulating the load; 0 if fixed."""
-        return self._course.simulation.error
+        """The standard error of `predictive_probability`, from the draws and a simulated load."""
+        return self._course.judged_end[1]
 
     @property
     def conditional_probability(self) -> xr.DataArray:
@@ -98,15 +110,17 @@ class Damage:
         def reported(field: Field) -> Any:
             return field.to_reported_index(index) if isinstance(field, IndexField) else index
 
-        return result(self._field.chosen(reported), "index")
+        return result(self._case.curves.chosen(reported), "index")
 
     def _check_recursion(self, wanted: str) -> None:
-        if (rule := self._assessment.rule) != "recursion":
+        if (rule := self._case.rule) != "recursion":
             raise InputError(f"The rule {rule} has no {wanted}. Use the rule recursion.")
-        if self._assessment.setting.scale.uncertain:
+        case = self._case
+        if case.parts_differ or case.bias.uncertain or case.critical.median != 1:
             raise InputError(
-                f"The {wanted} differs with each part's scale. Give scale a number, or ask "
-                "`damage` for the probability after further cycles."
+                f"The {wanted} is for a known load and a critical sum of 1. Give scale a number, "
+                "and bias too, and leave out critical. Or ask `repeats_to_failure`, with this "
+                "load as the earlier_load."
             )
 
     @property
@@ -117,7 +131,7 @@ class Damage:
     def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
         """Per block: its load, how far the load has come, and the probability's distribution.
 
-        A random load adds the `monte_carlo_error` of each mean.
+        `mean` is the predictive probability. A fit or a random load adds its `monte_carlo_error`.
         """
         return self._course.summary(interval)
 
@@ -133,7 +147,7 @@ class Damage:
         The outcome's variance, p (1 - p), splits into the specimen's `scatter`, the randomness of
         the `load`, and the limited `data`. Only the last shrinks with more tests. For an average,
         `model` is split off from `data`: the share that is the choice between its members. An
-        uncertain `scale` has a share of its own.
+        uncertain `scale`, `critical` sum or `bias` has a share of its own.
         """
         return self._course.variance_shares()
 
@@ -146,9 +160,9 @@ class Damage:
         draws keep equal weights.
         """
         self._check_recursion("remaining_life")
-        course, field = self._course, self._field
-        given = self._assessment.scope.query({"stress": stress, **cycle}, probability=probability)
-        given |= {k: given[k] * self._assessment.setting.scale.median for k in field.load_names}
+        course, field = self._course, self._course.field
+        given = self._case.scope.query({"stress": stress, **cycle}, probability=probability)
+        given |= {k: given[k] * self._case.median_factor for k in field.load_names}
         target: Any = np.logaddexp(course.at_end("log_hazard"), log_hazard_of(given["probability"]))
         with limits_allowed():
             end, spent = field.log_life(given, target), course.log_spent(target)
@@ -160,14 +174,14 @@ class Damage:
 
             left = np.exp(log_difference(end, field.chosen(used)))
             cycles = xr.where(np.isfinite(end), left, np.inf)
-        return self._assessment.scope.flag(result(cycles, "remaining_life"), given)
+        return self._case.scope.flag(result(cycles, "remaining_life"), given)
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Plot the failure probability along the load, with its 90% credible band.
 
         Plotting the results of several rules on one `ax` sets them side by side.
         """
-        return plots.damage(self._course, ax)
+        return service_plots.damage(self._course, self.rule, ax)
 
     def plot_cycles(self, *, ax: Axes | None = None) -> Axes:
         """Plot each cycle's share of the damage by its range and mean, or by its one stress."""

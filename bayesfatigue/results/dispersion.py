@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.damage.miner import Critical
+from bayesfatigue.damage.factor import Factor
 from bayesfatigue.damage.strain_life.dispersion import simulated_damage, taylor_damage
 from bayesfatigue.damage.strain_life.frequencies import ESTIMATORS, Frequencies
 from bayesfatigue.damage.strain_life.jets import Jet
@@ -72,9 +72,8 @@ class Dispersion:
         if not (is_number(repeat) and 0 < repeat < np.inf):
             raise InputError(f"repeat must be a positive number, not {repeat!r}.")
         sums = min(repeat, 1) * self.samples + ((repeat - 1) * self._repeated if repeat > 1 else 0)
-        limit, trials = Critical.of(critical), self._trials
-        reached = np.searchsorted(np.exp(limit.logs), sums, side="right")
-        failed = np.append(0, limit.weights.cumsum()).clip(max=1)[reached]
+        limit, trials = Factor.of("critical", critical, harm=-1), self._trials
+        failed = limit.law.cdf(sums) if limit.uncertain else 1.0 * (sums >= limit.median)
         found, error = float(failed.mean()), failed.std() / np.sqrt(trials)
         if trials > 1 and not found:
             warn(

@@ -25,6 +25,8 @@ class Family:
     """A result's details, in sentences."""
     log_evidence: Callable[..., float]
     """From the model, a fit's data and its coordinates. It is NaN if the model has none."""
+    densities: Callable[..., Any]
+    """Its members' posteriors, from the model, a fit's data, its coordinates and its field."""
     weights: Callable[..., Any]
     """Its members' weights, from a fit's priors, its details and what tests add to the evidence."""
 

@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
@@ -12,11 +13,13 @@ from bayesfatigue import errors
 from bayesfatigue.checks.cross_check import cross_check
 from bayesfatigue.checks.verdicts import failures
 from bayesfatigue.customary import categories
+from bayesfatigue.damage.case import usual_rule
 from bayesfatigue.damage.course import Course
-from bayesfatigue.damage.state import takes_recursion
 from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.mixture import MixedField, model_share
 from bayesfatigue.fields.queries import labelled
+from bayesfatigue.fields.scope import Density
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import check_plots, sections
 from bayesfatigue.report.categories import Classing
@@ -31,6 +34,7 @@ from bayesfatigue.results import record
 from bayesfatigue.results.checks import Checks
 from bayesfatigue.results.damage import Damage, course_of
 from bayesfatigue.results.design_curve import chosen_loads, design_table, pylife_line
+from bayesfatigue.results.families import family
 from bayesfatigue.results.plan import Plan, Request, plan_lives
 from bayesfatigue.results.posterior import Posterior
 from bayesfatigue.results.predictor import Predictor
@@ -40,6 +44,15 @@ from bayesfatigue.support.files import PathLike, check_destination
 _REPORT_REFITS = 3
 
 
+def _densities(idata: xr.DataTree, data: Specimens, field: Field) -> list[Density]:
+    """None for a fit whose model cannot be set up again from its own tests, as one of a series."""
+    own, about = family(record.described(idata, "model")["name"]), partial(record.described, idata)
+    with warnings.catch_warnings(action="ignore"), suppress(errors.InputError):
+        model = own.rebuilt(about("priors")["values"], about("details"))
+        return own.densities(model, data, idata["posterior"].to_dataset()["coordinates"], field)
+    return []
+
+
 class Fit(Predictor, Posterior[Specimens]):
     """A posterior, with its data, priors and diagnostics. Made by a model's `fit` or by `load`."""
 
@@ -47,7 +60,10 @@ class Fit(Predictor, Posterior[Specimens]):
 
     def __init__(self, idata: xr.DataTree) -> None:
         Posterior.__init__(self, idata)
-        Predictor.__init__(self, self._field, record.specimens_of(idata))
+        data, field = record.specimens_of(idata), self._field
+        Predictor.__init__(
+            self, field, data, densities=cache(partial(_densities, idata, data, field))
+        )
 
     def __repr__(self) -> str:
         return f"<Fit: {self.model} on {len(self.data)} tests; diagnostics {self.diagnostics}>"
@@ -64,7 +80,14 @@ class Fit(Predictor, Posterior[Specimens]):
         """Each model of an average alone, with a full set of draws whatever its weight."""
         if not isinstance(self._field, MixedField):
             return {self.model: self}
-        return {name: Predictor(field, self.data) for name, field in self._field.members.items()}
+
+        def own(number: int) -> list[Density]:
+            return self._scope.densities()[number : number + 1]
+
+        members = enumerate(self._field.members.items())
+        return {
+            k: Predictor(field, self.data, densities=partial(own, i)) for i, (k, field) in members
+        }
 
     def model_share(self, values: xr.DataArray) -> xr.DataArray:
         """How much of the doubt about a result is the choice of model, from 0 to 1.
@@ -259,10 +282,9 @@ class Fit(Predictor, Posterior[Specimens]):
         check_destination(path)
         errors.check_fraction("reliability", reliability)
         if load is not None and not isinstance(load, Damage):
-            rule = "recursion" if takes_recursion(self._field) else "miner"
-            load = self.damage(load, rule=rule)
+            load = self.damage(load, rule=usual_rule(self._field))
         course, data = None if load is None else course_of(load), self.data
-        if course and course.job.scope.field is not self._field:
+        if course and course.case.scope.field is not self._field:
             raise errors.InputError(
                 "This damage result belongs to another fit. Pass its load instead."
             )
@@ -297,6 +319,6 @@ class Fit(Predictor, Posterior[Specimens]):
 
     def _classical_section(self, course: Course | None) -> Section:
         service: dict[str, Any] = {}
-        if course and course.job.setting.plain and not course.job.start.used:
-            service = {"load": course.job.load, "repeat": course.repeat}
+        if course and course.case.plain and not course.loading.past.used:
+            service = {"load": course.loading.load, "repeat": course.repeat}
         return sections.classical(self.cross_check(**service))

@@ -1,6 +1,8 @@
 """Lives, strengths and failure probabilities, from a posterior or a point estimate alike."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,12 +10,16 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bayesfatigue.damage import cautions
-from bayesfatigue.damage.allowable import allowable_factor
-from bayesfatigue.damage.assessment import Assessment, chosen_seed
+from bayesfatigue.damage.allowable import allowable_scale
+from bayesfatigue.damage.case import Case
 from bayesfatigue.damage.component import Component, assess_component
+from bayesfatigue.damage.conversion import check_load, usual_below_limit
 from bayesfatigue.damage.course import Course
+from bayesfatigue.damage.elements import Elements
+from bayesfatigue.damage.inverse import Estimated
+from bayesfatigue.damage.loading import Loading
 from bayesfatigue.damage.repeats import repeats_to
-from bayesfatigue.damage.setting import Setting
+from bayesfatigue.damage.review import Review
 from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.data.specimens import Specimens, StressInfo
 from bayesfatigue.errors import InputError, check_count, check_fraction, check_positive
@@ -25,11 +31,12 @@ from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.fields.predictive import predictive_log_life
 from bayesfatigue.fields.queries import arguments, result
 from bayesfatigue.fields.scatter import log_hazard_of, probability_of
-from bayesfatigue.fields.scope import Scope
+from bayesfatigue.fields.scope import Densities, Density, Scope
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import cycle_plots, plots
 from bayesfatigue.report.style import Axes
-from bayesfatigue.results.damage import Damage, course_of
+from bayesfatigue.results.damage import Damage
+from bayesfatigue.results.service import ServiceLife
 from bayesfatigue.support.draws import design_level, quantile
 from bayesfatigue.support.progress import progress_bar
 
@@ -47,10 +54,16 @@ class Predictor:
     """
 
     def __init__(
-        self, field: Field, data: Specimens | None = None, measure: str | None = None
+        self,
+        field: Field,
+        data: Specimens | None = None,
+        measure: str | None = None,
+        *,
+        densities: Densities = list,
     ) -> None:
         self._field = field if data is None else field.of_tests(data.load)
-        self._data, self._scope = data, Scope(self._field, data, StressInfo(measure=measure))
+        self._data = data
+        self._scope = Scope(self._field, data, StressInfo(measure=measure), densities)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={float(v):.6g}" for name, v in self.parameters.items())
@@ -154,14 +167,77 @@ class Predictor:
         shape = xr.broadcast(self._field.template, *given.values())[0]
         return self._life(given, shape.copy(data=-rng.gumbel(size=shape.shape)), "life")
 
+    def service_life(
+        self,
+        load: ServiceLoad,
+        *,
+        rule: str | None = None,
+        critical: Any = None,
+        scale: Any = 1.0,
+        bias: Any = 1.0,
+        below_limit: str | None = None,
+        mean_stress: str | tuple[str, Any] | None = None,
+        tested_ratio: float | None = None,
+        realizations: int | None = None,
+        seed: int | None = None,
+        progress: bool | None = None,
+    ) -> ServiceLife:
+        """The life of new parts under a load that repeats, in passes of that load.
+
+        Parameters
+        ----------
+        load
+            Blocks, a Histogram, a History or a random load.
+        rule
+            "recursion", "miner" or "taylor". By default the recursion, if the model can take it. A
+            knee or fan curve has no damage index, so its draws always follow Miner's rule.
+        critical
+            The damage sum at failure, by default 1: a part lasts that many times as long as the
+            rule says. A number, or a frozen SciPy distribution over the parts.
+        scale
+            A factor on all of a part's stresses. A number, or a distribution over the parts.
+        bias
+            A factor on the stresses that all parts share, such as the load model's error. As a
+            distribution it takes another value in each draw, and widens the intervals.
+        below_limit
+            How cycles below the endurance limit count: "none", "haibach" (slope 2k - 1) or
+            "elementary" (slope k). By default "haibach" if the amplitude varies, else "none".
+        mean_stress, tested_ratio
+            For a fit at one stress ratio, a correction of the load's other means: "swt",
+            ("walker", γ), ("goodman", tensile strength) or ("fkm", M). The parameter may be a
+            frozen SciPy distribution. `tested_ratio` is for a fit that does not record its ratio.
+        realizations, seed
+            For a random load: the number of a GaussianLoad's histories, and the seed.
+        progress
+            Whether a long calculation shows a progress bar.
+
+        Returns
+        -------
+        ServiceLife
+
+        Examples
+        --------
+        >>> fit = ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(read_blocks("year.csv"), critical=0.5, scale=lognorm(0.1))
+        >>> service.design_life(reliability=0.9, confidence=0.9)
+        >>> service.predictive_probability(25)
+        """
+        check_load(load, self._scope.info)
+        below_limit = usual_below_limit(load) if below_limit is None else below_limit
+        case = Case.of(
+            self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
+        )
+        return ServiceLife(Loading(case, load, (), realizations, seed), progress)
+
     def damage(
         self,
         load: ServiceLoad,
         *,
         rule: str = "recursion",
-        repeat: int = 1,
+        repeat: float = 1,
         critical: Any = None,
         scale: Any = 1.0,
+        bias: Any = 1.0,
         below_limit: str | None = None,
         mean_stress: str | tuple[str, Any] | None = None,
         tested_ratio: float | None = None,
@@ -173,30 +249,18 @@ class Predictor:
         exact: bool = False,
         progress: bool | None = None,
     ) -> Damage:
-        """Carry every draw through a service load.
+        """Carry every draw through a service load, in its order.
+
+        The arguments that are not listed here are those of `service_life`.
 
         Parameters
         ----------
-        load, repeat
-            Blocks, a Histogram, a History or a random load, and how many times it is applied.
-        rule
-            "recursion", "miner" or "taylor". A knee or fan curve has no damage index, so its draws
-            always follow Miner's rule. The result's `notes` say so.
-        critical
-            For the last two, the damage sum at failure: 1, another number, or a frozen SciPy
-            distribution.
-        scale
-            One factor on all of a part's stresses, the earlier ones too: a number, or a frozen
-            SciPy distribution, over which the probability is integrated.
+        repeat
+            How many times the load is applied. Half a pass holds half of every block.
         below_limit
-            How cycles below the endurance limit count: "none", "haibach" (slope 2k - 1) or
-            "elementary" (slope k). By default "none", with a warning if that matters.
-        mean_stress, tested_ratio
-            For a fit at one stress ratio, a correction of the load's other means: "swt",
-            ("walker", γ), ("goodman", tensile strength) or ("fkm", M). The parameter may be a
-            frozen SciPy distribution. `tested_ratio` is for a fit that does not record its ratio.
+            By default "none", with a warning if that matters.
         earlier_load
-            For a used part: what it has borne already.
+            For a used part: what it has borne already. The scale applies to that too.
         initial_probability
             For a used part: the failure probability that its past amounts to.
         initial_index
@@ -206,16 +270,13 @@ class Predictor:
             standard error is at most 2% of the probability. A warning tells if it stays larger.
         exact
             Apply every cycle of a long load, instead of condensing it with controlled error.
-        progress
-            Whether a long calculation shows a progress bar.
         """
-        setting = Setting.of(self._scope, scale, below_limit, mean_stress, tested_ratio)
+        case = Case.of(
+            self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
+        )
         past = earlier_load, initial_probability, initial_index
-        job = Assessment(setting, load, past, rule, critical, realizations, seed, exact)
-        damage = Damage(job, repeat, progress)
-        if below_limit is None:
-            cautions.of_small_cycles(job, repeat, course_of(damage).mean)
-        return damage
+        course = Course(Loading(case, load, past, realizations, seed, exact), repeat, progress)
+        return Damage(course.reviewed(small_cycles=below_limit is None))
 
     def allowable_scale(
         self,
@@ -223,9 +284,10 @@ class Predictor:
         probability: float = 1e-3,
         *,
         rule: str = "recursion",
-        repeat: int = 1,
+        repeat: float = 1,
         critical: Any = None,
         scale: Any = 1.0,
+        bias: Any = 1.0,
         below_limit: str | None = None,
         mean_stress: str | tuple[str, Any] | None = None,
         tested_ratio: float | None = None,
@@ -233,31 +295,30 @@ class Predictor:
         realizations: int | None = None,
         seed: int | None = None,
         exact: bool = False,
-    ) -> float:
-        """The factor on all stresses at which the mean final probability reaches `probability`.
+        progress: bool | None = None,
+    ) -> Estimated:
+        """The factor on all stresses at which one part fails by the end with this `probability`.
 
         The other arguments are those of `damage`. The factor comes on top of `scale`, so an
-        uncertain one keeps its scatter.
+        uncertain one keeps its scatter. It is a float with the attribute `monte_carlo_error`.
         """
         target = check_fraction("probability", probability)
-        setting = Setting.of(self._scope, scale, below_limit, mean_stress, tested_ratio)
-        others = load, (earlier_load,), rule, critical, realizations, chosen_seed(seed), exact
-
-        def mean(factor: float, judged: bool) -> float:
-            job = Assessment(replace(setting, scale=setting.scale.times(factor)), *others)
-            found = Course(job, repeat, False, only_end=True).mean
-            if judged and below_limit is None:
-                cautions.of_small_cycles(job, repeat, found)
-            return found
-
-        return allowable_factor(mean, target)
+        case = Case.of(
+            self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
+        )
+        loading = Loading(case, load, (earlier_load,), realizations, seed, exact)
+        with progress_bar("Allowable scale", None, progress):
+            return allowable_scale(loading, repeat, target, small_cycles=below_limit is None)
 
     def repeats_to_failure(
         self,
         load: ServiceLoad,
         probability: float = 0.5,
         *,
-        scale: float = 1.0,
+        rule: str = "recursion",
+        critical: Any = None,
+        scale: Any = 1.0,
+        bias: Any = 1.0,
         below_limit: str | None = None,
         mean_stress: str | tuple[str, Any] | None = None,
         tested_ratio: float | None = None,
@@ -269,31 +330,44 @@ class Predictor:
     ) -> xr.DataArray:
         """The repeats of a load by which the share `probability` of parts fails, per draw.
 
-        It follows the recursion. A used part is taken to be intact, so this is its remaining life.
-        The other arguments are those of `damage`.
+        A used part is taken to be intact, so this is its remaining life. The other arguments are
+        those of `damage`.
 
-        A random load adds the dimension `realization`: equally likely loads, each shared by all
-        parts. The coordinate `monte_carlo_error` is the standard error of their mean in the
-        median draw, and by default there are enough to keep it within 2%.
+        By the recursion, with a fixed scale and a critical sum of 1, the last pass is followed in
+        its order. A random load then adds the dimension `realization`: equally likely loads, each
+        shared by all parts. The coordinate `monte_carlo_error` is the standard error of their mean
+        in the median draw, and by default there are enough to keep it within 2%. With other
+        options the result is the `life` of `service_life`.
         """
         level = check_fraction("probability", probability)
-        setting = Setting.of(self._scope, scale, below_limit, mean_stress, tested_ratio)
-        if setting.scale.uncertain:
-            raise InputError(
-                "The repeats take a fixed scale. For an uncertain one, try repeats with `damage`, "
-                "or ask for the `allowable_scale`."
-            )
-        past = earlier_load, initial_probability
-        job = Assessment(setting, load, past, "recursion", None, realizations, seed)
+        case = Case.of(
+            self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
+        )
+        loading = Loading(case, load, (earlier_load, initial_probability), realizations, seed)
         with progress_bar("Repeats", 1, progress) as advance:
-            repeats, error = repeats_to(job, level, advance)
+            repeats, error = repeats_to(loading, level, advance)
+        typical = float(np.clip(np.quantile(repeats, 0.5, method="lower"), 1, 1e12))
+        outside = Review(loading, typical if loading.pool else 2).extrapolated
         if below_limit is None:
-            cautions.of_small_cycles_in_repeats(job, repeats)
-        template = setting.field.template
-        coords = {**template.coords, "extrapolated": job.extrapolated, "monte_carlo_error": error}
-        dims = *template.dims, "realization"
-        values = xr.DataArray(repeats.reshape(*template.shape, -1), coords, dims)
-        return result(values if job.random else values.isel(realization=0), "repeats")
+            cautions.of_small_cycles_in_repeats(loading, typical)
+        template = case.curves.template
+        coords = {**template.coords, "extrapolated": outside, "monte_carlo_error": error}
+        dims = (*template.dims, "realization")[: template.ndim + repeats.ndim - 1]
+        values = repeats.reshape((*template.shape, *repeats.shape[1:]))
+        return result(xr.DataArray(values, coords, dims), "repeats")
+
+    def _derived(
+        self, field: Field, data: Specimens | None, change: Callable[[Field], Field]
+    ) -> "Predictor":
+        """`change` does to each of the fit's models what has been done to its field."""
+
+        def densities() -> list[Density]:
+            return [replace(own, field=partial(changed, own)) for own in self._scope.densities()]
+
+        def changed(own: Density, free: np.ndarray) -> Field:
+            return change(own.field(free))
+
+        return Predictor(field, data, self._scope.info.measure, densities=densities)
 
     def at_size(self, size: float) -> "Predictor":
         """The field of parts of another size, by the weakest link.
@@ -301,45 +375,58 @@ class Predictor:
         `size` is in the unit of the tests' sizes; without those, a multiple of the specimen's.
         """
         check_positive(size=size)
-        return Predictor(self._field.resized(float(size)), self._data, self._scope.info.measure)
+        field, ratio = self._field.resized(float(size)), size / self._field.size
+        return self._derived(field, self._data, lambda own: own.resized(own.size * ratio))
 
     def stress_life(
         self, *, modulus: float, cyclic_coefficient: float, cyclic_exponent: float
     ) -> "Predictor":
         """The S-N field, in stress amplitudes, of a strain-life fit and a Ramberg-Osgood curve."""
-        curve = modulus, cyclic_coefficient, cyclic_exponent
-        return Predictor(*in_stress(self._field, self._data, *curve))
+        given = self._data, modulus, cyclic_coefficient, cyclic_exponent
+        return self._derived(*in_stress(self._field, *given), lambda own: in_stress(own, *given)[0])
 
     def component(
         self,
         elements: Any,
         load: ServiceLoad,
         *,
-        repeat: int = 1,
+        repeat: float = 1,
+        specimen_size: float | None = None,
+        rule: str = "recursion",
+        critical: Any = None,
         scale: Any = 1.0,
+        bias: Any = 1.0,
         below_limit: str = "none",
+        mean_stress: str | tuple[str, Any] | None = None,
+        tested_ratio: float | None = None,
         draws: int | None = None,
         cluster: Any = None,
         progress: bool | None = None,
     ) -> Component:
         """The failure probability of a whole part, from its finite elements, by the weakest link.
 
+        The arguments that are not listed here are those of `damage`. All elements of a part share
+        one scale and one critical sum.
+
         Parameters
         ----------
         elements
-            A DataFrame or Dataset with `size`, as for `at_size`, and `stress` per unit load. If it
-            is backed by Dask, the work runs on Dask.
-        load, repeat
+            A DataFrame or Dataset with `size`, and `stress` per unit load. If it is backed by
+            Dask, it is read on Dask, chunk by chunk.
+        load
             Blocks whose stresses are the factors on the elements' stresses.
-        scale, below_limit
-            As for `damage`. All elements of a part share one scale.
+        specimen_size
+            The specimen's stressed size in the elements' unit, if the tests gave none.
         draws
             Use about this many draws instead of all. A warning tells if that costs over 10%.
         cluster
             A Dask client, a scheduler's address, or "local" for this machine's processors.
         """
-        setting = Setting.of(self._scope, scale, below_limit)
-        return assess_component(setting, elements, load, repeat, draws, cluster, progress)
+        case = Case.of(
+            self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
+        )
+        mesh = Elements(elements, cluster)
+        return assess_component(case, mesh, load, repeat, specimen_size, draws, progress)
 
     def asymptotes(self, **held: ArrayLike) -> xr.Dataset:
         """Of a σmin/σmax field's curves at a held stress_min or stress_max, per draw.

@@ -1,5 +1,9 @@
 """A model's marginal likelihood, by bridge sampling in the sampler's free numbers."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 import scipy
 
@@ -10,14 +14,38 @@ from bayesfatigue.sampling.space import Target
 _FREEDOM = 5
 
 
-def _log_weights(space: Target, free: Floats, centre: Floats, root: Floats) -> Floats:
-    """ln of the density that is sampled, over that of Student's law."""
-    size, z = len(centre), np.linalg.solve(root, (free - centre).T)
-    power = (_FREEDOM + size) / 2
-    constant = scipy.special.gammaln(power) - scipy.special.gammaln(_FREEDOM / 2)
-    constant -= size / 2 * np.log(_FREEDOM * np.pi) + np.log(np.diag(root)).sum()
+@dataclass(frozen=True)
+class Student:
+    """A proposal with long tails. `root` is the lower Cholesky factor of its scale matrix."""
+
+    centre: Floats
+    root: Floats
+
+    @classmethod
+    def around(cls, rows: Floats) -> Self:
+        covariance = np.cov(rows.T) + 1e-9 * np.eye(rows.shape[1])
+        return cls(rows.mean(axis=0), np.linalg.cholesky(covariance))
+
+    def first(self, size: int) -> Self:
+        """The law of the first coordinates alone."""
+        return type(self)(self.centre[:size], self.root[:size, :size])
+
+    def draw(self, count: int, rng: np.random.Generator) -> Floats:
+        widening = _FREEDOM / rng.chisquare(_FREEDOM, (count, 1))
+        scores = rng.standard_normal((count, len(self.centre)))
+        return self.centre + scores * np.sqrt(widening) @ self.root.T
+
+    def log_density(self, rows: Floats) -> Floats:
+        size, z = len(self.centre), (rows - self.centre) @ np.linalg.inv(self.root).T
+        power = (_FREEDOM + size) / 2
+        constant = scipy.special.gammaln(power) - scipy.special.gammaln(_FREEDOM / 2)
+        constant -= size / 2 * np.log(_FREEDOM * np.pi) + np.log(np.diag(self.root)).sum()
+        return constant - power * np.log1p((z**2).sum(axis=1) / _FREEDOM)
+
+
+def _log_weights(density: Callable[[Floats], Floats], free: Floats, law: Student) -> Floats:
     with np.errstate(all="ignore"):
-        weights = space.log_posterior(free) - constant + power * np.log1p((z**2).sum(0) / _FREEDOM)
+        weights = density(free) - law.log_density(free)
     return np.where(np.isfinite(weights), weights, -np.inf)
 
 
@@ -25,23 +53,28 @@ def proposals(
     space: Target, centre: Floats, covariance: Floats, count: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Rows of free numbers from Student's law, and ln of their weights as a sample of `space`."""
-    root, widening = np.linalg.cholesky(covariance), _FREEDOM / rng.chisquare(_FREEDOM, (count, 1))
-    free = centre + rng.standard_normal((count, len(centre))) * np.sqrt(widening) @ root.T
-    return free, _log_weights(space, free, centre, root)
+    law = Student(centre, np.linalg.cholesky(covariance))
+    free = law.draw(count, rng)
+    return free, _log_weights(space.log_posterior, free, law)
 
 
-def log_evidence(space: Target, free: Floats, rng: np.random.Generator) -> float:
-    """From the posterior's draws, as rows, by Meng and Wong's bridge to as many proposals.
+def log_mass(density: Callable[[Floats], Floats], free: Floats, rng: np.random.Generator) -> float:
+    """ln of a log density's integral, by Meng and Wong's bridge from its draws to proposals.
 
     With 4,000 draws it is good to about 0.03.
     """
-    # The sampled density lacks the share of the independent priors that is physical.
-    priors = [prior.draw(rng, 4000) for prior in space.priors.values()]
-    physical = np.mean(space.physical(NUMPY, priors, space.constants))
-    centre, covariance = free.mean(axis=0), np.cov(free.T) + 1e-9 * np.eye(free.shape[1])
-    _, proposed = proposals(space, centre, covariance, len(free), rng)
-    drawn = _log_weights(space, free, centre, np.linalg.cholesky(covariance))
+    law = Student.around(free)
+    proposed = _log_weights(density, law.draw(len(free), rng), law)
+    drawn = _log_weights(density, free, law)
     found, expit = float(np.median(drawn)), scipy.special.expit
     for _ in range(20):
         found += np.log((expit(proposed - found).sum() + 1e-9) / expit(found - drawn).sum())
-    return float(found - np.log(physical))
+    return found
+
+
+def log_evidence(space: Target, free: Floats, rng: np.random.Generator) -> float:
+    """From the posterior's draws, as rows."""
+    # The sampled density lacks the share of the independent priors that is physical.
+    priors = [prior.draw(rng, 4000) for prior in space.priors.values()]
+    physical = np.mean(space.physical(NUMPY, priors, space.constants))
+    return float(log_mass(space.log_posterior, free, rng) - np.log(physical))

@@ -150,6 +150,13 @@ class Target(ABC):
         columns = list(np.moveaxis(free, -1, 0)[..., None])
         return np.concatenate(self.constrain(NUMPY, columns, self.constants)[0], axis=-1)
 
+    def free(self, coordinates: Floats) -> Floats:
+        """The inverse of `coordinates`, for rows. It is not finite for one on a boundary."""
+        with np.errstate(all="ignore"):
+            return np.hstack(
+                self.unconstrain(NUMPY, list(coordinates.T[..., None]), self.constants)
+            )
+
     def draw_prior(
         self, rng: np.random.Generator, count: int, arguments: Floats | None = None
     ) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.errors import InputError, check_fraction
+from bayesfatigue.support.text import bound, with_error
 
 DRAW_DIMS = ("chain", "draw")
 INTERVAL = 0.9
@@ -55,7 +56,9 @@ def floats(summary: xr.Dataset) -> dict[str, float]:
     return {str(name): float(value) for name, value in summary.items()}
 
 
-def probability_text(draws: xr.DataArray) -> str:
-    end = floats(summarise_probability(draws))
-    interval = f"{INTERVAL:.0%} interval {end['lower']:.3g} to {end['upper']:.3g}"
-    return f"failure probability {end['mean']:.3g} ({interval})"
+def probability_text(draws: xr.DataArray, predictive: float, error: float) -> str:
+    end = floats(summarise(draws))
+    interval = f"{INTERVAL:.0%} interval {bound(end['lower'])} to {bound(end['upper'])}"
+    return f"failure probability {with_error(predictive, error)}" + f" ({interval})" * bool(
+        draws.ndim
+    )

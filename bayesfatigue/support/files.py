@@ -3,7 +3,7 @@
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -28,6 +28,16 @@ def check_destination(path: PathLike) -> Path:
     if not is_writable(target.parent):
         raise InputError(f"Cannot write {path}: its folder is read-only. Choose another folder.")
     return target
+
+
+def check_outputs(inputs: Iterable[object], outputs: Iterable[PathLike | None]) -> None:
+    """Before any work: each output can be written, and overwrites no input or other output."""
+    taken = [Path(name).expanduser().resolve() for name in inputs if isinstance(name, str | Path)]
+    for name in filter(None, outputs):
+        target = check_destination(name)
+        if target in taken:
+            raise InputError(f"Writing {name} would overwrite another file of this run. Rename it.")
+        taken.append(target)
 
 
 def is_writable(path: Path) -> bool:

@@ -4,6 +4,17 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+type Advance = Callable[[float], None]
+
+
+def idle(_: float) -> None:
+    """In place of a bar."""
+
+
+def share_of(advance: Advance, share: float) -> Advance:
+    """For a piece of work that counts to 1, and is this share of the whole."""
+    return lambda amount: advance(share * amount)
+
 
 def shows_progress(progress: bool | None) -> bool:
     """Resolve a `progress` argument: None means in a terminal or a notebook."""
@@ -13,12 +24,10 @@ def shows_progress(progress: bool | None) -> bool:
 
 
 @contextmanager
-def progress_bar(
-    text: str, total: float | None, progress: bool | None
-) -> Iterator[Callable[[float], None]]:
+def progress_bar(text: str, total: float | None, progress: bool | None) -> Iterator[Advance]:
     """Yield a function that advances a bar. Without a total, the bar only shows activity."""
     if not shows_progress(progress):
-        yield lambda _: None
+        yield idle
         return
     from rich.console import Console
     from rich.progress import Progress, TimeElapsedColumn

@@ -32,14 +32,47 @@ def probability(value: float) -> str:
     return ">0.999" if 0.9995 <= value < 1 else number(value)
 
 
+def rounded(value: float, error: float) -> str:
+    """To the leading digit of its standard error, and at most three digits."""
+    if not (0 < error < math.inf and 0 < abs(value) < math.inf):
+        return number(value)
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 1
+    return number(value, min(max(digits, 1), 3))
+
+
+def rounded_probability(value: float, error: float) -> str:
+    text = rounded(value, error)
+    return probability(value) if float(text) >= 1 else text
+
+
+def bound(value: float) -> str:
+    """A quantile of a probability over the draws."""
+    return number(value, 2) if value < 0.95 else probability(value)
+
+
+def error_text(value: float, error: float) -> str:
+    """The standard error as a share of its figure, with a space before it; or nothing."""
+    if not 0 < error < math.inf:
+        return ""
+    if error >= value:
+        return f" ± {number(error, 1)}"
+    share = 100 * error / value
+    return f" ± {share:.0f}%" if share >= 1 else f" ± {max(share, 0.1):.1f}%"
+
+
+def with_error(value: float, error: float) -> str:
+    """A probability."""
+    return rounded_probability(value, error) + error_text(value, error)
+
+
 def zero_notes(draws: Any) -> tuple[str, ...]:
     """What a 0 rests on, if the summary of this probability's draws shows one."""
     if (np.asarray(draws) == 0).mean() < 0.05:
         return ()
     return (
         "A probability of 0 rests on the model's threshold: an endurance limit, or a shortest "
-        "possible life. No tests can prove either, so read it as too small for this model to "
-        "tell. The knee and fan curves of the model average have no such threshold.",
+        "possible life. (Without one, it is under 1e-300.) No tests can prove either, so read it "
+        "as too small for this model to tell. The knee and fan curves have no such threshold.",
     )
 
 
@@ -97,12 +130,10 @@ def parameter_table(summary: pd.DataFrame) -> pd.DataFrame:
 def damage_table(summary: pd.DataFrame, most: int = 20) -> pd.DataFrame:
     """`Damage.summary` as text. A long one is thinned, and keeps its last row."""
     table = summary.iloc[:: -math.ceil(len(summary) / most)].iloc[::-1].reset_index()
-    probabilities = ("mean", "median", "lower", "upper")
-    plain = {False: lambda v: exact(float(f"{v:.9g}")), True: probability}
-    text = {name: column.map(plain[name in probabilities]) for name, column in table.items()}
-    if "monte_carlo_error" in text:
-        text["Monte Carlo error"] = table["monte_carlo_error"].map(lambda v: number(v, 2))
-        del text["monte_carlo_error"]
+    errors = table.pop("monte_carlo_error") if "monte_carlo_error" in table else 0 * table["mean"]
+    text = {name: column.map(lambda v: exact(float(f"{v:.7g}"))) for name, column in table.items()}
+    text |= {name: table[name].map(bound) for name in ("median", "lower", "upper")}
+    text["mean"] = list(map(with_error, table["mean"], errors))
     return pd.DataFrame(text).rename(
         columns={"cycles": "cycles so far", "lower": "5%", "upper": "95%"}
     )

@@ -123,7 +123,7 @@ def test_extrapolated_blocks_are_flagged(holmen_fit):
         ({"initial_index": 18}, "different in every posterior draw"),
         ({"initial_probability": 1}, "between 0 and 1"),
         ({"initial_probability": 0.1, "earlier_load": TABLE_3}, "only one of"),
-        ({"repeat": 1.5}, "whole number"),
+        ({"repeat": 0}, "repeat must be one positive number"),
         ({"earlier_load": [0.7]}, "must be Blocks"),
     ],
 )

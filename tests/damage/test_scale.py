@@ -82,7 +82,7 @@ def test_a_random_load_of_many_cycles_is_its_average():
 
 def test_a_components_elements_share_one_scale(average_fit):
     law, elements = stats.lognorm(0.1), {"size": [1.0, 2.0], "stress": [1.0, 1.0]}
-    part = average_fit.component(elements, LOAD, scale=law)
+    part = average_fit.component(elements, LOAD, scale=law, specimen_size=1)
     whole = average_fit.at_size(3).damage(LOAD, scale=law, below_limit="none")
     assert part.reliability_index == pytest.approx(whole.reliability_index, abs=0.02)
     assert part.share.values == pytest.approx([1 / 3, 2 / 3])
@@ -120,8 +120,6 @@ def test_what_an_uncertain_scale_has_not():
     for query in (lambda: damage.index, lambda: damage.remaining_life(300)):
         with pytest.raises(bf.InputError, match="Give scale a number"):
             query()
-    with pytest.raises(bf.InputError, match="fixed scale"):
-        LINE.repeats_to_failure(LOAD, scale=stats.lognorm(0.1))
     with pytest.raises(bf.InputError, match="too little damage"):
         LINE.allowable_scale(bf.Blocks(stress=0, cycles=10))
     left = LINE.damage(bf.Blocks(stress=300, cycles=1e3), scale=1.1).remaining_life(300)

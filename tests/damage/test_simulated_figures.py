@@ -9,6 +9,8 @@ from reference import PAPER, log_life
 
 import bayesfatigue as bf
 
+pytestmark = pytest.mark.filterwarnings("ignore:The tests gave no size")
+
 
 def test_a_local_cluster_in_a_script_without_a_main_guard(tmp_path):
     script = tmp_path / "part.py"

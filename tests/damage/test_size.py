@@ -10,6 +10,8 @@ from reference import PAPER, log_life
 import bayesfatigue as bf
 from bayesfatigue.cli import main
 
+pytestmark = pytest.mark.filterwarnings("ignore:The tests gave no size")
+
 paper = bf.WeibullField.from_parameters(**PAPER)
 LOAD = bf.Blocks(stress=[0.8, 0.9], cycles=[500, 50])
 

@@ -89,7 +89,9 @@ def test_the_recursion_repeats_and_components_follow_the_rule(average_fit):
     for field in predictor("weibull"), average_fit:
         ends = field.damage(load, **options).final_probability
         assert ends.mean() > risk(field, load, rule="recursion")
-        part = field.component({"size": [0.4, 0.6], "stress": [1, 1]}, load, **options)
+        part = field.component(
+            {"size": [0.4, 0.6], "stress": [1, 1]}, load, specimen_size=1, **options
+        )
         np.testing.assert_allclose(part.failure_probability, ends, rtol=1e-4, atol=1e-12)
     field, short = predictor("weibull"), bf.Blocks(stress=[350, 120], cycles=[10, 3e4])
     repeats = field.repeats_to_failure(short, 0.1, **options).item()

@@ -1,4 +1,4 @@
-"""The damage recursion of Castillo and Fernández-Canteli (2001), section 8, over all draws.
+"""Carrying the damage index of all draws through a load, in its order.
 
 A short load is applied block by block. A long one is *condensed*: time is cut into steps that grow
 with the time elapsed, and each step's cycles are gathered into classes, half applied in rising
@@ -18,15 +18,16 @@ from typing import Any
 import numpy as np
 import scipy
 
-from bayesfatigue.damage.classes import Classes
+from bayesfatigue.damage.draws import Draws
+from bayesfatigue.damage.spectrum import Classes
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import warn
-from bayesfatigue.fields.base import BilinearField, IndexField
-from bayesfatigue.loads.schedule import Columns, Indices, Schedule
+from bayesfatigue.fields.base import BilinearField
+from bayesfatigue.loads.cycles import Cycles
+from bayesfatigue.loads.schedule import Indices, Schedule
+from bayesfatigue.support.progress import Advance, idle
 
-type Advance = Callable[[float], None]
-
-EXACT_UP_TO = 200_000
+EXACT_UP_TO, COARSE_FROM = 200_000, 10_000
 # The change of ln(life) between a step and its half that ends the halving.
 _TOLERANCE = 5e-4
 _COARSEST, _HALVINGS, _TRIAL_DRAWS = 0.2, 7, 100
@@ -38,7 +39,7 @@ _KEPT_CELLS = 5_000_000
 class _Piece:
     """Some `rows` of a run's load, or of its classes."""
 
-    source: Columns
+    source: Cycles
     rows: Indices
     cycles: Floats
 
@@ -77,20 +78,16 @@ class _Plan:
                     yield _Piece(run.load, numbers, cycles)
 
 
-def _rows(load: Columns, which: Any) -> Columns:
-    return {name: values[which] for name, values in load.items()}
-
-
 class _Tables:
     """A field's r and s for pieces. Once a source's rows recur, its whole tables are kept."""
 
-    def __init__(self, field: IndexField, draws: int) -> None:
-        self._field, self._draws = field, draws
+    def __init__(self, draws: Draws) -> None:
+        self._draws = draws
         self._asked: Counter[int] = Counter()
         self._kept: dict[int, Floats] = {}
 
-    def __call__(self, source: Columns, rows: Indices) -> Any:
-        key, size, draws = id(source), len(next(iter(source.values()))), self._draws
+    def __call__(self, source: Cycles, rows: Indices) -> Any:
+        key, size, draws = id(source), source.count, self._draws.count
         self._asked[key] += len(rows)
         if key not in self._kept and self._asked[key] > size and size * draws <= _KEPT_CELLS:
             if sum(kept.size for kept in self._kept.values()) > 2 * _KEPT_CELLS:
@@ -99,18 +96,19 @@ class _Tables:
             with np.errstate(all="ignore"):  # A rest has no line, and is never asked for.
                 for first in range(0, size, height):
                     part = slice(first, first + height)
-                    self._kept[key][:, part] = self._field.tables(_rows(source, part), draws)
+                    self._kept[key][:, part] = self._draws.lines(source.rows(part))
         if key in self._kept:
             return self._kept[key][0][rows], self._kept[key][1][rows]
-        return self._field.tables(_rows(source, rows), draws)
+        return self._draws.lines(source.rows(rows))
 
 
-def _applier(field: IndexField, index: Floats, stop: Event) -> Callable[[_Piece], None]:
+def _applier(draws: Draws, index: Floats, stop: Event) -> Callable[[_Piece], None]:
     """A function that applies a piece to `index` in place."""
     from bayesfatigue.damage.kernel import apply_bilinear, apply_tables
 
-    height, tables = max(_CELLS // len(index), 1), _Tables(field, len(index))
-    if isinstance(field, BilinearField):
+    height, tables = max(_CELLS // len(index), 1), _Tables(draws)
+    field, alike = draws.field, not (draws.correction or np.ndim(draws.factor))
+    if bilinear := alike and isinstance(field, BilinearField):
         coefficients = [
             np.array([np.broadcast_to(c, len(index)) for c in side], dtype=float)
             for side in (field.intercept, field.rate)
@@ -119,17 +117,17 @@ def _applier(field: IndexField, index: Floats, stop: Event) -> Callable[[_Piece]
     def apply(piece: _Piece) -> None:
         if not len(piece.cycles):
             return
-        load = _rows(piece.source, piece.rows)
-        fast = isinstance(field, BilinearField) and field.bilinear_at(load)
+        load = piece.source.rows(piece.rows).scaled(draws.factor if bilinear else 1)
+        fast = bilinear and field.bilinear_at(load)
         step = height * (200 if fast else 1)
         for first in range(0, len(piece.cycles), step):
             if stop.is_set():
                 return
             rows = slice(first, first + step)
             log_cycles = np.log(piece.cycles[rows])
-            if isinstance(field, BilinearField) and fast:
+            if fast:
                 positions = np.empty((len(log_cycles), 2))
-                positions[:, 0], positions[:, 1] = field.position(_rows(load, rows))
+                positions[:, 0], positions[:, 1] = field.position(load.rows(rows))
                 apply_bilinear(index, *coefficients, positions, log_cycles)
             else:
                 apply_tables(index, *tables(piece.source, piece.rows[rows]), log_cycles)
@@ -137,7 +135,7 @@ def _applier(field: IndexField, index: Floats, stop: Event) -> Callable[[_Piece]
     return apply
 
 
-def _follow(field: IndexField, start: Floats, plan: _Plan, advance: Advance) -> Floats:
+def _follow(draws: Draws, start: Floats, plan: _Plan, advance: Advance) -> Floats:
     """The index as (draw, time). Each processor takes a share of the draws."""
     workers = max(min(os.cpu_count() or 1, len(start) // 500), 1)
     shares = [slice(*ends) for ends in pairwise(np.linspace(0, len(start), workers + 1, dtype=int))]
@@ -146,7 +144,7 @@ def _follow(field: IndexField, start: Floats, plan: _Plan, advance: Advance) -> 
 
     def work(share: slice) -> None:
         index = np.array(start[share], dtype=float)
-        apply = _applier(field.part(share), index, stop)
+        apply = _applier(draws.part(share), index, stop)
         for step, column in enumerate(columns):
             for piece in plan.pieces(step):
                 apply(piece)
@@ -161,7 +159,7 @@ def _follow(field: IndexField, start: Floats, plan: _Plan, advance: Advance) -> 
     return records
 
 
-def governing_rate(field: IndexField, schedule: Schedule, index: Floats) -> Floats:
+def governing_rate(draws: Draws, schedule: Schedule, index: Floats) -> Floats:
     """Per draw, the rate s averaged over the damage being done: dI / d ln(cycles)."""
     sums = np.full((2, len(index)), -np.inf)  # logs, since the damage may be beyond floating point
     now = np.where(np.isfinite(index), index, 0)
@@ -171,7 +169,7 @@ def governing_rate(field: IndexField, schedule: Schedule, index: Floats) -> Floa
         used = np.flatnonzero(counts)
         for first in range(0, len(used), 200):
             rows = used[first : first + 200]
-            intercept, rate = field.tables(_rows(classes.load, rows), len(index))
+            intercept, rate = draws.lines(classes.load.rows(rows))
             safe = np.where(rate > 0, rate, 1)
             damage = np.where(
                 rate > 0, (intercept - now) / safe + np.log(counts[rows, None]), -np.inf
@@ -182,21 +180,21 @@ def governing_rate(field: IndexField, schedule: Schedule, index: Floats) -> Floa
     return np.exp(np.subtract(sums[0], sums[1], where=sums[1] > -np.inf, out=np.zeros(len(index))))
 
 
-def _condensed(field: IndexField, start: Floats, schedule: Schedule, times: Floats) -> _Plan:
+def _condensed(draws: Draws, start: Floats, schedule: Schedule, times: Floats) -> _Plan:
     """The first plan that agrees with a twice coarser one, on a sample of the draws."""
     sample = slice(None, None, max(len(start) // _TRIAL_DRAWS, 1))
-    field, start = field.part(sample), start[sample]
+    draws, start = draws.part(sample), start[sample]
     previous, rate, error = None, None, np.inf
     for halving in range(_HALVINGS + 1):
         plan = _Plan(schedule, times, _COARSEST / 2**halving)
         if plan.size > schedule.size / 2:
             return _Plan(schedule, times, 0)
-        index = _follow(field, start, plan, lambda _: None)
+        index = _follow(draws, start, plan, idle)
         if previous is None:
-            rate = governing_rate(field, schedule, index[:, -1])[:, None]
+            rate = governing_rate(draws, schedule, index[:, -1])[:, None]
         else:
             # Below a hazard of e^-30 nothing is reported that a difference could change.
-            judged = field.scatter.log_hazard(index.T).T > -30
+            judged = draws.field.scatter.log_hazard(index.T).T > -30
             change = np.subtract(index, previous, where=judged, out=np.zeros_like(index))
             error = np.abs(change / rate).max()
             if error <= _TOLERANCE:
@@ -210,20 +208,20 @@ def _condensed(field: IndexField, start: Floats, schedule: Schedule, times: Floa
 
 
 def accumulate(
-    field: IndexField,
+    draws: Draws,
     start: Floats,
     schedule: Schedule,
     times: Floats,
     exact: bool = False,
-    advance: Advance = lambda _: None,
+    advance: Advance = idle,
     coarse: bool = False,
 ) -> Floats:
-    """The index as (draw, time), from a flattened field. `advance` gets shares of 1.
+    """The index as (draw, time). `advance` gets shares of 1.
 
-    `coarse` condenses with the first steps, unhalved, which miss the life by about 0.1%.
+    `coarse` condenses sooner, and with the first steps, which miss the life by about 0.1%.
     """
-    if schedule.size <= EXACT_UP_TO or (exact and not schedule.mixed):
-        return _follow(field, start, _Plan(schedule, times, 0), advance)
+    if schedule.size <= (COARSE_FROM if coarse else EXACT_UP_TO) or (exact and not schedule.mixed):
+        return _follow(draws, start, _Plan(schedule, times, 0), advance)
     if coarse:
-        return _follow(field, start, _Plan(schedule, times, _COARSEST), advance)
-    return _follow(field, start, _condensed(field, start, schedule, times), advance)
+        return _follow(draws, start, _Plan(schedule, times, _COARSEST), advance)
+    return _follow(draws, start, _condensed(draws, start, schedule, times), advance)

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 DONE, BAD_INPUT, FAILED_DIAGNOSTICS = 0, 2, 3
@@ -14,10 +14,8 @@ class Output:
     text: str
     values: dict[str, Any]
     status: int = DONE
-    reworded: Mapping[str, str] = field(default_factory=dict)
-    """Warnings whose advice has other flags in this command."""
 
-    def with_files(self, *names: str | None) -> "Output":
+    def with_files(self, *names: object) -> "Output":
         written = "".join(f"\nWrote {name}" for name in names if name)
         return replace(self, text=self.text + "\n" * bool(written) + written)
 

@@ -1,18 +1,20 @@
 """Results as JSON values and in words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue.cli.output import DONE, FAILED_DIAGNOSTICS, Output
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import Doubt
 from bayesfatigue.results import record
 from bayesfatigue.results.families import family
 from bayesfatigue.results.posterior import Posterior
-from bayesfatigue.support.draws import floats, summarise, summarise_probability
-from bayesfatigue.support.text import is_open, number, parameter_words, probability
+from bayesfatigue.support.draws import floats, summarise
+from bayesfatigue.support.text import bound, exact, is_open, number, parameter_words, with_error
+from bayesfatigue.views.output import DONE, FAILED_DIAGNOSTICS, Output
 
 
 def status_of(fit: Posterior) -> int:
@@ -24,6 +26,22 @@ def headline(fit: Posterior, source: str, tests: int, runouts: int) -> str:
     lines = [f"{title}: {source}, {tests} tests, {runouts} run-outs"]
     lines += [] if fit.diagnostics.ok else ["DO NOT USE THIS FIT: it failed its diagnostics."]
     return "\n".join([*lines, *family(fit.model).describe(fit.details)])
+
+
+def noted(title: str, notes: Iterable[str]) -> str:
+    """How a file was read, under a line that names it. Doubts come as warnings."""
+    return "\n  ".join([title, *(note for note in notes if not isinstance(note, Doubt))])
+
+
+def tests_described(data: Specimens) -> Output:
+    runouts = int(data.runout.sum())
+    spans = {data.info.label_of(name): values for name, values in data.load.items()}
+    spans["Cycles"] = data.cycles
+    lines = [
+        noted(f"{data.source}: {len(data)} tests, {runouts} run-outs", data.notes),
+        *(f"{name}: {exact(v.min())} to {exact(v.max())}" for name, v in spans.items()),
+    ]
+    return Output("\n".join(lines), {"n": len(data), "runouts": runouts, "notes": data.notes})
 
 
 def posterior(fit: Posterior) -> Output:
@@ -58,11 +76,17 @@ def aligned(rows: Mapping[str, str]) -> str:
     return "\n".join(f"{name:<{width}}  {value}" for name, value in rows.items())
 
 
-def probability_summary(draws: xr.DataArray) -> tuple[dict[str, float], str]:
-    """A failure probability's distribution, as JSON values and in words."""
-    values = floats(summarise_probability(draws))
-    text = {key: probability(value) for key, value in values.items()}
-    return values, f"{text['mean']}  (90% interval {text['lower']} to {text['upper']})"
+def probability_summary(
+    draws: xr.DataArray, predictive: tuple[float, float] | None = None
+) -> tuple[dict[str, float], str]:
+    """A failure probability's distribution, as JSON values and in words.
+
+    `predictive` is its mean with the error, if that is known better than from these draws.
+    """
+    mean, error = predictive or (float(draws.mean()), float(draws.std()) / draws.size**0.5)
+    values = {"mean": mean, **floats(summarise(draws)), "error": error}
+    low, high = (bound(values[key]) for key in ("lower", "upper"))
+    return values, f"{with_error(mean, error)}  (90% interval {low} to {high})"
 
 
 def value_summary(draws: xr.DataArray) -> tuple[dict[str, float], str]:

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfatigue.cli import inspect, summaries
-from bayesfatigue.cli.output import Output, joined
 from bayesfatigue.customary.categories import range_factor
 from bayesfatigue.data.series import default_series
 from bayesfatigue.errors import ExtrapolationWarning
@@ -18,6 +16,8 @@ from bayesfatigue.results.design_curve import tested_loads
 from bayesfatigue.results.fit import Fit
 from bayesfatigue.support.draws import summarise
 from bayesfatigue.support.text import design_label, exact, number, percent
+from bayesfatigue.views import summaries
+from bayesfatigue.views.output import Output, joined
 
 _LEVELS = 6
 
@@ -74,7 +74,7 @@ def design_values(fit: Fit, loads: dict[str, Any], cycles: Any, design: dict[str
         strengths = pd.concat(parts)
     outside = any(rows.filter(like="extrapolated").any(axis=None) for rows in (lives, strengths))
     measure = info.label_of("stress" if "stress" in loads else "stress_amplitude")
-    doubt = "Model doubt: the share of the doubt about that value which is the choice of model."
+    doubt = "Model doubt: the share of the doubt about a value which is the choice of model."
     lines = [
         _shown(fit, lives, "life", label) + "\n",
         _shown(fit, strengths, "strength", label) + "\n",
@@ -100,6 +100,6 @@ def category(fit: Fit, named: float | None) -> list[Output]:
 
 def described(fit: Fit, results: list[Output]) -> Output:
     """The results first; then the parameters, and how the table was read."""
-    data, tests = fit.data, inspect.described(fit.data)
+    data, tests = fit.data, summaries.tests_described(fit.data)
     title = summaries.headline(fit, data.source, len(data), int(data.runout.sum()))
     return joined(Output(title, fit.details), *results, summaries.posterior(fit), tests)

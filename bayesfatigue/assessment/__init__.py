@@ -1,0 +1,1 @@
+"""From files of tests and loads to one result, as the command `assess` gives it."""

@@ -1,0 +1,62 @@
+"""The result of `assess`, of which the command's text, its JSON and its report are views."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+from bayesfatigue.results.damage import Damage
+from bayesfatigue.results.fit import Fit
+from bayesfatigue.support.files import PathLike
+from bayesfatigue.views.output import Output, as_json
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """The result of `assess`. Printed, it is the command's text.
+
+    Attributes
+    ----------
+    fit
+        The fit of the tests.
+    damage
+        Under the load; None without one.
+    warnings
+        All that were raised.
+
+    Examples
+    --------
+    >>> found = assess("welds.csv", load="year.csv", repeat=25, seed=1)
+    >>> print(found)
+    >>> found.damage.predictive_probability
+    """
+
+    fit: Fit
+    damage: Damage | None
+    warnings: tuple[str, ...]
+    _output: Output = field(repr=False)
+    _design: dict[str, Any] = field(repr=False)
+
+    def __repr__(self) -> str:
+        return self._output.text
+
+    def to_dict(self) -> dict[str, Any]:
+        """The values that the command prints with `--json`.
+
+        Examples
+        --------
+        >>> found.to_dict()["failure_probability"]["mean"]
+        """
+        return dict(json.loads(as_json({**self._output.values, "warnings": self.warnings})))
+
+    def report(self, path: PathLike) -> None:
+        """Write the self-contained HTML report.
+
+        Examples
+        --------
+        >>> found.report("welds.html")
+        """
+        self.fit.report(path, load=self.damage, **self._design)
+
+
+def output_of(assessment: Assessment) -> Output:
+    return assessment._output  # noqa: SLF001

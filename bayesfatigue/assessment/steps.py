@@ -1,0 +1,161 @@
+"""Check all that can be checked, fit, save, and then work out the results."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from bayesfatigue.assessment.result import Assessment
+from bayesfatigue.checks.verdicts import suspects
+from bayesfatigue.damage.conversion import usual_below_limit
+from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.errors import (
+    DataWarning,
+    FatigueWarning,
+    InputError,
+    check_fraction,
+    check_positive,
+    doubts,
+    warn,
+)
+from bayesfatigue.loads.options import for_the_load
+from bayesfatigue.loads.schedule import ServiceLoad
+from bayesfatigue.report.categories import check_classable
+from bayesfatigue.report.export import check_format
+from bayesfatigue.results.damage import Damage, course_of
+from bayesfatigue.results.fit import Fit
+from bayesfatigue.results.record import field_of
+from bayesfatigue.support.files import PathLike, check_outputs
+from bayesfatigue.views import design, risk
+from bayesfatigue.views.output import Output
+from bayesfatigue.views.summaries import noted
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The design values and the files that were asked for."""
+
+    stress: Any = None
+    stress_min: Any = None
+    stress_max: Any = None
+    cycles: Any = None
+    category: float | None = None
+    reliability: float = 0.9
+    confidence: float = 0.9
+    out: PathLike | None = None
+    report: PathLike | None = None
+    export: PathLike | None = None
+
+    @property
+    def loads(self) -> dict[str, Any]:
+        names = "stress", "stress_min", "stress_max"
+        given = {name: getattr(self, name) for name in names}
+        return {name: np.atleast_1d(v).tolist() for name, v in given.items() if v is not None}
+
+    @property
+    def design(self) -> dict[str, Any]:
+        return {k: check_fraction(k, getattr(self, k)) for k in ("reliability", "confidence")}
+
+    @property
+    def counts(self) -> list[float] | None:
+        return None if self.cycles is None else np.atleast_1d(self.cycles).tolist()
+
+    @property
+    def files(self) -> list[PathLike | None]:
+        return [self.out, self.report, self.export]
+
+    def check(self, *inputs: object) -> None:
+        """All that would else fail after the sampling."""
+        check_outputs(inputs, self.files)
+        _ = self.design
+        for name, values in {"stress": self.loads.get("stress"), "cycles": self.counts}.items():
+            for value in values or ():
+                check_positive(**{name: value})
+        if self.export:
+            check_format(self.export)
+        if self.report:  # Its import walks through every loaded module, so it is quickest early.
+            import_module("arviz_base")
+
+
+@dataclass(frozen=True)
+class Service:
+    """A load, the arguments of `damage`, and perhaps a probability to find the scale for."""
+
+    load: ServiceLoad
+    options: Mapping[str, Any] = field(default_factory=dict)
+    allowable: float | None = None
+
+
+@contextmanager
+def _kept_warnings(reworded: Sequence[str]) -> Iterator[Callable[[], tuple[str, ...]]]:
+    """Yield a function that lists them. They are raised afterwards, each once."""
+
+    def kept() -> dict[str, type[Warning]]:
+        pairs = ((str(own.message), own.category) for own in caught)
+        return {for_the_load(text) if text in reworded else text: kind for text, kind in pairs}
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FatigueWarning)
+        yield lambda: tuple(
+            text for text, kind in kept().items() if issubclass(kind, FatigueWarning)
+        )
+    for text, kind in kept().items():
+        warn(text, kind)  # type: ignore[arg-type]
+
+
+def _design_values(fit: Fit, wanted: Wanted) -> list[Output]:
+    """Design values that the user did not ask for must not cost them the fit."""
+    for message in suspects(field_of(fit.idata), fit.data) if fit.diagnostics.ok else ():
+        warn(message, DataWarning)
+    try:
+        values = design.design_values(fit, wanted.loads, wanted.counts, wanted.design)
+    except InputError as error:
+        if wanted.loads or wanted.counts:
+            raise
+        return [Output(f"There are no design values. {error}", {"lives": [], "strengths": []})]
+    return [values, *design.category(fit, wanted.category)]
+
+
+def _in_service(fit: Fit, service: Service) -> tuple[Damage, list[Output]]:
+    load, options = service.load, {**service.options, "seed": fit.seed}
+    options["below_limit"] = options.get("below_limit") or usual_below_limit(load)
+    damage = fit.damage(load, **options)
+    found = [risk.described(damage)]
+    if service.allowable is not None:
+        factor = fit.allowable_scale(load, service.allowable, **options)
+        found.append(risk.allowable(factor, service.allowable))
+    found += [risk.by_small_cycles(damage)] if course_of(damage).varies else []
+    read = Output(noted("The load:", load.notes), {"notes": [f"Load: {n}" for n in load.notes]})
+    return damage, found + [read] * bool(load.notes)
+
+
+def assessed(
+    fitting: Callable[[Specimens], Fit],
+    data: Specimens,
+    wanted: Wanted,
+    service: Service | None = None,
+) -> Assessment:
+    if wanted.category is not None:
+        check_classable(data, wanted.category)
+    with _kept_warnings(doubts(service.load.notes) if service else ()) as raised:
+        fit = fitting(data)
+        if wanted.out:
+            fit.save(wanted.out)
+        found, (damage, more) = (
+            _design_values(fit, wanted),
+            _in_service(fit, service) if service else (None, []),
+        )
+        where = wanted.loads | wanted.design
+        output = design.described(fit, found + more).with_files(*wanted.files)
+        assessment = Assessment(
+            fit, damage, (), output, where | {"category": wanted.category, "cycles": wanted.counts}
+        )
+        if wanted.report:
+            assessment.report(wanted.report)
+        if wanted.export:
+            fit.export(wanted.export, **where)
+        return replace(assessment, warnings=raised())

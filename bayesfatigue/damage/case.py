@@ -1,0 +1,151 @@
+"""Everything that is assumed of a part in service, as one value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from bayesfatigue.damage import BELOW_LIMIT, RULES
+from bayesfatigue.damage.factor import Factor
+from bayesfatigue.damage.mean_stress import Correction, with_ratio
+from bayesfatigue.data.specimens import StressInfo
+from bayesfatigue.errors import InputError, check_choice
+from bayesfatigue.fields.base import Field, OwnLimitField
+from bayesfatigue.fields.below_limit import continued
+from bayesfatigue.fields.scope import Scope
+
+_SPREAD_DRAWS = 1000
+_SMALL_CYCLES = {
+    "none": "Where a curve has an endurance limit, cycles below it do no damage.",
+    "haibach": "Where a curve has an endurance limit, it goes on with Haibach's slope 2k - 1.",
+    "elementary": "Where a curve has an endurance limit, it goes on with its own slope k, by the "
+    "elementary rule.",
+}
+
+
+def usual_rule(field: Field) -> str:
+    """The recursion, for every model that can take it."""
+    return "miner" if isinstance(field, OwnLimitField) else "recursion"
+
+
+@dataclass(frozen=True)
+class Case:
+    scope: Scope
+    tests: StressInfo
+    """With the ratio that the user may have added."""
+    rule: str
+    critical: Factor
+    scale: Factor
+    """Differs from part to part."""
+    bias: Factor
+    """Is shared by all parts."""
+    below_limit: str
+    correction: Correction | None
+
+    @classmethod
+    def of(
+        cls,
+        scope: Scope,
+        rule: str | None,
+        critical: Any,
+        scale: Any,
+        bias: Any,
+        below_limit: str | None,
+        mean_stress: Any,
+        tested_ratio: float | None,
+    ) -> Self:
+        """From a user's arguments."""
+        rule = usual_rule(scope.field) if rule is None else rule
+        below_limit = "none" if below_limit is None else below_limit
+        check_choice("rule", rule, RULES)
+        check_choice("below_limit", below_limit, BELOW_LIMIT)
+        if isinstance(scope.field, OwnLimitField) and rule != "miner":
+            raise InputError(
+                f"The rule {rule} does not apply to this model: each specimen has its own fatigue "
+                "limit, so no one index holds its damage. Use the rule miner."
+            )
+        correction = None
+        if mean_stress is not None:
+            correction = Correction.of(mean_stress, tested_ratio, scope)
+        factors = (
+            Factor.of("critical", 1 if critical is None else critical, harm=-1),
+            Factor.of("scale", scale),
+            Factor.of("bias", bias),
+        )
+        tests = with_ratio(scope.info, tested_ratio)
+        return cls(scope, tests, rule, *factors, below_limit, correction)
+
+    def times(self, factor: float) -> Self:
+        """Under a load that is larger by this factor."""
+        return replace(self, scale=self.scale.times(factor))
+
+    def thinned(self, about: int) -> Self:
+        scope = self.scope
+        few = Scope(scope.field.thinned(about), scope.data, scope.info)
+        return replace(self, scope=few)
+
+    @property
+    def median_factor(self) -> float:
+        """On all stresses."""
+        return self.scale.median * self.bias.median
+
+    @property
+    def parts_differ(self) -> bool:
+        """In more than their own scatter."""
+        return self.scale.uncertain or self.critical.uncertain
+
+    @property
+    def plain(self) -> bool:
+        """Whether the load is taken as it is, with a critical sum of 1."""
+        factors = self.critical, self.scale, self.bias
+        ones = all(factor.median == 1 and not factor.uncertain for factor in factors)
+        return ones and self.below_limit == "none" and not self.correction
+
+    @property
+    def shared_doubts(self) -> int:
+        """How many numbers, beside the field's parameters, each draw takes its own value of."""
+        return self.bias.uncertain + bool(self.correction and self.correction.uncertain)
+
+    @property
+    def late_correction(self) -> Correction | None:
+        """One that must wait for each draw's parameter and each part's scale."""
+        own = self.correction
+        return own if own and (own.uncertain or not own.proportional) else None
+
+    @cached_property
+    def curves(self) -> Field:
+        """The field, continued below its limit. A point estimate gets draws for a shared doubt."""
+        field = self.scope.field
+        if self.shared_doubts and not field.is_posterior:
+            draws = xr.DataArray(np.zeros(_SPREAD_DRAWS), dims="draw")
+            field = replace(field, parameters={**field.parameters, "draws": draws})
+        return self.continuing(field)
+
+    @property
+    def continuing(self) -> Callable[..., Field]:
+        data, names = self.scope.data, self.scope.field.load_names
+        failures = None if data is None else {k: data.load[k][~data.runout] for k in names}
+        size = self.scope.field.size / self.scope.specimen_size
+        return lambda field, like=None: continued(field, self.below_limit, failures, size, like)
+
+    def notes(self, defaults: bool) -> list[str]:
+        """The user's choices, and with `defaults` also what is assumed where there was none."""
+        critical, scale, bias = self.critical, self.scale, self.bias
+        found = [str(self.correction)] if self.correction else []
+        if defaults or critical.uncertain or critical.median != 1:
+            text = f"The critical damage sum is {critical.words('for 90% of parts')}"
+            exact = critical.median == 1 and not critical.uncertain
+            found.append(text + ": the damage rule is taken as exact" * exact + ".")
+        if defaults or self.below_limit != "none":
+            found.append(_SMALL_CYCLES[self.below_limit])
+        if scale.uncertain or scale.median != 1:
+            found.append(f"All stresses are multiplied by {scale.words('for 90% of parts')}.")
+        if bias.uncertain or bias.median != 1:
+            text = bias.words("with 90% probability")
+            found.append(f"The load's bias, a factor that all parts share, is {text}.")
+        if defaults and not (scale.uncertain or bias.uncertain):
+            found.append("The load's size is taken as exact, and as the same for all parts.")
+        return found

@@ -1,0 +1,36 @@
+"""The damage rules. Each gives the law of a part's life, for the draws of one model."""
+
+import numpy as np
+
+from bayesfatigue.damage.draws import Sample
+from bayesfatigue.damage.rules.base import Rule
+from bayesfatigue.damage.rules.miner import IndexMiner
+from bayesfatigue.damage.rules.own_limit import OwnLimitMiner
+from bayesfatigue.damage.rules.percentiles import PercentileMiner
+from bayesfatigue.damage.rules.recursion import Recursion
+from bayesfatigue.damage.rules.taylor import Taylor
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.fields.base import Field, IndexField, OwnLimitField
+from bayesfatigue.fields.ops import limits_allowed
+from bayesfatigue.loads.cycles import Cycles
+
+_ON_AN_INDEX = {rule.name: rule for rule in (Recursion, IndexMiner, Taylor)}
+
+
+def rule_for(name: str, field: Field) -> type[Rule]:
+    """A model without a damage index follows Miner's rule, whichever is asked for."""
+    if isinstance(field, IndexField):
+        return _ON_AN_INDEX[name]
+    return OwnLimitMiner if isinstance(field, OwnLimitField) else PercentileMiner
+
+
+def cycle_damage(sample: Sample, cycles: Cycles, log_hazard: Floats) -> Floats:
+    """1 / N as (draw, cycle), each draw on the percentile curve of its own hazard."""
+    if not cycles.count:
+        return np.empty((sample.count, 0))
+    with limits_allowed():
+        lives = [
+            rule_for("miner", own.field).cycle_lives(own, cycles, log_hazard[rows]).T
+            for rows, own in sample
+        ]
+    return np.exp(-sample.gathered(lives).clip(-300))

@@ -1,0 +1,130 @@
+"""What a damage rule is given, and what it gives.
+
+A rule knows nothing of scales, critical sums or the weights of the draws. It says which share of
+the parts fails under a *multiple* of the cycles that it was given.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from bayesfatigue.damage.draws import Draws
+from bayesfatigue.damage.past import Past
+from bayesfatigue.damage.spectrum import Spectrum
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.loads.cycles import Cycles
+from bayesfatigue.loads.schedule import Run, Schedule
+from bayesfatigue.support.progress import Advance, idle
+
+LONGEST = 300.0
+"""ln of the multiple from which a life counts as endless."""
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """The cycles that a part bears, in rows: up to each of several times, or in several spectra."""
+
+    counted: Callable[[], Spectrum]
+    reduce: Callable[[Spectrum], Spectrum]
+    times: Floats
+    schedule: Schedule | None = None
+    """Their order, if it is to be followed."""
+    one_pass: Run | None = None
+    """A few blocks that repeat, from the part's first cycle on."""
+    past: Past = Past()  # noqa: RUF009
+    exact: bool = False
+    coarse: bool = False
+    whole: "Exposure | None" = None
+    """The one that this is in few classes."""
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        """It includes an earlier load."""
+        return self.counted()
+
+    @cached_property
+    def few(self) -> Spectrum:
+        """The same damage in few classes."""
+        return self.reduce(self.spectrum)
+
+    def in_few_classes(self) -> Self:
+        return replace(self, counted=lambda: self.few, reduce=lambda same: same, whole=self)
+
+    @cached_property
+    def peaks(self) -> Floats:
+        """The highest stress that each row holds half a cycle of."""
+        whole = (self.whole or self).spectrum
+        return np.where(whole.counts >= 0.5, whole.load.get("stress_max", 0), 0).max(1, initial=0)
+
+    @cached_property
+    def at_end(self) -> Self:
+        """The last row in few classes, without an order."""
+        last = self.reduce(Spectrum(self.spectrum.load, self.spectrum.counts[-1:]))
+        return type(self)(lambda: last, lambda same: same, self.times[-1:])
+
+
+@dataclass(frozen=True)
+class Lives:
+    """Each draw's law of the life, as a table. The arrays are (row, draw, node)."""
+
+    logs: Floats
+    """ln of the multiple at which the parts with each score fail. It rises strictly."""
+    scores: Floats
+    law: Callable[[Floats], Floats]
+    """The share of the parts below a score."""
+
+    @classmethod
+    def of(cls, logs: Floats, scores: Floats, law: Callable[[Floats], Floats]) -> Self:
+        """Parts whose life is endless go far beyond any multiple that is asked for."""
+        logs = np.maximum.accumulate(logs.clip(-3 * LONGEST, 3 * LONGEST), axis=-1)
+        logs += 1e-9 * np.arange(logs.shape[-1])
+        never = logs[..., :1] > 2 * LONGEST
+        return cls(logs, scores, lambda z: law(z) * ~never)
+
+    def failed(self, log_multiple: Floats) -> Floats:
+        """As (row, draw, k), for multiples as (draw, k)."""
+        from bayesfatigue.damage.kernel import read_off
+
+        return self.law(read_off(self.logs, self.scores, log_multiple))
+
+
+class Rule(ABC):
+    """One model's draws under one exposure."""
+
+    name: ClassVar[str]
+    quick: ClassVar[bool] = False
+    """Whether `log_hazard` along a load costs less than `lives`."""
+
+    def __init__(self, draws: Draws, exposure: Exposure, advance: Advance = idle) -> None:
+        self.draws, self.field, self.exposure, self.advance = draws, draws.field, exposure, advance
+
+    @abstractmethod
+    def log_hazard(self, log_multiple: Floats) -> Floats:
+        """ln H as (draw, row), at one multiple for each draw."""
+
+    @abstractmethod
+    def tabulate(self) -> Lives: ...
+
+    @cached_property
+    def lives(self) -> Lives:
+        """For when many multiples are wanted."""
+        return self.tabulate()
+
+    @property
+    def index(self) -> Floats:
+        """The recursion's, as (draw, row)."""
+        return np.full((self.draws.count, len(self.exposure.times)), np.nan)
+
+    @property
+    def nodes(self) -> int:
+        """A few classes give a curve with corners, and leave time for many nodes."""
+        return int(np.clip(500 / max(self.exposure.few.load.count, 1), 20, 96))
+
+    @staticmethod
+    def cycle_lives(draws: Draws, cycles: Cycles, log_hazard: Any) -> Floats:
+        """ln N as (cycle, draw), of the parts that fail when the hazard is reached."""
+        return draws.filled(draws.field.log_life(draws.at(cycles), log_hazard), cycles.count)

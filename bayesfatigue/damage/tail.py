@@ -1,0 +1,182 @@
+"""Further draws of the posterior, placed where a small risk lies, with importance weights.
+
+A probability of 1e-7 comes from fields that the tests make rare, so a fit's own draws hold few of
+them or none. Student proposals are adapted to the posterior times the risk, at several levels of
+the probability. The draws from them and the fit's own are then weighted by the mixture of all those
+laws, so no weight is larger than that of a plain draw.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import scipy
+
+from bayesfatigue.damage.case import Case
+from bayesfatigue.damage.draws import Draws, Sample, shared_scores
+from bayesfatigue.damage.rules import rule_for
+from bayesfatigue.damage.rules.base import Exposure
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.fields.base import Field
+from bayesfatigue.fields.mixture import MixedField
+from bayesfatigue.fields.scope import Density
+from bayesfatigue.loads.schedule import Indices
+from bayesfatigue.sampling.evidence import Student, log_mass
+
+_LEVELS = np.array([1e-3, 1e-5, 1e-7, 1e-9, 1e-12])
+_WIDENINGS, _FIRST, _ROUNDS, _PER_LEVEL = (1.0, 1.7, 2.8), 400, 3, 200
+_FURTHEST = 60.0  # in ln of the multiple
+_BRIDGED, _NEGLIGIBLE = 4000, 1e-22
+
+
+@dataclass(frozen=True)
+class Tail:
+    sample: Sample
+    weights: Floats
+    """Of the fit's draws, and then of these. They sum to 1."""
+    log_prior: Floats
+    """Of these draws."""
+
+
+class _Search:
+    """One model's. A point holds its free numbers, the shared scores, and then a part's own two."""
+
+    def __init__(self, case: Case, exposure: Exposure, model: int, rows: Indices, rng: Any) -> None:
+        self._case, self._exposure, self._rng, self.rows = case, exposure, rng, rows
+        self._like = _member(case.curves, model)
+        known = case.scope.densities()
+        self.density: Density | None = known[model] if known else None
+        free = self.density.free if self.density else np.empty((case.curves.template.size, 0))
+        self._free, self._size = free.shape[1], free.shape[1] + case.shared_doubts
+        self.points = np.hstack([free, shared_scores(case)])[rows]
+        centre, root, self._log_mass = np.zeros(self._size + 2), np.eye(self._size + 2), 0.0
+        if self.density:
+            sound = free[np.isfinite(free).all(axis=1)][:_BRIDGED]
+            self._log_mass = log_mass(self.density.log_posterior, sound, rng)
+            own, first = Student.around(sound), slice(self._free)
+            centre[first], root[first, first] = own.centre, own.root
+        self._posterior = Student(centre, root)
+        self.laws = [Student(centre, widening * root) for widening in _WIDENINGS]
+        self._used: list[tuple[Student, int]] = []
+        self._tried, self._log_targets = np.empty((0, len(centre))), np.empty(0)
+        self._batches: list[tuple[Any, Floats]] = []
+        self.weights = np.empty(0)
+
+    def _log_target(self, points: Floats) -> Floats:
+        scores = points[:, self._free :]
+        found = -(scores**2 + np.log(2 * np.pi)).sum(axis=1) / 2
+        if self.density:
+            found += self.density.log_posterior(points[:, : self._free]) - self._log_mass
+        return np.where(np.isfinite(found), found, -np.inf)
+
+    def draws(self, points: Floats) -> Draws:
+        field = self._like
+        if self.density:
+            field = self._case.continuing(self.density.field(points[:, : self._free]), field)
+        flat = field.flattened()
+        flat = flat if self.density else flat.part(np.zeros(len(points), dtype=int))
+        return Draws.of(self._case, flat, points[:, self._free : self._size])
+
+    def try_out(self, count: int) -> None:
+        """So many points from each of the present laws."""
+        case, points = self._case, np.vstack([law.draw(count, self._rng) for law in self.laws])
+        self._used += [(law, count) for law in self.laws]
+        targets = self._log_target(points)
+        kept = targets > -100
+        points = points[kept]
+        draws = self.draws(points).times(np.exp(case.scale.logs(points[:, -2])))
+        sums = np.log(case.critical.median) + case.critical.logs(points[:, -1])
+        self._batches.append((rule_for(case.rule, draws.field)(draws, self._exposure).lives, sums))
+        self._tried = np.vstack([self._tried, points])
+        self._log_targets = np.append(self._log_targets, targets[kept])
+        self.weights = np.exp(self._log_targets - _log_mixture(self._used, self._tried))
+
+    def risks(self, log_multiples: Floats) -> Floats:
+        """Each tried point's weighted risk, as (point, multiple)."""
+        each = [lives.failed(log_multiples - sums[:, None])[0] for lives, sums in self._batches]
+        return self.weights[:, None] * np.nan_to_num(np.vstack(each))
+
+    def adapt(self, risks: Floats) -> None:
+        """While few points carry a level's risk, the largest weights are cut down."""
+        self.laws, fewest = [], 3 * self._tried.shape[1]
+        usual = self._posterior.root @ self._posterior.root.T
+        for weights in risks.T:
+            weights = weights.clip(max=np.sort(weights)[-fewest])
+            if not weights.any():
+                self.laws.append(replace(self._posterior, root=2 * self._posterior.root))
+                continue
+            weights = weights / weights.sum()
+            centre = weights @ self._tried
+            spread = (self._tried - centre).T * weights @ (self._tried - centre)
+            self.laws.append(Student(centre, np.linalg.cholesky(0.85 * spread + 0.05 * usual)))
+
+    def final(self, counts: Indices) -> tuple[Floats, Floats]:
+        """Points from the laws, and the weights of the model's own draws and then of those."""
+        laws = [(law.first(self._size), n) for law, n in zip(self.laws, counts, strict=True)]
+        new = self._rng.permutation(np.vstack([law.draw(n, self._rng) for law, n in laws]))
+        points, own = np.vstack([self.points, new]), len(self.points)
+        weights = 1 / (own + np.exp(_log_mixture(laws, points) - self._log_target(points)))
+        known = np.isfinite(self._log_target(self.points))
+        weights[:own] = np.where(known, weights[:own], 1 / own)
+        kept = np.append(np.ones(own, dtype=bool), weights[own:] > _NEGLIGIBLE)
+        return new[kept[own:]], weights[kept] / weights[kept].sum()
+
+    def log_prior(self, points: Floats) -> Floats:
+        if self.density is None:
+            return np.zeros(len(points))
+        return self.density.log_prior(points[:, : self._free])
+
+
+def _member(field: Field, number: int) -> Field:
+    return list(field.members.values())[number] if isinstance(field, MixedField) else field
+
+
+def models_of(case: Case) -> list[int]:
+    """Which of the fit's members each model of its sample is."""
+    return np.unique(case.curves.parameters.get("member", 0)).astype(int).tolist()
+
+
+def _log_mixture(laws: list[tuple[Student, int]], points: Floats) -> Floats:
+    logs = [law.log_density(points) + np.log(count) for law, count in laws]
+    return scipy.special.logsumexp(logs, axis=0)
+
+
+def _multiples(searches: list[_Search], shares: Floats) -> Floats:
+    """Where the probability reaches each level, as far as the tried points tell."""
+    found = np.full(len(_LEVELS), -_FURTHEST)
+    for step in _FURTHEST / 2.0 ** np.arange(11):
+        reached = shares @ [own.risks(found + step).sum(axis=0) for own in searches]
+        found = np.where(reached < _LEVELS, found + step, found)
+    return found + step
+
+
+def sample_tail(case: Case, sample: Sample, exposure: Exposure, size: int) -> Tail | None:
+    """None, if nothing is uncertain or the posterior's density is not known."""
+    known = case.scope.densities() if case.scope.field.is_posterior else case.shared_doubts
+    if not known:
+        return None
+    # Its own draws seed a fit's tail, so that it is the same after saving.
+    firsts = [np.ravel(value)[0] for value in sample.models[0][1].field.parameters.values()]
+    rng = np.random.default_rng(np.array(firsts, dtype=float).view(np.uint64))
+    with np.errstate(all="ignore"):
+        pairs = zip(models_of(case), sample, strict=True)
+        searches = [_Search(case, exposure.at_end, i, rows, rng) for i, (rows, _) in pairs]
+        shares = np.array([len(own.rows) for own in searches]) / sample.count
+        for count in (_FIRST, *[_PER_LEVEL] * _ROUNDS):
+            for own in searches:
+                own.try_out(count)
+            multiples = _multiples(searches, shares)
+            risks = [own.risks(multiples) for own in searches]
+            for own, each in zip(searches, risks, strict=True):
+                own.adapt(each)
+        needs = shares[:, None] * [each.sum(axis=0) for each in risks] + 1e-300
+        needs = (needs / needs.sum(axis=0)) ** 0.75 + 0.04
+        counts = np.ceil(size * needs / needs.sum()).astype(int)
+        points, weights = zip(*map(_Search.final, searches, counts), strict=True)
+        own_weights, further = np.empty(sample.count), []
+        for own, share, each in zip(searches, shares, weights, strict=True):
+            own_weights[own.rows] = share * each[: len(own.rows)]
+            further.append(share * each[len(own.rows) :])
+        models = list(map(_Search.draws, searches, points))
+        priors = list(map(_Search.log_prior, searches, points))
+    return Tail(Sample.in_turn(models), np.hstack([own_weights, *further]), np.hstack(priors))

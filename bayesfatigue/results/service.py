@@ -1,0 +1,193 @@
+"""The life of a part in service."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from bayesfatigue.damage.inverse import Estimated, judged_factor
+from bayesfatigue.damage.lifetime import Lifetime
+from bayesfatigue.damage.loading import Loading
+from bayesfatigue.damage.predictive import checked, warn_of_error
+from bayesfatigue.damage.review import EVIDENCE, Review
+from bayesfatigue.errors import InputError, check_fraction, check_positive, warn
+from bayesfatigue.fields.queries import arguments, result
+from bayesfatigue.report import service_plots
+from bayesfatigue.report.style import Axes
+from bayesfatigue.support.draws import design_level, draw_dims, floats, quantile, summarise
+from bayesfatigue.support.progress import progress_bar
+from bayesfatigue.support.text import number, zero_notes
+
+_LARGE_ERROR = 0.1  # of a life
+
+
+class ServiceLife:
+    """The result of `Fit.service_life`. Lives and `at` count passes of the load, whole or not.
+
+    Each argument may be a number, a list or a DataArray, as for a `Predictor`. The queries invert
+    each other. The first one tabulates the load, and the later ones are quick.
+
+    Examples
+    --------
+    >>> service = fit.service_life(read_blocks("year.csv"), critical=0.5, scale=lognorm(0.1))
+    >>> service.life(0.1).median()  # the B10 life, in years
+    >>> service.predictive_probability([5, 25])
+    >>> print(*service.notes)
+    """
+
+    def __init__(self, loading: Loading, progress: bool | None) -> None:
+        self._loading, self._lifetime = loading, Lifetime(loading)
+        self._field = loading.case.curves
+        self._progress = progress if loading.case.parts_differ or loading.random else False
+        self._review = Review(loading, self._lifetime.typical_passes if loading.pool else 2)
+
+    def __repr__(self) -> str:
+        life = {key: number(value) for key, value in floats(summarise(self.life(0.1))).items()}
+        interval = f" (90% interval {life['lower']} to {life['upper']})" * self._field.is_posterior
+        head = f"10% fail within {life['median']} passes{interval}"
+        return "\n  ".join([f"<ServiceLife: {head}", *self.notes]) + ">"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Every assumption, and the share of the damage that is done outside the tests."""
+        rule, loading = self._review.rule, self._loading
+        seed = [f"The load is random, and was simulated from seed {loading.seed}."] * loading.random
+        return f"The damage rule is “{rule}”.", *self._review.notes(every=True), *seed, EVIDENCE
+
+    def _working(self) -> AbstractContextManager[Any]:
+        return progress_bar("Service life", None, self._progress)
+
+    def _flagged(self, values: xr.DataArray, name: str) -> xr.DataArray:
+        return result(values.assign_coords(extrapolated=self._review.extrapolated), name)
+
+    def _per_draw(self, compute: Callable[[Any], Any], name: str, **given: Any) -> xr.DataArray:
+        (values,), template = arguments(self._field, **given).values(), self._field.template
+        shape = (template + xr.zeros_like(values)).transpose(..., *template.dims)
+        rows = values.broadcast_like(shape).transpose(*shape.dims).values.reshape(-1, template.size)
+        with self._working():
+            found = [compute(row if np.ptp(row.clip(max=1e300)) else row[0]) for row in rows]
+        return self._flagged(shape.copy(data=np.reshape(found, shape.shape)), name)
+
+    def _pooled(self, **given: Any) -> xr.DataArray:
+        ((name, values),) = arguments(self._field, **given).items()
+        if draw_dims(values):
+            raise InputError(f"A predictive figure pools the draws, so {name} cannot have them.")
+        return values.drop_vars(["monte_carlo_error", "extrapolated"], errors="ignore")
+
+    def _with_errors(self, like: xr.DataArray, values: Any, errors: Any, name: str) -> xr.DataArray:
+        values, errors = (np.reshape(own, like.shape) for own in (values, errors))
+        found = like.copy(data=values).assign_coords(monte_carlo_error=(like.dims, errors))
+        return self._flagged(found, name)
+
+    def failure_probability(self, at: ArrayLike) -> xr.DataArray:
+        """The share of the parts that has failed after `at` passes, per draw.
+
+        Its spread over the draws shows how well that share is known. For its mean take
+        `predictive_probability`, since few draws carry a small one.
+
+        Examples
+        --------
+        >>> service.failure_probability(25).quantile([0.05, 0.95])
+        """
+        own = self._lifetime
+        return self._per_draw(
+            lambda passes: checked(own.probability(own.sample, np.log(passes))),
+            "failure_probability",
+            at=at,
+        )
+
+    def life(self, probability: ArrayLike = 0.5) -> xr.DataArray:
+        """The passes by which the share `probability` of the parts has failed, per draw.
+
+        Examples
+        --------
+        >>> service.life(0.1).median()  # B10
+        """
+        own = self._lifetime
+        return self._per_draw(
+            lambda share: np.exp(own.life(share)), "life", probability=probability
+        )
+
+    def design_life(self, reliability: ArrayLike = 0.9, confidence: float = 0.9) -> xr.DataArray:
+        """The passes that the share `reliability` of the parts reaches, with this confidence.
+
+        Examples
+        --------
+        >>> service.design_life(reliability=0.99, confidence=0.9)
+        """
+        if not self._field.is_posterior:
+            raise InputError("A point estimate gives no confidence. Use `life`, or fit the tests.")
+        level, own = design_level(confidence, self._field.template.size), self._lifetime
+        lives = self._per_draw(
+            lambda r: np.exp(own.life(1 - r)), "design_life", reliability=reliability
+        )
+        return quantile(lives, level)
+
+    def predictive_probability(self, at: ArrayLike) -> xr.DataArray:
+        """That one part has failed after `at` passes, with all doubt integrated.
+
+        It holds far in the tail too. The coordinate `monte_carlo_error` is its standard error,
+        and a warning tells if that is large.
+
+        Examples
+        --------
+        >>> risk = service.predictive_probability(25)
+        >>> float(risk), float(risk["monte_carlo_error"])
+        """
+        passes = self._pooled(at=at)
+        with self._working():
+            found = self._lifetime.figures(np.log(passes.values.ravel()))
+        warn_of_error(found)
+        if not found.mean.any():
+            warn(zero_notes(0.0)[0])
+        return self._with_errors(passes, found.mean, found.error, "predictive_probability")
+
+    def predictive_life(self, probability: ArrayLike = 0.5) -> xr.DataArray:
+        """The passes at which `predictive_probability` is reached, with their `monte_carlo_error`.
+
+        Examples
+        --------
+        >>> service.predictive_life(1e-4)
+        """
+        shares = self._pooled(probability=probability)
+        with self._working():
+            logs, errors = np.transpose(
+                [self._lifetime.predictive_life(p) for p in shares.values.flat]
+            )
+        if errors.max() > _LARGE_ERROR:
+            warn(
+                f"This life rests on few draws, and may be too long by {errors.max():.0%} or more."
+            )
+        lives = np.exp(logs)
+        return self._with_errors(shares, lives, errors * lives.clip(max=1e300), "predictive_life")
+
+    def allowable_scale(self, at: float, probability: float = 1e-3) -> Estimated:
+        """The factor on all stresses at which `predictive_probability(at)` is `probability`.
+
+        It comes on top of `scale`, so an uncertain one keeps its scatter. It is a float with the
+        attribute `monte_carlo_error`.
+
+        Examples
+        --------
+        >>> service.allowable_scale(25, probability=1e-4)
+        """
+        at = at.item() if isinstance(at, xr.DataArray) and at.size == 1 else at
+        check_positive(at=at)
+        target, loading = check_fraction("probability", probability), self._loading
+        with self._working():
+            found, error = self._lifetime.allowable(np.log(at), target)
+        Review(loading.under(loading.case.times(np.exp(found + 1e-6))), at)
+        return judged_factor(found, error)
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Plot the failure probability against the passes, on log axes, with its 90% band.
+
+        Examples
+        --------
+        >>> service.plot()
+        """
+        with self._working():
+            return service_plots.risk(self._lifetime, ax)

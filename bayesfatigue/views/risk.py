@@ -1,0 +1,81 @@
+"""The failure probability under a load, and all that it assumes."""
+
+from typing import Any
+
+from bayesfatigue.damage.factor import Factor
+from bayesfatigue.damage.inverse import Estimated
+from bayesfatigue.errors import warn
+from bayesfatigue.fields.mixture import MixedField, model_share
+from bayesfatigue.report.service import index_text, sources_text
+from bayesfatigue.results.damage import Damage, course_of
+from bayesfatigue.support.text import damage_table, error_text, rounded, zero_notes
+from bayesfatigue.views.output import Output
+from bayesfatigue.views.summaries import aligned, probability_summary, table, value_summary
+
+
+def _critical(own: Factor) -> dict[str, float]:
+    if not own.uncertain:
+        return {"critical": own.median, "critical_sd": 0.0}
+    return {"critical": round(own.law.mean(), 12), "critical_sd": round(own.law.std(), 12)}
+
+
+def described(damage: Damage) -> Output:
+    course, summary = course_of(damage), damage.summary()
+    final, text = probability_summary(damage.final_probability, course.judged_end)
+    values: dict[str, Any] = {
+        "failure_probability": final,
+        "reliability_index": damage.reliability_index,
+        "variance_shares": damage.variance_shares(),
+        "below_limit": course.case.below_limit,
+        **_critical(course.case.critical),
+        "monte_carlo_error": damage.monte_carlo_error,
+        "rule": damage.rule,
+        "rule_notes": damage.notes,
+        "extrapolated": damage.extrapolated,
+        "extrapolated_share": course.review.shares.extrapolated,
+        "blocks": summary.reset_index().to_dict("records"),
+    }
+    lines = [
+        f"Failure probability at the end: {text}",
+        f"Reliability index: {index_text(*course.judged_end)}",
+    ]
+    if not final["mean"]:
+        warn(zero_notes(0.0)[0])
+    if course.loading.past.used:
+        last, found = damage.conditional_probability.isel(block=-1), course.conditional_end
+        values["conditional_probability"], text = probability_summary(
+            last, (found.mean.item(), found.error.item())
+        )
+        lines.append(f"For a part known to be intact at the start: {text}")
+    if damage.rule != "recursion":
+        values["damage_sum"], text = value_summary(course.final_sum)
+        lines.append(f"Miner's sum on the median curve: {text}")
+    if isinstance(course.field, MixedField) and values["variance_shares"]["model"]:
+        values["model_share"] = model_share(course.field, damage.final_probability).item()
+        lines.append(f"Model doubt: {values['model_share']:.0%}")
+    if course.case.parts_differ or course.case.bias.uncertain:
+        lines.append(sources_text(course))
+    notes = [*damage.notes, *(course.priors[1:] if course.priors and not course.priors[0] else ())]
+    lines += ["\n  ".join([f"By the rule {damage.rule}:", *notes]), ""]
+    lines += ["Along the load (± is the Monte Carlo error):", table(damage_table(summary))]
+    return Output("\n".join(lines), values)
+
+
+def by_small_cycles(damage: Damage) -> Output:
+    """The final probability by each rule for the cycles below the endurance limit."""
+    found = {
+        rule: probability_summary(
+            own.final_probability, (own.end.mean.item(), own.end.error.item())
+        )
+        for rule, own in course_of(damage).by_below_limit.items()
+    }
+    rows = aligned({f"  {rule}": words for rule, (_, words) in found.items()})
+    values = {"by_below_limit": {rule: summary for rule, (summary, _) in found.items()}}
+    return Output(f"By each rule for the cycles below the endurance limit:\n{rows}", values)
+
+
+def allowable(factor: Estimated, target: float) -> Output:
+    error = factor.monte_carlo_error
+    times = rounded(factor, error) + error_text(factor, error)
+    values = {"allowable_scale": factor, "allowable_scale_error": error}
+    return Output(f"The failure probability is {target:g} at {times} times this load.", values)
