@@ -57,10 +57,12 @@ if __name__ == "__main__":
         print(
             f"{correction}:", answers(fit, bf.History(signal), unit, mean_stress=correction, **LAWS)
         )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    print(f"Peak memory of the process so far: {peak:.2f} GB")
     noise = np.random.default_rng(0).normal(0, 2, 10 * len(signal))
     for name, own in {
         "10 times": np.tile(signal, 10) + noise,
-        "1,000 times": np.tile(np.tile(signal, 10) + noise, 100),
+        "100 times": np.tile(np.tile(signal, 10) + noise, 10),
     }.items():
         counting = seconds(lambda own=own: bf.History(own).schedule(2, None)) / unit
         print(
@@ -74,6 +76,3 @@ if __name__ == "__main__":
             f"A million {law.dist.name} cycles: `damage` {along / unit:.2f};",
             answers(fit, cycles, unit, seed=1),
         )
-    print(
-        f"Peak memory of the process: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GB"
-    )

@@ -48,6 +48,7 @@ class Course:
         self, loading: Loading, repeat: float, progress: bool | None = False, only_end: bool = False
     ) -> None:
         check_positive(repeat=repeat)
+        repeat = float(repeat)
         self.loading, self.case, self.repeat, self._progress = (
             loading,
             loading.case,

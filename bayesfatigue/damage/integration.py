@@ -54,17 +54,26 @@ class Outcome:
 
 
 class Risk:
-    """A sample under an exposure. With `keep`, it holds its tables for further questions."""
+    """A sample under an exposure. With `keep`, it holds its tables for further questions.
+
+    The rules are solved exactly, unless there is a distribution to integrate over or `tables` asks.
+    """
 
     def __init__(
-        self, case: Case, sample: Sample, exposure: Exposure, steps: Steps, keep: bool = False
+        self,
+        case: Case,
+        sample: Sample,
+        exposure: Exposure,
+        steps: Steps,
+        keep: bool = False,
+        tables: bool = False,
     ) -> None:
         self.case, self.exposure, self._keep = case, exposure, keep
         self._scales, self._criticals = (
             case.scale.nodes(steps.scale),
             case.critical.nodes(steps.critical),
         )
-        self._tables = case.critical.uncertain or case.scale.continuous
+        self._tables = tables or case.critical.uncertain or case.scale.continuous
         large = self._tables or isinstance(case.scope.field, OwnLimitField)
         most = min(max(_CELLS // len(exposure.times), 50), 2500)
         self.sample = sample.in_pieces(most) if large else sample
@@ -121,7 +130,7 @@ class Risk:
     def at(self, log_multiple: Any = 0.0, shift: float = 0.0, advance: Advance = idle) -> Outcome:
         """After a multiple of the exposure, at stresses that are larger by the factor e^shift."""
         overloaded = self.overloaded(shift)
-        if not self.case.parts_differ:
+        if not (self.case.parts_differ or self._tables):
             logs = log_multiple - np.log(self.case.critical.median)
             logs = np.broadcast_to(logs, self.sample.count).clip(-LONGEST, LONGEST)
             pairs = list(zip(self.sample, self.rules(shift, advance), strict=True))

@@ -1,4 +1,4 @@
-"""The two inner loops, compiled: the damage recursion, and reading off each draw's own curve.
+"""The inner loops, compiled: the damage recursion, and reading off each draw's own curve.
 
 libm's exp and log1p would take most of the time and keep the loop scalar. The series below agree
 with them to rounding and have no branches, so the compiler applies them to several draws at once.
@@ -108,6 +108,15 @@ def _read_off(x: Floats, y: Floats, at: Floats, found: Floats) -> None:
                 found[row, k] += t * (1 - t) * (a * (1 - t) - b * t)
 
 
+def _make_rising(x: Floats, limit: float) -> None:
+    """In place: each row within ±`limit`, and with its ties parted. A NaN stays."""
+    for row in x:
+        last = -limit
+        for i, value in enumerate(row):
+            if value == value:
+                last = row[i] = max(min(value, limit), last + 1e-9)
+
+
 def read_off(x: Floats, y: Floats, at: Floats) -> Floats:
     """y at `at`, along the last axis. x must rise strictly."""
     shape = np.broadcast_shapes(x.shape[:-1], y.shape[:-1], at.shape[:-1])
@@ -123,5 +132,6 @@ def _compiled(function: Any, tables: int) -> Any:
 
 
 apply_tables, apply_bilinear = _compiled(_apply_tables, 2), _compiled(_apply_bilinear, 3)
+make_rising = cached(numba.njit, _make_rising, "void(float64[:, ::1], float64)", **_OPTIONS)
 _TABLE = numba.types.Array(numba.float64, 2, "A", readonly=True)
 _reader = cached(numba.njit, _read_off, (*[_TABLE] * 3, numba.float64[:, ::1]), **_OPTIONS)

@@ -61,7 +61,9 @@ class Lifetime:
 
     def _risk(self, sample: Sample) -> Risk:
         if sample not in self._risks:
-            self._risks[sample] = Risk(self.case, sample, self._exposure, self.steps, keep=True)
+            self._risks[sample] = Risk(
+                self.case, sample, self._exposure, self.steps, keep=True, tables=self.loading.random
+            )
         return self._risks[sample]
 
     def _steady(self, sample: Sample, time: Any, shift: float) -> Outcome:
@@ -86,7 +88,9 @@ class Lifetime:
                 exposure = loading.exposure(loading.applied(0, passes), np.array([passes]))
                 self._realized[point] = exposure, np.ones(1), np.zeros(1)
         exposure, chances, doubts = self._realized[point]
-        outcome = Risk(self.case, sample, exposure, self.steps).at(0.0, shift)
+        outcome = Risk(self.case, sample, exposure, self.steps, tables=loading.random).at(
+            0.0, shift
+        )
         each = outcome.probability.mean(axis=0)
         error = np.sqrt(doubts @ (each - chances @ each) ** 2) / max(chances @ each, 1e-300)
         self._errors[point] = max(error, self._errors.get(point, 0))

@@ -27,7 +27,7 @@ from bayesfatigue.loads.urn import Drawn
 
 FEWEST = 20
 """The realizations of a random load that are taken at least, unless the user fixes the number."""
-REACH = 1.0
+REACH = 2.0
 """In ln: how much the load may be scaled, beyond its own scatter, on the same few classes."""
 _FEW_CLASSES, _TRIALS, _MOST_ORDERED = 24, 600, 200
 

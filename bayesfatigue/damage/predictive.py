@@ -76,7 +76,7 @@ class Predictive:
     def tail(self) -> Tail | None:
         if self.tail_of:
             return self.tail_of.tail
-        size = 3500 if self._case.parts_differ else 10_000
+        size = 2500 if self._case.parts_differ else 8000
         return sample_tail(self._case, self.sample, self._exposure(), size)
 
     def of(self, evaluate: Evaluate) -> Figures:

@@ -23,8 +23,10 @@ from bayesfatigue.fields.scope import Density
 from bayesfatigue.loads.schedule import Indices
 from bayesfatigue.sampling.evidence import Student, log_mass
 
-_LEVELS = np.array([1e-3, 1e-5, 1e-7, 1e-9, 1e-12])
-_WIDENINGS, _FIRST, _ROUNDS, _PER_LEVEL = (1.0, 1.7, 2.8), 400, 3, 200
+# The levels under the load itself, and under a far smaller one, such as may be found allowable.
+_SHIFTS, _LEVELS = (0.0, -1.2), np.array([1e-3, 1e-5, 1e-7, 1e-9, 1e-12, 1e-4, 1e-7])
+_COLUMNS = slice(5), slice(5, None)
+_WIDENINGS, _FIRST, _ROUNDS, _PER_LEVEL = (1.0, 1.7, 2.8), 400, 3, 150
 _FURTHEST = 60.0  # in ln of the multiple
 _BRIDGED, _NEGLIGIBLE = 4000, 1e-22
 
@@ -86,14 +88,24 @@ class _Search:
         points = points[kept]
         draws = self.draws(points).times(np.exp(case.scale.logs(points[:, -2])))
         sums = np.log(case.critical.median) + case.critical.logs(points[:, -1])
-        self._batches.append((rule_for(case.rule, draws.field)(draws, self._exposure).lives, sums))
+        rule = rule_for(case.rule, draws.field)
+        lives = [rule(draws.times(np.exp(shift)), self._exposure).lives for shift in _SHIFTS]
+        self._batches.append((lives, sums[:, None]))
         self._tried = np.vstack([self._tried, points])
         self._log_targets = np.append(self._log_targets, targets[kept])
         self.weights = np.exp(self._log_targets - _log_mixture(self._used, self._tried))
 
     def risks(self, log_multiples: Floats) -> Floats:
-        """Each tried point's weighted risk, as (point, multiple)."""
-        each = [lives.failed(log_multiples - sums[:, None])[0] for lives, sums in self._batches]
+        """Each tried point's weighted risk, as (point, level)."""
+        each = [
+            np.hstack(
+                [
+                    own.failed(log_multiples[i] - sums)[0]
+                    for own, i in zip(lives, _COLUMNS, strict=True)
+                ]
+            )
+            for lives, sums in self._batches
+        ]
         return self.weights[:, None] * np.nan_to_num(np.vstack(each))
 
     def adapt(self, risks: Floats) -> None:

@@ -93,7 +93,7 @@ class Schedule:
         runs = []
         for run in self.runs:
             if share and not run.interleaved and run.end == self.repeats:
-                runs += [replace(run, end=whole)] * (whole > run.start)
+                runs += [replace(run, end=whole)] * bool(whole > run.start)
                 run = replace(run, cycles=share * run.cycles, start=whole, period=share)
             runs.append(run)
         return Schedule(runs, self.repeats)

@@ -37,7 +37,7 @@ def density_of(space: Any, coordinates: xr.DataArray, prefix: str, saved: Field)
         own.nominal_life(load)
         for own in (field(free[rows]).flattened(), saved.flattened().part(rows))
     ]
-    if len(free) < 20 * len(labels) or not np.allclose(lives[0], lives[1], rtol=1e-4):
+    if len(free) < 10 * len(labels) or not np.allclose(lives[0], lives[1], rtol=1e-4):
         return None
     return Density(
         free, log_posterior, lambda x: space.log_prior(space.coordinates(x)).sum(axis=1), field

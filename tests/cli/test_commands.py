@@ -110,7 +110,7 @@ def test_damage(run, holmen_fit, demo):
         ("predict holmen.nc", "--stress"),
         ("predict holmen.nc --stress nan", "positive"),
         ("predict holmen.nc --stress 0.8 --reliability 90", "between 0 and 1"),
-        ("damage holmen.nc holmen-blocks.csv --repeat 0", "at least 1"),
+        ("damage holmen.nc holmen-blocks.csv --repeat 0", "repeat must be"),
         ("demo --out holmen.csv", "Cannot create"),
     ],
 )
@@ -168,7 +168,7 @@ def test_cycles_and_the_damage_of_a_history(run, demo, holmen_fit):
     assert "4 cycles" in run("cycles astm.csv")[0]
     (demo / "empty.csv").write_text("time,load\n")
     assert run("cycles empty.csv --json")[0]["cycles"] == []
-    assert run("damage holmen.nc empty.csv --json")[0]["failure_probability"]["upper"] == 0
+    assert "no cycle" in run("damage holmen.nc empty.csv", status=2)[1]
 
     (demo / "history.csv").write_text("time,load\n0,0.1\n1,0.9\n2,0.1\n")
     expected = holmen_fit.failure_probability(0.8, 2e3).mean().item()

@@ -80,8 +80,10 @@ class Lives:
     @classmethod
     def of(cls, logs: Floats, scores: Floats, law: Callable[[Floats], Floats]) -> Self:
         """Parts whose life is endless go far beyond any multiple that is asked for."""
-        logs = np.maximum.accumulate(logs.clip(-3 * LONGEST, 3 * LONGEST), axis=-1)
-        logs += 1e-9 * np.arange(logs.shape[-1])
+        from bayesfatigue.damage.kernel import make_rising
+
+        logs = np.array(logs, order="C")
+        make_rising(logs.reshape(-1, logs.shape[-1]), 3 * LONGEST)
         never = logs[..., :1] > 2 * LONGEST
         return cls(logs, scores, lambda z: law(z) * ~never)
 

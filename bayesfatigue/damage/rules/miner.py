@@ -17,7 +17,7 @@ from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.scatter import probability_of
 from bayesfatigue.loads.cycles import Cycles
 
-_CELLS = 200_000
+_CELLS, _MOST_NODES = 200_000, 40
 _HAZARDS = np.log([1e-14, 25])
 
 
@@ -68,7 +68,7 @@ class Lines:
 def index_nodes(draws: Draws, count: int) -> Floats:
     """As (draw, node), over all the index at which parts fail. The upper end is the denser."""
     low, high = (np.zeros(draws.count) + draws.field.scatter.index(end) for end in _HAZARDS)
-    return high[:, None] - np.outer(high - low, np.linspace(1, 0, count) ** 1.3)
+    return high[:, None] - np.outer(high - low, np.linspace(1, 0, min(count, _MOST_NODES)) ** 1.3)
 
 
 def lives_by_index(draws: Draws, logs: Floats, index: Floats) -> Lives:

@@ -162,9 +162,9 @@ class PercentileMiner(Rule):
             top = field.severity(load).argmax(axis=0), np.arange(draws.count)
             harshest = {name: values[top] for name, values in load.items()}
             harmed = probability_of(field.log_hazard(harshest, np.full(draws.count, np.inf)))
-            terms, shares = field.terms(load), harmed.clip(1e-280)
-            for node, share in enumerate(scipy.special.expit(scores)):
-                lives = field.specimen_life(terms, field.log_failed(log_hazard_of(shares * share)))
-                sums[..., node] = few.counts @ np.exp(-lives.clip(-300))
+            terms, shares = field.terms(load), np.outer(scipy.special.expit(scores), harmed)
+            for node, failed in enumerate(field.log_failed(log_hazard_of(shares + 1e-300))):
+                lives = field.specimen_life(terms, failed)
+                sums[..., node] = few.counts @ np.exp(np.minimum(-lives, 300))
         logs = -np.log(sums.clip(1e-300))
         return Lives.of(logs, scores, lambda z: harmed[:, None] * scipy.special.expit(z))
