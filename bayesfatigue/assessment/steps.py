@@ -126,7 +126,8 @@ def _in_service(fit: Fit, service: Service) -> tuple[Damage, list[Output]]:
     damage = fit.damage(load, **options)
     found = [risk.described(damage)]
     if service.allowable is not None:
-        factor = fit.allowable_scale(load, service.allowable, **options)
+        with risk.without_repeating(damage):
+            factor = fit.allowable_scale(load, service.allowable, **options)
         found.append(risk.allowable(factor, service.allowable))
     found += [risk.by_small_cycles(damage)] if course_of(damage).varies else []
     read = Output(noted("The load:", load.notes), {"notes": [f"Load: {n}" for n in load.notes]})

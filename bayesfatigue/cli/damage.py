@@ -41,16 +41,17 @@ def run(args: argparse.Namespace) -> Output:
     output = risk.described(damage)
     lines, values = [output.text, ""], {**output.values, "notes": notes}
     if args.target is not None:
-        repeats = part.repeats_to_failure(
-            load, args.target, **case, initial_probability=args.initial_probability
-        )
+        with risk.without_repeating(damage):
+            repeats = part.repeats_to_failure(
+                load, args.target, **case, initial_probability=args.initial_probability
+            )
         # The realizations of a random load are pooled with the draws.
         values["repeats"], words = value_summary(xr.DataArray(repeats.values.ravel(), dims="draw"))
         lines.append(f"Repeats to a failure probability of {args.target:g}: {words}")
     if args.allowable is not None:
-        more = risk.allowable(
-            part.allowable_scale(load, args.allowable, **case, **along), args.allowable
-        )
+        with risk.without_repeating(damage):
+            factor = part.allowable_scale(load, args.allowable, **case, **along)
+        more = risk.allowable(factor, args.allowable)
         lines, values = [*lines, more.text], values | more.values
     if args.duration is not None:
         values["seed"] = seed

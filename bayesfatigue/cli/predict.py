@@ -5,6 +5,7 @@ import warnings
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bayesfatigue.cli import inputs
@@ -50,13 +51,14 @@ def _lists(args: argparse.Namespace) -> tuple[str, dict[str, list[float]]]:
     return path, lists
 
 
-def _pooled(part: Predictor, load: Any, cycles: float) -> tuple[float, float]:
+def _pooled(part: Predictor, load: Any, cycles: float, draws: Any) -> tuple[float, float]:
     """One block is the S-N field, whose far tail the damage rules integrate."""
     with warnings.catch_warnings(action="ignore", category=FatigueWarning):  # said already
         damage = part.damage(
             Blocks(**load, cycles=min(cycles, 1e100)), rule="miner", below_limit="none"
         )
-    return course_of(damage).judged_end
+    mean, error = course_of(damage).judged_end
+    return float(draws.mean()) if np.isclose(mean, draws.mean(), 1e-3, 0) else mean, error
 
 
 def _life(part: Predictor, load: dict[str, Any], cycles: float | None, design: Any) -> Row:
@@ -74,7 +76,9 @@ def _life(part: Predictor, load: dict[str, Any], cycles: float | None, design: A
     shown["Median life, cycles"] = words
     if cycles is not None:
         draws = part.failure_probability(**load, cycles=cycles)
-        risk, shown["Failure probability"] = probability_summary(draws, _pooled(part, load, cycles))
+        risk, shown["Failure probability"] = probability_summary(
+            draws, _pooled(part, load, cycles, draws)
+        )
         values["failure_probability"] = risk
         values["notes"] = [EVIDENCE] * (risk["mean"] < EVIDENCE_ENDS) + list(zero_notes(draws))
         if not risk["mean"]:

@@ -137,6 +137,7 @@ class Case:
         found = [str(self.correction)] if self.correction else []
         if defaults or critical.uncertain or critical.median != 1:
             text = f"The critical damage sum is {critical.words('for 90% of parts')}"
+            text += f", with the mean {critical.law.mean():.3g}" if critical.uncertain else ""
             exact = critical.median == 1 and not critical.uncertain
             found.append(text + ": the damage rule is taken as exact" * exact + ".")
         if defaults or self.below_limit != "none":

@@ -68,10 +68,13 @@ def load_notes(loading: Loading, shares: Shares) -> list[str]:
     return found
 
 
-def of_extrapolation(loading: Loading, shares: Shares) -> None:
+def of_extrapolation(loading: Loading, shares: Shares, factor: float) -> None:
     cycles = shares.counts @ shares.outside / shares.counts.sum()
     weight = f" Such cycles are {100 * cycles:.3g}% of the load, and do "
     weight += f"{shares.extrapolated:.0%} of its damage."
+    weight += f" That is at {factor:.3g} times the median scale, as in the parts that fail." * (
+        factor != 1
+    )
     loading.case.scope.warn(shares.converted, shares.outside, weight)
 
 

@@ -6,7 +6,7 @@ does, so hazards add: H = Σ (size / specimen's size) · H(stress).
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -70,9 +70,9 @@ class Component:
     failure_probability: xr.DataArray
     share: xr.DataArray
     extrapolated_share: float
-    monte_carlo_error: float
     notes: tuple[str, ...]
-    _predictive: Callable[[], Estimated] = field(repr=False)
+    _predictive: Callable[[], Estimated]
+    monte_carlo_error: float = 0.0
 
     def __repr__(self) -> str:
         own = self.predictive_probability
@@ -240,6 +240,5 @@ def assess_component(
         template.copy(data=checked(each).reshape(template.shape)), "failure_probability"
     )
     shares = elements.shares(logs, densities.sum(axis=0))
-    return Component(
-        probability, shares, outside, _thinning_error(each, available), tuple(notes), predictive
-    )
+    error = _thinning_error(each, available)
+    return Component(probability, shares, outside, tuple(notes), predictive, error)

@@ -349,7 +349,8 @@ class Course:
     def curve(self) -> xr.Dataset:
         """The failure probability's summary from the start, at enough points to draw it."""
         loading, times, cycles = self.loading, self._times, self._cycles
-        if blocks_per_repeat(loading.load) and (pieces := self._most_blocks // len(times)) > 1:
+        pieces = 1 if self.case.parts_differ else self._most_blocks // len(times)
+        if blocks_per_repeat(loading.load) and pieces > 1:
             knots = np.arange(1, len(times) * pieces + 1) / pieces  # Points inside the blocks.
             times = np.interp(knots, np.arange(len(times) + 1), np.append(0, times))
             cycles = loading.applied(0, self.repeat).elapsed(times)
@@ -358,6 +359,9 @@ class Course:
         values = xr.DataArray(
             np.hstack([first, each]), {"cycles": np.append(0, cycles)}, ("draw", "cycles")
         )
-        in_the_tail = len(self.end.risks) > len(each)
-        mean = self.figures(times).mean if in_the_tail else each.mean(axis=0)
+        mean = self._along.mean if times is self._times else each.mean(axis=0)
+        if times is not self._times and len(self.end.risks) > len(each):  # The tail is in use.
+            mean = self.predictive.of(
+                lambda own: each if own is loading.sample else self._of(own, times)
+            ).mean
         return summarise(values).assign(mean=("cycles", np.append(first.mean(), mean)))

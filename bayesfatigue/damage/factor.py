@@ -91,4 +91,4 @@ class Factor:
         if not self.uncertain:
             return f"{self.median:.4g}"
         low, high = self.median * np.exp(self.logs(np.array([-1.645, 1.645])))
-        return f"{self.median:.4g} in the median, and {number(low)} to {number(high)} {among}"
+        return f"{self.median:.3g} in the median, and {number(low)} to {number(high)} {among}"

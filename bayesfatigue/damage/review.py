@@ -52,7 +52,7 @@ class Review:
         self.off_series = off_series or past.off_series
         self.extrapolated = bool(outside) or self.off_series
         if outside:
-            cautions.of_extrapolation(loading, self.shares)
+            cautions.of_extrapolation(loading, self.shares, self._factor)
         if case.rule == "taylor":
             cautions.of_taylor(loading, repeats)
 

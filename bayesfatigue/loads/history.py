@@ -79,10 +79,8 @@ class History(ServiceLoad):
         return pd.DataFrame({"range": size, "mean": mean, "count": found.count})
 
     def schedule(self, repeats: float, rng: Any) -> Schedule:
-        if len(self) < 2:
-            raise InputError(
-                f"The history has {len(self)} points, so no cycle. Check its file and its column."
-            )
+        if not len(self):
+            raise InputError("The history is empty, so it has no cycle. Check its file and column.")
         passes = [(self._once, 0.0, min(repeats, 1.0))]
         if repeats > 1:
             passes.append((self._further, 1.0, repeats))

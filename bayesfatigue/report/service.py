@@ -20,7 +20,6 @@ from bayesfatigue.support.text import (
     damage_table,
     exact,
     number,
-    rounded,
     with_error,
     zero_notes,
 )
@@ -36,10 +35,11 @@ _SOURCES = {
 
 
 def index_text(probability: float, error: float) -> str:
-    index, lower = -scipy.special.ndtri([probability, min(probability + error, 1)])
-    if not 0.005 <= index - lower < 10:
-        return number(index) if not error or not abs(index) < 10 else f"{index:.2f}"
-    return f"{rounded(index, index - lower)} ± {number(index - lower, 1)}"
+    index, lower = map(float, -scipy.special.ndtri([probability, min(probability + error, 1)]))
+    if not (error and 0 <= index - lower < 10):
+        return number(index)
+    doubt = max(index - lower, 0.01)
+    return f"{index:.{1 if doubt > 0.095 else 2}f} ± {number(doubt, 1)}"
 
 
 def sources_text(course: Course) -> str:
@@ -69,8 +69,9 @@ def verdict(course: Course) -> tuple[list[str], list[str]]:
         doubts.append("The service load has other mean stresses than the tests, and no correction.")
     if course.priors and not course.priors[0]:
         doubts.append(course.priors[1])
-    assumed = [note for note in course.notes if not any(note in own for own in doubts)]
-    return [*findings, " ".join([f"That is by the rule “{course.review.rule}”.", *assumed])], doubts
+    said = [*doubts, *zero_notes(0.0)]
+    findings[0] += f" That is by the rule “{course.review.rule}”, and as follows."
+    return findings + [n for n in course.notes if not any(n in own for own in said)], doubts
 
 
 def service_load(course: Course) -> Section:
@@ -93,7 +94,16 @@ def service_load(course: Course) -> Section:
     caption = "Which cycles matter: their shares of the damage, for the parts that fail."
     cycles = Picture.of(lambda ax: cycle_shares.plot(course, ax), caption)
     after = " ".join([sources_text(course), *(course.priors[1:] if course.priors else ())])
-    parts = [text, damage_table(summary), after, *_rules(course), *_small_cycles(course), cycles]
+    zeros = [note for note in course.notes if note in zero_notes(0.0)]
+    parts = [
+        text,
+        damage_table(summary),
+        *zeros,
+        after,
+        *_rules(course),
+        *_small_cycles(course),
+        cycles,
+    ]
     return Section("Service load", parts)
 
 
@@ -116,7 +126,7 @@ def _small_cycles(course: Course) -> list[Any]:
     found = course.by_below_limit
     table = pd.DataFrame({"Small cycles": list(found), **_final_table(list(found.values()))})
     zeros = zero_notes(found["none"].final_probability)
-    return [text, table, *zeros * (not zero_notes(course.final_probability))]
+    return [text, table, *(note for note in zeros if note not in course.notes)]
 
 
 def _rules(course: Course) -> list[Any]:

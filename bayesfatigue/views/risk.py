@@ -1,10 +1,13 @@
 """The failure probability under a load, and all that it assumes."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from bayesfatigue.damage.factor import Factor
 from bayesfatigue.damage.inverse import Estimated
-from bayesfatigue.errors import warn
+from bayesfatigue.errors import ExtrapolationWarning, warn
 from bayesfatigue.fields.mixture import MixedField, model_share
 from bayesfatigue.report.service import index_text, sources_text
 from bayesfatigue.results.damage import Damage, course_of
@@ -72,6 +75,15 @@ def by_small_cycles(damage: Damage) -> Output:
     rows = aligned({f"  {rule}": words for rule, (_, words) in found.items()})
     values = {"by_below_limit": {rule: summary for rule, (summary, _) in found.items()}}
     return Output(f"By each rule for the cycles below the endurance limit:\n{rows}", values)
+
+
+@contextmanager
+def without_repeating(damage: Damage) -> Iterator[None]:
+    """For further questions about its load, of whose extrapolation one warning is enough."""
+    with warnings.catch_warnings():
+        if damage.extrapolated:
+            warnings.simplefilter("ignore", ExtrapolationWarning)
+        yield
 
 
 def allowable(factor: Estimated, target: float) -> Output:

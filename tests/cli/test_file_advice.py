@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import bayesfatigue as bf
-from bayesfatigue.cli import assess, main
+from bayesfatigue.cli import main
 
 TESTS = """Stress range [MPa],Cycles,Runout
 240,101000,0|240,162000,0|190,215000,0|190,371000,0|150,488000,0|150,702000,0
@@ -257,7 +257,7 @@ def test_assess_advises_the_flags_of_its_load(run, write, monkeypatch):
     def stop(load, _):
         raise bf.InputError(f"read {load.cycles.tolist()}")
 
-    monkeypatch.setattr(assess, "check_unit", stop)
+    monkeypatch.setattr("bayesfatigue.assessment.run.check_load", stop)
     assert "read [20000.0, 200000.0]" in run("assess", TESTS, f"--load '{load}' {flag} ni")
 
 

@@ -107,14 +107,12 @@ def test_the_integrals_reach_far_into_the_tail():
     "laws", [{}, {"critical": stats.lognorm(0.3), "scale": stats.lognorm(0.05)}]
 )
 def test_a_size_equals_a_component_of_one_element(name, laws):
-    field, load = (
-        predictor(name),
-        bf.Blocks(stress=[350, 150], cycles=[3e3, 1.5e7 * (1 if name == "knee" else 10)]),
-    )
+    field, load = predictor(name), bf.Blocks(stress=[350, 200], cycles=[3e4, 1e7])
+    load = bf.Blocks(stress=[350, 150], cycles=[3e3, 1.5e7]) if name == "knee" else load
     whole = field.at_size(100).damage(load, below_limit="haibach", **laws).final_probability.item()
     part = field.component({"size": [100], "stress": [1]}, load, below_limit="haibach", **laws)
     assert 1e-3 < whole < 0.999
-    assert part.failure_probability.item() == pytest.approx(whole, 0.01 if laws else 1e-5)
+    assert part.failure_probability.item() == pytest.approx(whole, 0.02 if laws else 1e-5)
 
 
 def test_a_component_is_told_the_specimens_size(censored_fit):

@@ -95,8 +95,8 @@ def test_the_allowable_scale(spread, average_fit):
     assert LINE.allowable_scale(LOAD, 1e-5, scale=scale, repeat=3) == pytest.approx(exact, 1e-3)
     if not spread:
         factor = average_fit.allowable_scale(LOAD, below_limit="haibach")
-        found = risk(average_fit, LOAD, scale=factor, below_limit="haibach", rule="recursion")
-        assert found == pytest.approx(1e-3, 1e-3)
+        found = average_fit.damage(LOAD, scale=factor, below_limit="haibach")
+        assert abs(found.predictive_probability - 1e-3) < 3 * found.monte_carlo_error < 2e-4
 
 
 def test_failures_outside_the_tests_are_flagged():

@@ -55,6 +55,8 @@ def test_repeats_count_like_the_joined_history_in_another_library(load, repeats)
 )
 def test_short_histories_have_the_cycles_they_have(load, cycles):
     assert bf.History(load).rainflow().values.tolist() == cycles
+    if not load:
+        return
     for rule in ("recursion", "miner", "taylor"):
         if not cycles:
             assert ranges.damage(bf.History(load), rule=rule, repeat=5).final_probability == 0

@@ -26,7 +26,7 @@ QUERIES = {
     "used": lambda fit: fit.damage(LOAD, initial_probability=0.01).conditional_probability,
     "earlier": lambda fit: fit.damage(LOAD, earlier_load=LOAD).final_probability,
     "remaining": lambda fit: fit.damage(LOAD).remaining_life([280, 400], [0.1, 0.5]),
-    "component": lambda fit: fit.component(ELEMENTS, LOAD).failure_probability,
+    "component": lambda fit: fit.component(ELEMENTS, LOAD, specimen_size=1).failure_probability,
 }
 
 
