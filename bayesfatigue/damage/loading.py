@@ -123,4 +123,6 @@ class Loading:
         logs += REACH * rng.uniform(-1, 1, trials) ** 3
         some = self.sample.part(rng.integers(self.sample.count, size=trials)).times(np.exp(logs))
         shares = scipy.special.ndtr(rng.uniform(-6.5, 3, trials))
-        return np.nan_to_num(cycle_damage(some, cycles, log_hazard_of(shares)))
+        damage = np.nan_to_num(cycle_damage(some, cycles, log_hazard_of(shares)))
+        # A power stands for the flatter and steeper curves of the posterior's far tail.
+        return damage ** np.where(np.arange(trials) % 3, 1, rng.uniform(0.2, 1.3, trials))[:, None]

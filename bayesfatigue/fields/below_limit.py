@@ -114,7 +114,7 @@ def _one_stress(field: Field, slope: Slope, log_stress: Floats | None, median: f
     for step in 8 / 2.0 ** np.arange(16):
         knee = np.where(steepness(knee - step) < wanted, knee - step, knee)
     a, b, by_a, by_b = _tangent(flat, {"stress": np.exp(knee)})
-    share = np.fmin(wanted / steepness(knee), 1)
+    share = np.fmin(wanted / steepness(knee).clip(1e-100), 1)
     own = np.where(limited, knee, _NEVER), a, b, share * by_a, share * by_b
     added = {f"tangent_{i}": per_draw(values) for i, values in enumerate(own)}
     return _OneStress({**field.parameters, **added}, curve=field, median=median)  # type: ignore[arg-type]

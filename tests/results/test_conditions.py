@@ -83,7 +83,7 @@ def test_a_load_at_another_ratio_is_flagged(at_half, load):
     with pytest.warns(bf.ExtrapolationWarning, match="tests had R = 0.5"):
         assert at_half.repeats_to_failure(load)["extrapolated"]
     with pytest.warns(bf.ExtrapolationWarning, match="tests had R = 0.5"):
-        at_half.component({"size": [1.0], "stress": [1.0]}, load)
+        at_half.component({"size": [1.0], "stress": [1.0]}, load, specimen_size=1)
 
 
 def test_a_load_at_the_tested_ratio_passes_in_any_terms(at_half):

@@ -66,9 +66,11 @@ class Lines:
 
 
 def index_nodes(draws: Draws, count: int) -> Floats:
-    """As (draw, node), over all the index at which parts fail. The upper end is the denser."""
-    low, high = (np.zeros(draws.count) + draws.field.scatter.index(end) for end in _HAZARDS)
-    return high[:, None] - np.outer(high - low, np.linspace(1, 0, min(count, _MOST_NODES)) ** 1.3)
+    """As (draw, node), over all the index at which parts fail: even in a small power of H."""
+    scatter, shares = draws.field.scatter, np.linspace(0, 1, min(count, _MOST_NODES))[:, None]
+    power = np.maximum(np.zeros(draws.count) + getattr(scatter, "inverse_shape", 0) / 3, 0.08)
+    low, high = np.exp(np.outer(_HAZARDS, power))
+    return np.ascontiguousarray(scatter.index(np.log(low + shares * (high - low)) / power).T)
 
 
 def lives_by_index(draws: Draws, logs: Floats, index: Floats) -> Lives:

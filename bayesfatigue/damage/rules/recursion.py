@@ -17,7 +17,7 @@ from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.schedule import Run
 
 # In ln N: how far before the first failures the flow is followed.
-_EARLIER = np.array([6.0, 3.5, 1.8, 0.7])
+_EARLIER = np.array([6.0, 3.5, 2.0, 1.0, 0.4])
 _PASSES = np.array(
     [2**-10, 2**-5, 0.125, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 6, 10, 20, 40]
 )
@@ -65,7 +65,8 @@ class Recursion(Rule):
     def _flow(self, counts: Floats) -> Lives:
         lines = Lines.of(self.draws, self.exposure.few.load)
         index, rates = index_nodes(self.draws, self.nodes), 1 / lines.inverse_rate
-        unit = (rates * (lines.intercept > -np.inf)).max(axis=0, initial=1e-3)
+        first = counts.max(axis=0)[:, None] * (lines.damage(index[:, 0]) + 1e-300)
+        unit = (first.sum(axis=0) + 1e-300) / ((first / rates).sum(axis=0) + 1e-300)
         index = np.hstack([index[:, :1] - np.outer(unit, _EARLIER), index])
         logs = np.empty((len(counts), *index.shape))
         for node in range(index.shape[1]):
