@@ -19,7 +19,7 @@ if __name__ == "__main__":
         elements = {"size": np.full(count, 1 / count), "stress": rng.uniform(0.3, 0.8, count)}
         tracemalloc.start()
         began = time.perf_counter()
-        fit.component(elements, load, draws=1000, progress=False)
+        fit.component(elements, load, draws=1000, specimen_size=1, progress=False)
         seconds, peak = time.perf_counter() - began, tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(f"{count:>9,} elements: {seconds:5.1f} s, {peak / 1e6:.0f} MB beyond the input")

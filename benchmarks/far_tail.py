@@ -7,7 +7,9 @@ has three parameters, so its exact probability is a sum over a grid of the poste
 """
 
 import warnings
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,13 +22,13 @@ TESTS, YEAR = bf.read_specimens(EXAMPLES / "welds.csv"), bf.read_blocks(EXAMPLES
 SEEDS = range(1, 11)
 
 
-def law(prior: dict):
+def law(prior: dict) -> Any:
     if prior["distribution"] == "normal":
         return stats.norm(prior["mean"], prior["sigma"])
     return stats.lognorm(prior["sigma"], scale=prior["median"])
 
 
-def by_quadrature(priors: dict):
+def by_quadrature(priors: dict) -> Callable[[float], float]:
     """The predictive probability as a function of the years."""
     x, y = np.log(TESTS.stress / priors["reference_stress"]), np.log(TESTS.cycles)
     grids = np.linspace(9, 18, 181), np.geomspace(0.05, 12, 240), np.geomspace(0.1, 8, 90)

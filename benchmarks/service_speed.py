@@ -40,7 +40,8 @@ def answers(fit: bf.Fit, load: object, unit: float, **options: object) -> str:
         "allowable scale": lambda: service.allowable_scale(1000, 1e-4),
     }
     others = ", ".join(f"{name} {seconds(work) / unit:.2f}" for name, work in further.items())
-    return f"first answer {first / unit:.2f}, at {service.predictive_probability(10).item():.1g}; {others}"
+    risk = service.predictive_probability(10).item()
+    return f"first answer {first / unit:.2f}, at {risk:.1g}; {others}"
 
 
 if __name__ == "__main__":

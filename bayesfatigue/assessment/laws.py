@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from bayesfatigue.damage import CORRECTIONS
-from bayesfatigue.damage.factor import Factor
+from bayesfatigue.damage.assumptions.factor import Factor
 from bayesfatigue.errors import InputError, check_choice, check_fraction, check_positive
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from bayesfatigue.assessment.laws import assumptions
 from bayesfatigue.assessment.result import Assessment
 from bayesfatigue.assessment.steps import Service, Wanted, assessed
-from bayesfatigue.damage.conversion import check_load
+from bayesfatigue.damage.assumptions.conversion import check_load
 from bayesfatigue.data.reading import read_specimens
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError, check_choice, check_fraction, check_positive

@@ -11,7 +11,7 @@ import numpy as np
 
 from bayesfatigue.assessment.result import Assessment
 from bayesfatigue.checks.verdicts import suspects
-from bayesfatigue.damage.conversion import usual_below_limit
+from bayesfatigue.damage.assumptions.conversion import usual_below_limit
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import (
     DataWarning,

@@ -7,7 +7,7 @@ import xarray as xr
 
 from bayesfatigue.assessment.laws import assumptions
 from bayesfatigue.cli import inputs, options
-from bayesfatigue.damage.loading import chosen_seed
+from bayesfatigue.damage.load.loading import chosen_seed
 from bayesfatigue.errors import InputError, check_fraction
 from bayesfatigue.loads import any_file
 from bayesfatigue.loads.options import PLAIN, PREFIXED

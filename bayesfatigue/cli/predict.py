@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfatigue.cli import inputs
-from bayesfatigue.damage.review import EVIDENCE, EVIDENCE_ENDS
+from bayesfatigue.damage.notes.review import EVIDENCE, EVIDENCE_ENDS
 from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.validation import check_lengths

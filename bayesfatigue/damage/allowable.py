@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from bayesfatigue.damage import cautions, inverse
 from bayesfatigue.damage.course import Course
-from bayesfatigue.damage.inverse import Estimated
-from bayesfatigue.damage.lifetime import Lifetime
-from bayesfatigue.damage.loading import Loading
-from bayesfatigue.damage.predictive import Figures, Predictive
-from bayesfatigue.damage.review import Review
+from bayesfatigue.damage.integration import inverse
+from bayesfatigue.damage.integration.inverse import Estimated
+from bayesfatigue.damage.integration.lifetime import Lifetime
+from bayesfatigue.damage.integration.predictive import Figures, Predictive
+from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.notes import cautions
+from bayesfatigue.damage.notes.review import Review
 from bayesfatigue.errors import FatigueWarning, InputError, check_positive
 
 

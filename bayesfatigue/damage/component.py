@@ -13,19 +13,19 @@ import numpy as np
 import scipy
 import xarray as xr
 
-from bayesfatigue.damage import cautions
-from bayesfatigue.damage.case import Case
-from bayesfatigue.damage.conversion import check_load
+from bayesfatigue.damage.assumptions.case import Case
+from bayesfatigue.damage.assumptions.conversion import check_load
+from bayesfatigue.damage.assumptions.factor import Factor
 from bayesfatigue.damage.draws import Sample
 from bayesfatigue.damage.elements import FEW, Elements
-from bayesfatigue.damage.factor import Factor
-from bayesfatigue.damage.integration import Risk, Steps, chosen_steps
-from bayesfatigue.damage.inverse import Estimated
-from bayesfatigue.damage.loading import Loading
-from bayesfatigue.damage.predictive import Predictive, checked, warn_of_error
-from bayesfatigue.damage.review import EVIDENCE
+from bayesfatigue.damage.integration.inverse import Estimated
+from bayesfatigue.damage.integration.predictive import Predictive, checked, warn_of_error
+from bayesfatigue.damage.integration.risk import Risk, Steps, chosen_steps
+from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.notes import cautions
+from bayesfatigue.damage.notes.review import EVIDENCE
+from bayesfatigue.damage.notes.shares import in_field_terms
 from bayesfatigue.damage.rules.base import Exposure
-from bayesfatigue.damage.shares import in_field_terms
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import (

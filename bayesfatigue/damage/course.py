@@ -11,21 +11,21 @@ import pandas as pd
 import scipy
 import xarray as xr
 
-from bayesfatigue.damage import BELOW_LIMIT, cautions
-from bayesfatigue.damage.average import Average
-from bayesfatigue.damage.draws import Sample, shared_scores
-from bayesfatigue.damage.integration import Outcome, chosen_steps
-from bayesfatigue.damage.lifetime import Lifetime
-from bayesfatigue.damage.loading import Loading
-from bayesfatigue.damage.predictive import Figures, Predictive, checked, warn_of_error
-from bayesfatigue.damage.review import EVIDENCE, EVIDENCE_ENDS, Failing, Review, failing
+from bayesfatigue.damage import BELOW_LIMIT
+from bayesfatigue.damage.draws import Sample
+from bayesfatigue.damage.integration.lifetime import Lifetime
+from bayesfatigue.damage.integration.predictive import Figures, Predictive, checked, warn_of_error
+from bayesfatigue.damage.integration.risk import Outcome, chosen_steps
+from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.notes import cautions, doubts
+from bayesfatigue.damage.notes.review import EVIDENCE, EVIDENCE_ENDS, Failing, Review, failing
 from bayesfatigue.damage.rules import PercentileMiner, rule_for
 from bayesfatigue.damage.rules.miner import median_sums
-from bayesfatigue.damage.simulation import Simulation
+from bayesfatigue.damage.simulation.average import Average
+from bayesfatigue.damage.simulation.realizations import Simulation
 from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import FatigueWarning, check_positive
-from bayesfatigue.fields.mixture import MixedField, between_members
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scatter import probability_of
 from bayesfatigue.loads.blocks import blocks_per_repeat
@@ -38,7 +38,7 @@ _MOST_BLOCKS, _RECORDS = 200, 50
 # Under an uncertain scale every record is found many times over.
 _SCALED_BLOCKS, _SCALED_RECORDS = 50, 10
 _MIXED_FROM = 1e5  # draws from an urn, whose order then no longer matters
-_NOTABLE_RISK, _NOTABLE_PRIORS, _BINS_OF_BIAS = 0.01, 1.5, 20
+_NOTABLE_RISK = 0.01
 
 
 class Course:
@@ -225,18 +225,7 @@ class Course:
     @cached_property
     def priors(self) -> tuple[bool, str] | None:
         """Whether the final probability rests little on the priors, and a sentence; if known."""
-        factor = self.predictive.by_looser_priors(self.end.risks[:, 0])
-        if np.isnan(factor):
-            return None
-        if abs(np.log(factor)) < np.log(_NOTABLE_PRIORS):
-            return True, "Priors half as firm would change this probability by less than half."
-        times = (
-            f"{number(max(factor, 1 / factor), 2)} times {'larger' if factor > 1 else 'smaller'}"
-        )
-        return (
-            False,
-            f"This probability rests on the priors: half as firm, they make it roughly {times}.",
-        )
+        return doubts.of_priors(self.predictive.by_looser_priors(self.end.risks[:, 0]))
 
     def _schedules(self) -> list[Schedule]:
         return [self.loading.applied(i, self.repeat) for i in range(self.loading.realizations)]
@@ -314,21 +303,9 @@ class Course:
         return table
 
     def variance_shares(self) -> dict[str, float]:
-        case, average, each = self.case, self._average, self.final_probability.values.ravel()
-        names = [*average.squares, "scatter"]
-        levels = [each**2, *(v / average.weight for v in average.squares.values()), each]
-        parts = dict(zip(names, np.diff(np.mean(levels, axis=1)).clip(0), strict=True))
-        parts = {"scatter": parts["scatter"], "load": parts["load"], "data": each.var()} | {
-            name: parts[name] for name in ("scale", "critical") if getattr(case, name).uncertain
-        }
-        if isinstance(self.field, MixedField):
-            parts["model"] = between_members(self.field, each)
-        if case.bias.uncertain:
-            bins = np.array_split(each[np.argsort(shared_scores(case)[:, 0])], _BINS_OF_BIAS)
-            parts["bias"] = np.var([own.mean() for own in bins])
-        parts["data"] = max(parts["data"] - parts.get("model", 0) - parts.get("bias", 0), 0)
-        total = sum(parts.values())
-        return {name: float(part / total) if total else 0.0 for name, part in parts.items()}
+        return doubts.variance_shares(
+            self.case, self._average, self.final_probability.values.ravel()
+        )
 
     def _under(self, only_end: bool = True, **change: Any) -> "Course":
         if all(getattr(self.case, name) == value for name, value in change.items()):

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 import scipy
 
-from bayesfatigue.damage.case import Case
-from bayesfatigue.damage.mean_stress import Correction
+from bayesfatigue.damage.assumptions.case import Case
+from bayesfatigue.damage.assumptions.mean_stress import Correction
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field, Load
 from bayesfatigue.loads.cycles import Cycles

@@ -7,15 +7,15 @@ from typing import Self
 
 import numpy as np
 
-from bayesfatigue.damage import cautions
 from bayesfatigue.damage.draws import Draws, Sample
-from bayesfatigue.damage.effort import BUDGET, effort, settled
-from bayesfatigue.damage.lifetime import Lifetime
-from bayesfatigue.damage.loading import Loading
-from bayesfatigue.damage.pool import Pool
+from bayesfatigue.damage.integration.lifetime import Lifetime
+from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.load.pool import Pool
+from bayesfatigue.damage.notes import cautions
 from bayesfatigue.damage.rules import PercentileMiner, Recursion, rule_for
 from bayesfatigue.damage.rules.percentiles import merged
 from bayesfatigue.damage.rules.stepping import governing_rate
+from bayesfatigue.damage.simulation.effort import BUDGET, effort, settled
 from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import IndexField, Load

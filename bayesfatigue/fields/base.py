@@ -144,8 +144,13 @@ class Field(ABC):
         In a posterior, a parameter that is the same in all draws stays one number.
         """
         template = self.template.transpose(*DRAW_DIMS, missing_dims="ignore")
+
+        def spread(value: Value) -> Value:
+            alike = getattr(value, "dims", None) == template.dims and value.dtype == float
+            return (value if alike else template + value).values.ravel()
+
         flat = {
-            k: (template + v).values.ravel() if np.ndim(v) or not template.ndim else float(v)
+            k: spread(v) if np.ndim(v) or not template.ndim else float(v)
             for k, v in self.parameters.items()
         }
         return replace(self, parameters=flat)
@@ -196,16 +201,6 @@ class IndexField(Field):
         damaging = rate > 0
         where = self.ops.where
         return where(damaging, (index - intercept) / where(damaging, rate, 1.0), np.inf)
-
-    def tables(self, load: Load, draws: int) -> tuple[Value, Value]:
-        """`line` of a flattened field for a list of loads, as two full (load, draw) arrays."""
-        columns = {name: values[:, None] for name, values in load.items()}
-        shape = len(next(iter(load.values()))), draws
-        intercept, rate = (
-            table if np.shape(table) == shape else np.broadcast_to(table, shape).copy()
-            for table in self.line(columns)
-        )
-        return intercept, rate
 
 
 class OwnLimitField(Field):

@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 import scipy
 
-from bayesfatigue.damage import RULES, cautions
+from bayesfatigue.damage import RULES
 from bayesfatigue.damage.course import Course
-from bayesfatigue.damage.effort import TOLERANCE
-from bayesfatigue.damage.predictive import warn_of_error
+from bayesfatigue.damage.integration.predictive import warn_of_error
+from bayesfatigue.damage.notes import cautions
+from bayesfatigue.damage.simulation.effort import TOLERANCE
 from bayesfatigue.errors import FatigueWarning
 from bayesfatigue.fields.base import IndexField
 from bayesfatigue.report import cycle_shares, service_plots

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bayesfatigue.damage.course import Course
-from bayesfatigue.damage.lifetime import Lifetime
-from bayesfatigue.damage.review import EVIDENCE_ENDS
+from bayesfatigue.damage.integration.lifetime import Lifetime
+from bayesfatigue.damage.notes.review import EVIDENCE_ENDS
 from bayesfatigue.report import style
 from bayesfatigue.report.style import Axes
 

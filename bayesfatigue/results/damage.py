@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue.damage.average import log_difference
 from bayesfatigue.damage.course import Course
-from bayesfatigue.damage.inverse import Estimated
+from bayesfatigue.damage.integration.inverse import Estimated
+from bayesfatigue.damage.simulation.average import log_difference
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.base import Field, IndexField
 from bayesfatigue.fields.ops import limits_allowed

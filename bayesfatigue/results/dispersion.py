@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.damage.factor import Factor
+from bayesfatigue.damage.assumptions.factor import Factor
 from bayesfatigue.damage.strain_life.dispersion import simulated_damage, taylor_damage
 from bayesfatigue.damage.strain_life.frequencies import ESTIMATORS, Frequencies
 from bayesfatigue.damage.strain_life.jets import Jet

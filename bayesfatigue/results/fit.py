@@ -13,7 +13,7 @@ from bayesfatigue import errors
 from bayesfatigue.checks.cross_check import cross_check
 from bayesfatigue.checks.verdicts import failures
 from bayesfatigue.customary import categories
-from bayesfatigue.damage.case import usual_rule
+from bayesfatigue.damage.assumptions.case import usual_rule
 from bayesfatigue.damage.course import Course
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.fields.base import Field

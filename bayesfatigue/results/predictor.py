@@ -9,17 +9,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue.damage import cautions
 from bayesfatigue.damage.allowable import allowable_scale
-from bayesfatigue.damage.case import Case
+from bayesfatigue.damage.assumptions.case import Case
+from bayesfatigue.damage.assumptions.conversion import check_load, usual_below_limit
 from bayesfatigue.damage.component import Component, assess_component
-from bayesfatigue.damage.conversion import check_load, usual_below_limit
 from bayesfatigue.damage.course import Course
 from bayesfatigue.damage.elements import Elements
-from bayesfatigue.damage.inverse import Estimated
-from bayesfatigue.damage.loading import Loading
+from bayesfatigue.damage.integration.inverse import Estimated
+from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.notes import cautions
+from bayesfatigue.damage.notes.review import Review
 from bayesfatigue.damage.repeats import repeats_to
-from bayesfatigue.damage.review import Review
 from bayesfatigue.data.cycle import EXTREMES
 from bayesfatigue.data.specimens import Specimens, StressInfo
 from bayesfatigue.errors import InputError, check_count, check_fraction, check_positive

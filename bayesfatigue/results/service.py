@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue.damage.inverse import Estimated, judged_factor
-from bayesfatigue.damage.lifetime import Lifetime
-from bayesfatigue.damage.loading import Loading
-from bayesfatigue.damage.predictive import checked, warn_of_error
-from bayesfatigue.damage.review import EVIDENCE, Review
+from bayesfatigue.damage.integration.inverse import Estimated, judged_factor
+from bayesfatigue.damage.integration.lifetime import Lifetime
+from bayesfatigue.damage.integration.predictive import checked, warn_of_error
+from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.notes.review import EVIDENCE, Review
 from bayesfatigue.errors import InputError, check_fraction, check_positive, warn
 from bayesfatigue.fields.queries import arguments, result
 from bayesfatigue.report import service_plots

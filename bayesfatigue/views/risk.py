@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from bayesfatigue.damage.factor import Factor
-from bayesfatigue.damage.inverse import Estimated
+from bayesfatigue.damage.assumptions.factor import Factor
+from bayesfatigue.damage.integration.inverse import Estimated
 from bayesfatigue.errors import ExtrapolationWarning, warn
 from bayesfatigue.fields.mixture import MixedField, model_share
 from bayesfatigue.report.service import index_text, sources_text

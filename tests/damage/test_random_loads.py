@@ -25,7 +25,7 @@ ORDERS = list(itertools.product(range(3), repeat=3))
 @pytest.fixture(autouse=True)
 def _small_budget(monkeypatch):
     """The default effort is for one answer, not for a suite of them."""
-    for module in ("effort", "simulation", "repeats"):
+    for module in ("simulation.effort", "simulation.realizations", "repeats"):
         monkeypatch.setattr(f"bayesfatigue.damage.{module}.BUDGET", 2e9)
 
 
@@ -86,7 +86,7 @@ def test_taylors_rule_over_a_binomial_count():
 
 @pytest.mark.filterwarnings("ignore::bayesfatigue.ExtrapolationWarning")
 def test_a_posterior_with_few_realizations_for_all_draws(holmen_fit, monkeypatch, tmp_path):
-    monkeypatch.setattr("bayesfatigue.damage.simulation._SURVEY_EFFORT", 1e4)
+    monkeypatch.setattr("bayesfatigue.damage.simulation.realizations._SURVEY_EFFORT", 1e4)
     loads = (bf.Blocks(stress=STRESS[list(o)], cycles=CYCLES[list(o)]) for o in ORDERS)
     each = np.array([holmen_fit.damage(load).final_probability for load in loads])
     with warnings.catch_warnings(action="ignore", category=bf.FatigueWarning):

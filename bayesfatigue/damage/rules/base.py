@@ -12,8 +12,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from bayesfatigue.damage.assumptions.past import Past
 from bayesfatigue.damage.draws import Draws
-from bayesfatigue.damage.past import Past
 from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.loads.cycles import Cycles

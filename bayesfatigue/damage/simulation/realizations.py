@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.damage import strata
-from bayesfatigue.damage.average import Average
 from bayesfatigue.damage.draws import Sample
-from bayesfatigue.damage.effort import BUDGET, NEGLIGIBLE, TOLERANCE, effort, settled
-from bayesfatigue.damage.integration import Outcome, Risk, Steps
-from bayesfatigue.damage.loading import FEWEST, Loading
-from bayesfatigue.damage.pool import Picks, Pool
+from bayesfatigue.damage.integration.risk import Outcome, Risk, Steps
+from bayesfatigue.damage.load.loading import FEWEST, Loading
+from bayesfatigue.damage.load.pool import Picks, Pool
 from bayesfatigue.damage.rules.miner import median_sums
+from bayesfatigue.damage.simulation import strata
+from bayesfatigue.damage.simulation.average import Average
+from bayesfatigue.damage.simulation.effort import BUDGET, NEGLIGIBLE, TOLERANCE, effort, settled
 from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.loads.schedule import Schedule

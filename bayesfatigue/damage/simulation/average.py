@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.damage.integration import Outcome
+from bayesfatigue.damage.integration.risk import Outcome
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.scatter import probability_of
 

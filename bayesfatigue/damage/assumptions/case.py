@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.damage import BELOW_LIMIT, RULES
-from bayesfatigue.damage.factor import Factor
-from bayesfatigue.damage.mean_stress import Correction, with_ratio
+from bayesfatigue.damage.assumptions.factor import Factor
+from bayesfatigue.damage.assumptions.mean_stress import Correction, with_ratio
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.fields.base import Field, OwnLimitField

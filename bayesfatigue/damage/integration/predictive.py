@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from bayesfatigue.damage.case import Case
+from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.draws import Sample
+from bayesfatigue.damage.integration.tail import Tail, models_of, sample_tail
 from bayesfatigue.damage.rules.base import Exposure
-from bayesfatigue.damage.tail import Tail, models_of, sample_tail
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, warn
 from bayesfatigue.support.text import with_error

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from bayesfatigue.damage import cautions
 from bayesfatigue.damage.draws import Sample
-from bayesfatigue.damage.loading import Loading
-from bayesfatigue.damage.shares import DRAWS, Shares, is_outside
+from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.notes import cautions
+from bayesfatigue.damage.notes.shares import DRAWS, Shares, is_outside
 from bayesfatigue.data.validation import Floats
 
 EVIDENCE_ENDS = 1e-3

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import scipy
 
-from bayesfatigue.damage.predictive import Figures
+from bayesfatigue.damage.integration.predictive import Figures
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, warn
 from bayesfatigue.support.text import number, rounded

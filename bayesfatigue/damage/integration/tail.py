@@ -10,9 +10,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import scipy
 
-from bayesfatigue.damage.case import Case
+from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.draws import Draws, Sample, shared_scores
 from bayesfatigue.damage.rules import rule_for
 from bayesfatigue.damage.rules.base import Exposure
@@ -26,7 +25,8 @@ from bayesfatigue.sampling.evidence import Student, log_mass
 # The levels under the load itself, and under a far smaller one, such as may be found allowable.
 _SHIFTS, _LEVELS = (0.0, -1.2), np.array([1e-3, 1e-5, 1e-7, 1e-9, 1e-12, 1e-4, 1e-7])
 _COLUMNS = slice(5), slice(5, None)
-_WIDENINGS, _FIRST, _ROUNDS, _PER_LEVEL = (1.0, 1.7, 2.8), 400, 3, 150
+_WIDENINGS, _FIRST, _ROUNDS, _PER_LEVEL = (1.0, 1.7, 2.8), 400, 4, 100
+_GAPS, _HARSH = 3, np.array([2.5, -1.0])
 _FURTHEST = 60.0  # in ln of the multiple
 _BRIDGED, _NEGLIGIBLE = 4000, 1e-22
 
@@ -57,7 +57,9 @@ class _Search:
             self._log_mass = log_mass(self.density.log_posterior, sound, rng)
             own, first = Student.around(sound), slice(self._free)
             centre[first], root[first, first] = own.centre, own.root
-        self._posterior = Student(centre, root)
+        self._posterior = Student(centre.copy(), root)
+        # The search starts among the parts with a large scale and a small critical sum.
+        centre[-2:] = self._harsh = _HARSH * [case.scale.uncertain, case.critical.uncertain]
         self.laws = [Student(centre, widening * root) for widening in _WIDENINGS]
         self._used: list[tuple[Student, int]] = []
         self._tried, self._log_targets = np.empty((0, len(centre))), np.empty(0)
@@ -80,8 +82,11 @@ class _Search:
         return Draws.of(self._case, flat, points[:, self._free : self._size])
 
     def try_out(self, count: int) -> None:
-        """So many points from each of the present laws."""
+        """So many points from each of the present laws. At first, the fit's own draws too."""
         case, points = self._case, np.vstack([law.draw(count, self._rng) for law in self.laws])
+        if not self._used:
+            scores = self._harsh + self._rng.standard_normal((len(self.points), 2))
+            points = np.vstack([points, np.hstack([self.points, scores])])
         self._used += [(law, count) for law in self.laws]
         targets = self._log_target(points)
         kept = targets > -100
@@ -93,7 +98,9 @@ class _Search:
         self._batches.append((lives, sums[:, None]))
         self._tried = np.vstack([self._tried, points])
         self._log_targets = np.append(self._log_targets, targets[kept])
-        self.weights = np.exp(self._log_targets - _log_mixture(self._used, self._tried))
+        proposed = np.exp(_log_mixture(self._used, self._tried) - self._log_targets)
+        own = np.exp(self._tried[:, -2:] @ self._harsh - self._harsh @ self._harsh / 2)
+        self.weights = 1 / (len(self.points) * own + proposed)
 
     def risks(self, log_multiples: Floats) -> Floats:
         """Each tried point's weighted risk, as (point, level)."""
@@ -108,19 +115,31 @@ class _Search:
         ]
         return self.weights[:, None] * np.nan_to_num(np.vstack(each))
 
-    def adapt(self, risks: Floats) -> None:
-        """While few points carry a level's risk, the largest weights are cut down."""
-        self.laws, fewest = [], 3 * self._tried.shape[1]
-        usual = self._posterior.root @ self._posterior.root.T
-        for weights in risks.T:
-            weights = weights.clip(max=np.sort(weights)[-fewest])
-            if not weights.any():
-                self.laws.append(replace(self._posterior, root=2 * self._posterior.root))
-                continue
-            weights = weights / weights.sum()
-            centre = weights @ self._tried
-            spread = (self._tried - centre).T * weights @ (self._tried - centre)
-            self.laws.append(Student(centre, np.linalg.cholesky(0.85 * spread + 0.05 * usual)))
+    def _fitted(self, weights: Floats) -> Student:
+        """To weighted points. While few of them carry the weight, the largest are cut down."""
+        weights = weights.clip(max=np.sort(weights)[-3 * self._tried.shape[1]])
+        if not weights.any():
+            return replace(self._posterior, root=2 * self._posterior.root)
+        weights, usual = weights / weights.sum(), self._posterior.root @ self._posterior.root.T
+        centre = weights @ self._tried
+        spread = (self._tried - centre).T * weights @ (self._tried - centre)
+        return Student(centre, np.linalg.cholesky(0.85 * spread + 0.05 * usual))
+
+    def adapt(self, shares: Floats) -> None:
+        """One law for each level, from the points' shares of it.
+
+        A risk may have several sources. So further laws go where the others leave most variance.
+        """
+        self.laws = [self._fitted(own) for own in shares.T]
+        covered, counted = np.full(len(shares), float(len(self.points))), 0
+        for _ in range(_GAPS):
+            new, counted = [(law, _PER_LEVEL) for law in self.laws[counted:]], len(self.laws)
+            covered += np.exp(_log_mixture(new, self._tried) - self._log_targets)
+            variances = np.nan_to_num((shares**2).sum(axis=1) / covered / self.weights)
+            worst = replace(self._posterior, centre=self._tried[variances.argmax()])
+            self.laws.append(
+                self._fitted(variances**0.5 * np.exp(worst.log_density(self._tried) / 2))
+            )
 
     def final(self, counts: Indices) -> tuple[Floats, Floats]:
         """Points from the laws, and the weights of the model's own draws and then of those."""
@@ -149,14 +168,13 @@ def models_of(case: Case) -> list[int]:
 
 
 def _log_mixture(laws: list[tuple[Student, int]], points: Floats) -> Floats:
-    logs = [law.log_density(points) + np.log(count) for law, count in laws]
-    return scipy.special.logsumexp(logs, axis=0)
+    return np.log(sum(count * np.exp(law.log_density(points)) for law, count in laws))
 
 
 def _multiples(searches: list[_Search], shares: Floats) -> Floats:
     """Where the probability reaches each level, as far as the tried points tell."""
     found = np.full(len(_LEVELS), -_FURTHEST)
-    for step in _FURTHEST / 2.0 ** np.arange(11):
+    for step in _FURTHEST / 2.0 ** np.arange(9):
         reached = shares @ [own.risks(found + step).sum(axis=0) for own in searches]
         found = np.where(reached < _LEVELS, found + step, found)
     return found + step
@@ -179,10 +197,11 @@ def sample_tail(case: Case, sample: Sample, exposure: Exposure, size: int) -> Ta
                 own.try_out(count)
             multiples = _multiples(searches, shares)
             risks = [own.risks(multiples) for own in searches]
+            needs = shares[:, None] * [each.sum(axis=0) for each in risks] + 1e-300
             for own, each in zip(searches, risks, strict=True):
-                own.adapt(each)
-        needs = shares[:, None] * [each.sum(axis=0) for each in risks] + 1e-300
+                own.adapt(each / needs.sum(axis=0))
         needs = (needs / needs.sum(axis=0)) ** 0.75 + 0.04
+        needs = np.hstack([needs, np.outer(needs.mean(axis=1), np.full(_GAPS, 0.7))])
         counts = np.ceil(size * needs / needs.sum()).astype(int)
         points, weights = zip(*map(_Search.final, searches, counts), strict=True)
         own_weights, further = np.empty(sample.count), []

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfatigue.damage.case import Case
+from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.data.cycle import MEASURE_TERMS, extremes, term
 from bayesfatigue.data.series import series_label
 from bayesfatigue.data.specimens import StressInfo, same_unit

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from bayesfatigue.damage.case import Case
+from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.draws import Draws, Sample
 from bayesfatigue.damage.rules import rule_for
 from bayesfatigue.damage.rules.base import LONGEST, Exposure, Rule

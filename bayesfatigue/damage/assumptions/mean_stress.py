@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from bayesfatigue.damage import CORRECTIONS
-from bayesfatigue.damage.factor import law_quantiles
+from bayesfatigue.damage.assumptions.factor import law_quantiles
 from bayesfatigue.data.cycle import extremes, term
 from bayesfatigue.data.series import series_label
 from bayesfatigue.data.specimens import StressInfo

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from bayesfatigue.damage.loading import Loading
-from bayesfatigue.damage.pool import Pool
+from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.load.pool import Pool
 from bayesfatigue.damage.rules import cycle_damage
 from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayesfatigue.damage.case import Case
-from bayesfatigue.damage.conversion import realize
+from bayesfatigue.damage.assumptions.case import Case
+from bayesfatigue.damage.assumptions.conversion import realize
 from bayesfatigue.errors import InputError, check_fraction, is_number
 from bayesfatigue.fields.base import IndexField, Load
 from bayesfatigue.fields.scatter import log_hazard_of

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayesfatigue.damage.case import Case
+from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.draws import Sample
 from bayesfatigue.damage.rules import cycle_damage
 from bayesfatigue.damage.spectrum import Classes

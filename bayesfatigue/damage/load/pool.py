@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from bayesfatigue.damage.case import Case
-from bayesfatigue.damage.conversion import realize
+from bayesfatigue.damage.assumptions.case import Case
+from bayesfatigue.damage.assumptions.conversion import realize
 from bayesfatigue.damage.draws import Sample
 from bayesfatigue.damage.rules import cycle_damage
 from bayesfatigue.data.validation import Floats

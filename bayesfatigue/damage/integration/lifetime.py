@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 import scipy
 
-from bayesfatigue.damage import inverse
 from bayesfatigue.damage.draws import Sample
-from bayesfatigue.damage.integration import Outcome, Risk, Steps, chosen_steps
-from bayesfatigue.damage.loading import REACH, Loading
-from bayesfatigue.damage.passes import Passes
-from bayesfatigue.damage.predictive import Figures, Predictive, checked
+from bayesfatigue.damage.integration import inverse
+from bayesfatigue.damage.integration.predictive import Figures, Predictive, checked
+from bayesfatigue.damage.integration.risk import Outcome, Risk, Steps, chosen_steps
+from bayesfatigue.damage.load.loading import REACH, Loading
+from bayesfatigue.damage.load.passes import Passes
 from bayesfatigue.damage.rules.base import LONGEST, Exposure
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import scipy
 
-from bayesfatigue.damage.case import Case
-from bayesfatigue.damage.conversion import check_load, realize
+from bayesfatigue.damage.assumptions.case import Case
+from bayesfatigue.damage.assumptions.conversion import check_load, realize
+from bayesfatigue.damage.assumptions.past import Past
 from bayesfatigue.damage.draws import Sample
-from bayesfatigue.damage.past import Past
-from bayesfatigue.damage.pool import Pool
+from bayesfatigue.damage.load.pool import Pool
 from bayesfatigue.damage.rules import cycle_damage
 from bayesfatigue.damage.rules.base import Exposure
 from bayesfatigue.damage.spectrum import MOST_DISTINCT, Spectrum

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfatigue.damage.effort import TOLERANCE
-from bayesfatigue.damage.integration import Risk, Steps
-from bayesfatigue.damage.loading import Loading
+from bayesfatigue.damage.integration.risk import Risk, Steps
+from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.notes.shares import Shares
 from bayesfatigue.damage.rules import Taylor, rule_for
-from bayesfatigue.damage.shares import Shares
-from bayesfatigue.damage.simulation import Simulation
+from bayesfatigue.damage.simulation.effort import TOLERANCE
+from bayesfatigue.damage.simulation.realizations import Simulation
 from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import warn

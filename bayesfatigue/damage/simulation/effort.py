@@ -5,7 +5,7 @@ fixes the result.
 """
 
 from bayesfatigue.damage.draws import Sample
-from bayesfatigue.damage.loading import Loading
+from bayesfatigue.damage.load.loading import Loading
 from bayesfatigue.damage.rules import PercentileMiner, Recursion, rule_for
 from bayesfatigue.damage.rules.stepping import EXACT_UP_TO
 from bayesfatigue.loads.schedule import Schedule

@@ -1,0 +1,1 @@
+"""What stands beside a result: its notes and its warnings."""

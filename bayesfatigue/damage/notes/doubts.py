@@ -1,0 +1,45 @@
+"""Where the doubt about a failure comes from."""
+
+import numpy as np
+
+from bayesfatigue.damage.assumptions.case import Case
+from bayesfatigue.damage.draws import shared_scores
+from bayesfatigue.damage.simulation.average import Average
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.fields.mixture import MixedField, between_members
+from bayesfatigue.support.text import number
+
+_NOTABLE_PRIORS, _BINS_OF_BIAS = 1.5, 20
+
+
+def variance_shares(case: Case, average: Average, each: Floats) -> dict[str, float]:
+    """Of one part's outcome, 0 or 1, from each draw's probability and its mean squares."""
+    levels = [each**2, *(square / average.weight for square in average.squares.values()), each]
+    load, scale, critical, scatter = np.diff(np.mean(levels, axis=1)).clip(0)
+    parts = {"scatter": scatter, "load": load, "data": each.var()}
+    parts |= {"scale": scale} if case.scale.uncertain else {}
+    parts |= {"critical": critical} if case.critical.uncertain else {}
+    if isinstance(case.curves, MixedField):
+        parts["model"] = between_members(case.curves, each)
+    if case.bias.uncertain:
+        bins = np.array_split(each[np.argsort(shared_scores(case)[:, 0])], _BINS_OF_BIAS)
+        parts["bias"] = np.var([own.mean() for own in bins])
+    parts["data"] = max(parts["data"] - parts.get("model", 0) - parts.get("bias", 0), 0)
+    total = sum(parts.values())
+    return {name: float(part / total) if total else 0.0 for name, part in parts.items()}
+
+
+def of_priors(factor: float) -> tuple[bool, str] | None:
+    """Whether a probability rests little on the priors, from its factor under looser ones."""
+    if np.isnan(factor):
+        return None
+    if (times := max(factor, 1 / factor)) < _NOTABLE_PRIORS:
+        return (
+            True,
+            f"Priors half as firm would change this probability by under {_NOTABLE_PRIORS} times.",
+        )
+    change = f"{number(times, 2)} times {'larger' if factor > 1 else 'smaller'}"
+    return (
+        False,
+        f"This probability rests on the priors: half as firm, they make it about {change}.",
+    )

@@ -1,0 +1,1 @@
+"""Following the realizations of a random load in their order."""
