@@ -20,7 +20,7 @@ FILES = {
     "blocks.csv": "stress,cycles\n330,2000\n300,50000\n",
     "history.csv": "load\n600\n1100\n620\n1000\n610\n1150\n600\n",
 }
-RESULTS = "Fit$|Estimate|Checks|Damage|Component|Dispersion|Predictor|Plan|Standard|Comparison"
+RESULTS = "Fit$|Service|Assessment|Estimate|Checks|Damage|Component|Dispersion|Predictor|Plan|Standard|Comparison"
 RUNS = (
     "inspect tests.csv",
     "fit tests.csv --seed 1",
@@ -35,7 +35,7 @@ RUNS = (
     "predict weibull-format-1.nc --cycles 1e5",
     "cycles history.csv",
     "predict weibull-format-1.nc --stress 330 --cycles 1e5",
-    "damage weibull-format-1.nc blocks.csv",
+    "damage weibull-format-1.nc blocks.csv --allowable 0.01",
     "damage exponential-format-1.nc history.csv --repeat 1000",
 )
 

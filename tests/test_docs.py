@@ -18,6 +18,8 @@ def test_the_reference_lists_every_public_name():
         bf.Fit,
         bf.BendersEstimate,
         bf.Damage,
+        bf.ServiceLife,
+        bf.Assessment,
         bf.Checks,
         bf.Specimens,
         bf.WeibullField,

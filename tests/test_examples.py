@@ -12,7 +12,14 @@ import bayesfatigue as bf
 from bayesfatigue.cli import main
 
 ROOT = Path(__file__).parents[1]
-SLOW = ("mean-stress.md", "crack-growth.md", "service-loads.md", "checks.md", "series.md")
+SLOW = (
+    "mean-stress.md",
+    "crack-growth.md",
+    "service-loads.md",
+    "service-life.md",
+    "checks.md",
+    "series.md",
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
 

@@ -153,10 +153,19 @@ def test_two_and_a_half_passes(rule):
     assert damage.summary()["cycles"].iloc[-2:].tolist() == pytest.approx([2.125e5, 2.625e5])
 
 
-@pytest.mark.parametrize("critical", [stats.lognorm, stats.norm, stats.lognorm([0.1, 0.2]), "1", 0])
+@pytest.mark.parametrize(
+    "critical", [stats.lognorm, stats.expon, stats.lognorm([0.1, 0.2]), "1", 0]
+)
 def test_a_bad_critical_sum(critical):
     with pytest.raises(bf.InputError, match="critical must be"):
         LINE.damage(LOAD, critical=critical)
+
+
+def test_a_measured_histogram_is_a_law():
+    law = stats.rv_histogram(([1, 1], [0.2, 0.6, 1.0]), density=False)
+    exact = law.expect(lambda c: stats.norm.cdf(np.log(0.25 / c) / 0.3))
+    load = bf.Blocks(stress=400, cycles=0.25 * np.exp(11))
+    assert risk(LINE, load, critical=law) == pytest.approx(exact, 0.01)
 
 
 def test_an_empty_history_is_refused():

@@ -22,7 +22,8 @@ def law_quantiles(law: Any, scores: Floats) -> Floats | None:
     try:
         tails = scipy.special.ndtr(-np.abs(scores))
         values = np.where(scores > 0, law.isf(tails), law.ppf(tails)).astype(float)
-        if np.ndim(law.ppf(0.5)) or isinstance(law, scipy.stats.rv_continuous):
+        unfrozen = getattr(scipy.stats, str(getattr(law, "name", "")), None) is law
+        if unfrozen or np.ndim(law.ppf(0.5)):
             return None
     except (AttributeError, TypeError, ValueError):
         return None

@@ -124,7 +124,7 @@ class Rule(ABC):
     @property
     def nodes(self) -> int:
         """A few classes give a curve with corners, and leave time for many nodes."""
-        return int(np.clip(500 / max(self.exposure.few.load.count, 1), 20, 64))
+        return int(np.clip(260 / max(self.exposure.few.load.count, 1), 20, 64))
 
     @staticmethod
     def cycle_lives(draws: Draws, cycles: Cycles, log_hazard: Any) -> Floats:
