@@ -77,7 +77,7 @@ class Component:
     def __repr__(self) -> str:
         own = self.predictive_probability
         text = probability_text(self.failure_probability, own, own.monte_carlo_error)
-        return f"<Component: {text}.{''.join(f' {note}' for note in self.notes)}>"
+        return "\n  ".join([f"<Component: {text}", *self.notes]) + ">"
 
     @property
     def predictive_probability(self) -> Estimated:

@@ -67,7 +67,7 @@ class Course:
             self.simulation = Simulation(loading, sample, self._steps, repeat, times)
             if many and loading.adaptive and not loading.past.used:
                 self._lifetime = Lifetime(loading, repeat)
-                self._average = self._mixed(self._lifetime)
+                self._average, self._steps = self._mixed(self._lifetime), self._lifetime.steps
             else:
                 self._average = self.simulation.run(advance).average
         checked(self._average.probability)

@@ -48,6 +48,8 @@ class Draws:
 
     def at(self, cycles: Cycles) -> Load:
         """The field's load, as (cycle, draw) or as one column."""
+        if not cycles.count:
+            return dict.fromkeys(self.field.load_names, np.empty((0, 1)))
         load = cycles.rows((slice(None), None)).scaled(self.factor)
         if self.correction is None:
             return load

@@ -15,6 +15,7 @@ from bayesfatigue.loads.schedule import Indices, Run, Schedule
 MOST_DISTINCT = 1000
 _COARSENESS = 0.05
 # The RMS error of the damage sums at which no further class is added, and the most that are.
+# Rows after the largest may have four times that error.
 _TOLERANCE, _MOST_STANDING = 1e-3, 100
 
 
@@ -113,7 +114,7 @@ class Spectrum:
                 weights, error = scipy.optimize.nnls(shares[:, chosen], ones, maxiter=10_000)
                 best = int(((ones - shares[:, chosen] @ weights) @ shares).argmax())
                 full = np.count_nonzero(weights) >= _MOST_STANDING or best in chosen or not tries
-                if full or error < _TOLERANCE * len(ones) ** 0.5:
+                if full or error < _TOLERANCE * len(ones) ** 0.5 * (4 if found.any() else 1):
                     break
                 needed = (weights > 0) | found[:, chosen].any(axis=0)
                 chosen = [*np.array(chosen)[needed], best]

@@ -20,6 +20,7 @@ from bayesfatigue.report.export import write_tables
 from bayesfatigue.report.style import Axes
 from bayesfatigue.support.draws import INTERVAL, probability_text
 from bayesfatigue.support.files import PathLike
+from bayesfatigue.support.text import zero_notes
 
 
 class Damage:
@@ -40,8 +41,9 @@ class Damage:
     def __repr__(self) -> str:
         text = probability_text(self.final_probability, *self._course.judged_end)
         error = f", Monte Carlo error {self.monte_carlo_error:.2g}" * self._course.loading.random
-        notes = "." * bool(self.notes) + "".join(f" {note}" for note in self.notes)
-        return f"<Damage by {self.rule}: {text}{error}{notes}>"
+        idle = set(zero_notes(0.0)) - set(zero_notes(self.final_probability))
+        notes = (note for note in self.notes if note not in idle)
+        return "\n  ".join([f"<Damage by {self.rule}: {text}{error}", *notes]) + ">"
 
     @property
     def rule(self) -> str:

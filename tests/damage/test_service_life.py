@@ -184,6 +184,9 @@ def test_a_million_cycles_from_a_distribution_have_their_mean_damage():
     assert LINE.service_life(load, seed=1).predictive_life(1e-3).item() == pytest.approx(at, 0.005)
     along = LINE.damage(load, repeat=at, seed=1)
     assert abs(along.predictive_probability - 1e-3) < 3 * along.monte_carlo_error < 1e-4
+    scattered = LINE.damage(load, repeat=at, scale=stats.lognorm(0.2), seed=1)
+    exact = stats.norm.cdf(0.3 * stats.norm.ppf(1e-3) / np.hypot(0.3, 1))
+    assert scattered.predictive_probability == pytest.approx(exact, 0.02)
 
 
 def test_a_narrow_band_load_has_rayleighs_damage():
@@ -191,6 +194,12 @@ def test_a_narrow_band_load_has_rayleighs_damage():
     found = LINE.service_life(load, seed=1, realizations=60).predictive_life(0.5)
     exact = np.exp(11) / (3000 * stats.rayleigh(scale=100 / 400).moment(5))
     assert abs(found.item() - exact) < 4 * found["monte_carlo_error"] + 0.02 * exact < 0.4 * exact
+
+
+@pytest.mark.parametrize("name", FIELDS)
+def test_a_load_without_cycles_does_nothing(name):
+    options = {"mean_stress": "walker", "tested_ratio": -1, **LAWS}
+    assert (predictor(name).service_life(bf.History([1, 1]), **options).life() == np.inf).all()
 
 
 def test_a_load_below_the_limit_never_ends():

@@ -1,7 +1,7 @@
 """The law of a part's life under a load that repeats. Times are ln of the passes.
 
 The rules tabulate one pass, once for each scale. Every answer is then read off those tables. Only
-where a random load is not yet steady, or the part is used, does each time need tables of its own.
+where draws from an urn are not yet steady, or the part is used, does each time need tables of its own.
 Those are made at times that grow by 3/2 and 4/3 in turn, and the times between are interpolated.
 """
 
@@ -17,10 +17,11 @@ from bayesfatigue.damage.integration import inverse
 from bayesfatigue.damage.integration.predictive import Figures, Predictive, checked
 from bayesfatigue.damage.integration.risk import Outcome, Risk, Steps, chosen_steps
 from bayesfatigue.damage.load.loading import REACH, Loading
-from bayesfatigue.damage.load.passes import Passes
+from bayesfatigue.damage.load.passes import Passes, realized
 from bayesfatigue.damage.rules.base import LONGEST, Exposure
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
+from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.schedule import Schedule
 
 _FURTHEST = LONGEST - 50  # which leaves room for the critical sum
@@ -67,9 +68,12 @@ class Lifetime:
         return self._risks[sample]
 
     def _steady(self, sample: Sample, time: Any, shift: float) -> Outcome:
-        if (first := self.passes.first) != 1:
-            time = np.where(time < 0, time + np.log(first), np.log(np.expm1(abs(time)) + first))
-        return self._risk(sample).at(time, shift)
+        first, *others = (self._risk(sample).at(own, shift) for own in self.passes.equivalent(time))
+        if not others:
+            return first
+        return Outcome(
+            log_hazard_of(np.mean([own.probability for own in (first, *others)], axis=0))
+        )
 
     def _time_of(self, point: Any) -> Any:
         return self._anchor + point // 2 * np.log(2) + point % 2 * np.log(1.5)
@@ -81,8 +85,8 @@ class Lifetime:
             return self._steady(sample, time, shift), np.ones(1)
         if point not in self._realized:
             passes = float(np.exp(min(time, _LATEST_POINT)))
-            if loading.random:
-                spectra, chances, doubts = self.passes.realized(loading, passes)
+            if loading.pool:
+                spectra, chances, doubts = realized(loading.pool, passes, loading.seed)
                 self._realized[point] = loading.mixed(spectra).in_few_classes(), chances, doubts
             else:
                 exposure = loading.exposure(loading.applied(0, passes), np.array([passes]))

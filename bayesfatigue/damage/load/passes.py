@@ -1,7 +1,7 @@
 """One pass of a load that repeats, and how far a random load strays from its mean."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from bayesfatigue.loads.schedule import Run, Schedule
 
 # The scatter of a random load's damage from which its mean will do, and what that costs in life.
 _STEADY, _STEADY_ERROR = 0.015, 0.002
-_SCOUTS, _FEWEST_HISTORIES, _MOST_CYCLES, _GROUPS = 30, 10, 2e6, 10
+_SCOUTS, _GROUPS = 30, 10
+_FEWEST_HISTORIES, _MOST_HISTORIES, _MOST_CYCLES = 10, 300, 2e6
 
 
 def _once(run: Run) -> Spectrum:
@@ -41,11 +42,11 @@ class Passes:
     first: float = 1.0
     """The damage of the first over that of the others: a history's residue closes only later."""
     steady_from: float = 0.0
-    """The passes from which a random load is as good as its mean."""
+    """The passes from which an urn is as good as its mean."""
     error: float = 0.0
     """In ln of the life."""
     histories: Floats | None = None
-    """Of a Gaussian load: the counts of equally likely passes."""
+    """Of a Gaussian load: the damage of equally likely passes, over the mean's."""
 
     @classmethod
     def of(cls, loading: Loading) -> Self:
@@ -80,21 +81,32 @@ class Passes:
             spectra = Spectrum.stacked(each)
             relative = _relative_damage(loading, spectra)
             error = relative.std(ddof=1) / count**0.5
-            if loading.adaptive and error > 0.01 and count < 500:
-                count = int(count * min(3, _MOST_CYCLES / spectra.counts.sum()))
-        ranks = np.array_split(np.argsort(relative), min(_GROUPS, len(each)))
-        groups = np.array([spectra.counts[rows].mean(axis=0) for rows in ranks])
+            if loading.adaptive and error > 0.01:
+                growth = min(3, _MOST_CYCLES / spectra.counts.sum())
+                count = min(int(count * growth), _MOST_HISTORIES)
+        groups = np.array(
+            [own.mean() for own in np.array_split(np.sort(relative), min(_GROUPS, len(each)))]
+        )
         mean = Spectrum(spectra.load, spectra.counts.mean(axis=0, keepdims=True))
-        return cls(mean, 1.0, (relative.std() / _STEADY) ** 2, error, groups)
+        return cls(mean, error=error, histories=groups / groups.mean())
 
-    def realized(self, loading: Loading, passes: float) -> tuple[Spectrum, Floats, Floats]:
-        """What so many passes of a random load may hold, their chances, and the chances' doubt."""
-        if (pool := loading.pool) is None:
-            assert self.histories is not None
-            strays = (self.histories - self.histories.mean(axis=0)) / max(passes, 1) ** 0.5
-            counts, even = passes * (self.mean.counts + strays).clip(0), np.ones(len(strays))
-            return Spectrum(self.mean.load, counts), even / len(even), 0 * even
-        urn, total = pool.urn, pool.urn.total(passes)
-        counts, chances, doubts = pool.spectra(total, [loading.seed, total])
-        counts = counts * urn.cycles * (passes * urn.per_repeat / total)
-        return Spectrum(urn.load.rows(pool.working), counts[:, pool.working]), chances, doubts
+    def equivalent(self, time: Any) -> list[Any]:
+        """ln of the mean passes that do the damage of e^time real ones, in equally likely ways."""
+        if self.histories is not None:
+            shrunk = np.exp(-np.maximum(time, 0) / 2)
+            if self.histories.std() * np.max(shrunk) > _STEADY / 10:
+                return [
+                    time + np.log1p((own - 1) * shrunk).clip(-50) for own in self.histories + 1e-9
+                ]
+        if self.first == 1:
+            return [time]
+        later = np.log(np.expm1(abs(time)) + self.first)
+        return [np.where(time < 0, time + np.log(self.first), later)]
+
+
+def realized(pool: Pool, passes: float, seed: int) -> tuple[Spectrum, Floats, Floats]:
+    """What so many passes from an urn may hold, their chances, and the chances' variances."""
+    urn, total = pool.urn, pool.urn.total(passes)
+    counts, chances, doubts = pool.spectra(total, [seed, total])
+    counts = counts * urn.cycles * (passes * urn.per_repeat / total)
+    return Spectrum(urn.load.rows(pool.working), counts[:, pool.working]), chances, doubts

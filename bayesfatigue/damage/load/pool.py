@@ -29,7 +29,7 @@ _HEAVY = 0.02  # of the life on that curve
 _LIKELY = 0.01  # The expected number of draws from which a row counts as part of the load.
 _SHIFTS = np.array([1.0, 2.0, 4.0, 6.0, 8.0])  # in standard deviations
 _PER_STRATUM, _MOST_CANDIDATES = 1000, 1_000_000
-_MOST_CELLS, _CELLS_OF_SPECTRA, _CELLS_AT_ONCE = 20_000_000, 2_000_000, 500_000
+_MOST_CELLS, _CELLS_OF_SPECTRA, _CELLS_AT_ONCE = 20_000_000, 1_200_000, 500_000
 
 
 @dataclass(frozen=True)

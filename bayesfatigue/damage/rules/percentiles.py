@@ -33,7 +33,7 @@ def merged(draws: Draws, spectrum: Spectrum) -> Spectrum:
     """The classes in rising order of their typical stress, and merged if they are many."""
     few, load, counts = draws.part(slice(50)), spectrum.load, spectrum.counts
     if not load.count:
-        return Spectrum(Cycles(dict.fromkeys(draws.field.load_names, np.empty(0))), counts)
+        return spectrum
 
     def severity(load: Cycles) -> Floats:
         return few.field.severity(few.at(load)).mean(axis=1)
@@ -69,7 +69,7 @@ class PercentileMiner(Rule):
     def _load(self) -> Load:
         """As (class, draw). A last class holds a past that is known only by its hazard."""
         cycles, past, draws = self._spectrum.load, self.exposure.past.load, self.draws
-        load = draws.at(cycles) if cycles.count else cycles.rows((slice(None), None))
+        load = draws.at(cycles)
         return {
             name: np.vstack(
                 [draws.filled(v, len(v)), *([np.full(draws.count, past[name])] if past else [])]
