@@ -20,7 +20,8 @@ FILES = {
     "blocks.csv": "stress,cycles\n330,2000\n300,50000\n",
     "history.csv": "load\n600\n1100\n620\n1000\n610\n1150\n600\n",
 }
-RESULTS = "Fit$|Service|Assessment|Estimate|Checks|Damage|Component|Dispersion|Predictor|Plan|Standard|Comparison"
+RESULTS = "Fit$|Service|Assessment|Estimate|"
+RESULTS += "Checks|Damage|Component|Dispersion|Predictor|Plan|Standard|Comparison"
 RUNS = (
     "inspect tests.csv",
     "fit tests.csv --seed 1",

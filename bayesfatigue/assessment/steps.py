@@ -146,10 +146,8 @@ def assessed(
         fit = fitting(data)
         if wanted.out:
             fit.save(wanted.out)
-        found, (damage, more) = (
-            _design_values(fit, wanted),
-            _in_service(fit, service) if service else (None, []),
-        )
+        found = _design_values(fit, wanted)
+        damage, more = _in_service(fit, service) if service else (None, [])
         where = wanted.loads | wanted.design
         output = design.described(fit, found + more).with_files(*wanted.files)
         assessment = Assessment(

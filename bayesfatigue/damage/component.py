@@ -102,10 +102,8 @@ class _WeakestLink:
         self._loading, self._repeat, self._logs, self._sizes = loading, repeat, logs, sizes
         case, self.whole = loading.case, self._exposure(repeat)
         steps = chosen_steps(case, loading.sample, self.whole, any_time=True)
-        self._scales, self._criticals = (
-            case.scale.nodes(steps.scale),
-            case.critical.nodes(steps.critical),
-        )
+        self._scales = case.scale.nodes(steps.scale)
+        self._criticals = case.critical.nodes(steps.critical)
         self._alike = replace(case, scale=Factor(), critical=Factor())
         wanted = np.add.outer(self._scales[0], logs)
         self._solved = np.unique(wanted)
@@ -216,9 +214,8 @@ def assess_component(
     specimen = _specimen_size(case, specimen_size)
     unit = specimen * case.scope.field.size / case.scope.specimen_size
     part = _WeakestLink(loading, repeat, logs - logs[-1], sizes / unit)
-    with progress_bar(
-        "Elements", 1, progress if len(logs) > FEW or case.parts_differ else False
-    ) as advance:
+    progress = progress if len(logs) > FEW or case.parts_differ else False
+    with progress_bar("Elements", 1, progress) as advance:
         each, densities = part.of(loading.sample, advance)
     risks, template = densities * sizes, case.curves.template
     outside = float(risks[part.outside()].sum() / (risks.sum() or 1))
@@ -230,7 +227,10 @@ def assess_component(
     @cache
     def predictive() -> Estimated:
         pooled = Predictive(case, loading.sample, lambda: part.whole)
-        found = pooled.of(lambda own: (each if own is loading.sample else part.of(own)[0])[:, None])
+        with progress_bar("Far tail", None, progress):
+            found = pooled.of(
+                lambda own: (each if own is loading.sample else part.of(own)[0])[:, None]
+            )
         warn_of_error(found)
         return Estimated.of(found.mean.item(), found.error.item())
 

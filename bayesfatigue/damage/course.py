@@ -49,12 +49,10 @@ class Course:
     ) -> None:
         check_positive(repeat=repeat)
         repeat = float(repeat)
-        self.loading, self.case, self.repeat, self._progress = (
-            loading,
-            loading.case,
-            repeat,
-            progress,
-        )
+        self.loading = loading
+        self.case = loading.case
+        self.repeat = repeat
+        self._progress = progress
         self.field: Any = self.case.curves
         self._set_times(only_end)
         pool, sample, times = loading.pool, loading.sample, self._times
@@ -101,8 +99,10 @@ class Course:
 
     def _of(self, sample: Sample, times: Floats, which: str = "probability") -> Floats:
         """As (draw, time)."""
-        if self._lifetime:
-            return np.column_stack([self._lifetime.probability(sample, t) for t in np.log(times)])
+        if lifetime := self._lifetime:
+            quiet = sample is self.loading.sample  # It has a bar already, or is known.
+            with progress_bar("Far tail", None, False if quiet else self._progress):
+                return np.column_stack([lifetime.probability(sample, t) for t in np.log(times)])
         own = sample is self.loading.sample and np.isin(times, self._times).all()
         with progress_bar("Far tail", None, False if own else self._progress):
             average = self._average if own else self.simulation.again(sample, times)

@@ -12,12 +12,10 @@ _LOWEST, _POINTS = 1e-7, 28
 
 
 def damage(result: Course, rule: str, ax: Axes | None) -> Axes:
-    ax, colour, curve, table = (
-        style.axes(ax),
-        style.RULE_COLOURS[rule],
-        result.curve(),
-        result.summary(),
-    )
+    ax = style.axes(ax)
+    colour = style.RULE_COLOURS[rule]
+    curve = result.curve()
+    table = result.summary()
     along = "time" if "time" in table else "cycles"
     x = curve["cycles"] * table[along].iloc[-1] / (table["cycles"].iloc[-1] or 1)
     if result.field.is_posterior:

@@ -1,7 +1,7 @@
 """The law of a part's life under a load that repeats. Times are ln of the passes.
 
 The rules tabulate one pass, once for each scale. Every answer is then read off those tables. Only
-where draws from an urn are not yet steady, or the part is used, does each time need tables of its own.
+where an urn is not yet steady, or the part is used, does each time need tables of its own.
 Those are made at times that grow by 3/2 and 4/3 in turn, and the times between are interpolated.
 """
 

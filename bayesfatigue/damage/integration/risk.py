@@ -69,10 +69,8 @@ class Risk:
         tables: bool = False,
     ) -> None:
         self.case, self.exposure, self._keep = case, exposure, keep
-        self._scales, self._criticals = (
-            case.scale.nodes(steps.scale),
-            case.critical.nodes(steps.critical),
-        )
+        self._scales = case.scale.nodes(steps.scale)
+        self._criticals = case.critical.nodes(steps.critical)
         self._tables = tables or case.critical.uncertain or case.scale.continuous
         large = self._tables or isinstance(case.scope.field, OwnLimitField)
         most = min(max(_CELLS // len(exposure.times), 50), 2500)
@@ -178,10 +176,8 @@ def chosen_steps(case: Case, sample: Sample, exposure: Exposure, any_time: bool)
 
     def probability(steps: Steps, multiples: Floats) -> Floats:
         """As (draw, multiple). All scales go through the rules at once, as further draws."""
-        (logs, weights), (sums, inner) = (
-            case.scale.nodes(steps.scale),
-            case.critical.nodes(steps.critical),
-        )
+        logs, weights = case.scale.nodes(steps.scale)
+        sums, inner = case.critical.nodes(steps.critical)
         every = few.part(np.tile(np.arange(few.count), len(logs)))
         every = every.times(np.repeat(np.exp(logs), few.count))
         with np.errstate(all="ignore"):

@@ -55,11 +55,9 @@ class Shares:
             counts.append(passes * run.work[working])
             labels.append(classes.labels[working] + sum(table.shape[1] for table in tables))
             tables.append(cycle_damage(failing.times(factor), classes.load, hazard))
-        each, classed, cycles = (
-            np.nan_to_num(np.hstack(tables)),
-            np.hstack(labels),
-            np.hstack(counts),
-        )
+        each = np.nan_to_num(np.hstack(tables))
+        classed = np.hstack(labels)
+        cycles = np.hstack(counts)
         totals = each @ np.bincount(classed, cycles, each.shape[1])
         damage = cycles * (each / totals.clip(1e-300)[:, None]).sum(axis=0)[classed]
         stated = [(run.given or run.load).rows(run.work > 0) for run in runs]

@@ -129,12 +129,10 @@ class Simulation:
             self._advance(work / BUDGET)
 
     def _follow(self, realization: Callable[[], Any], weight: float) -> None:
-        loading, sample, average, schedule = (
-            self._loading,
-            self._sample,
-            self.average,
-            realization(),
-        )
+        loading = self._loading
+        sample = self._sample
+        average = self.average
+        schedule = realization()
         self._followed.append((realization, weight))
         self.rises.append(average.add(self.through(sample, schedule, self._times), weight))
         if loading.pool:
