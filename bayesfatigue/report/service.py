@@ -81,8 +81,8 @@ def service_load(course: Course) -> Section:
     repeated = f", in {exact(course.repeat)} repeats" if course.repeat != 1 else ""
     text = (
         f"The load ({type(loading.load).__name__}) has {exact(round(cycles_so_far, 1))}"
-        f" cycles{repeated}. The table gives the probability of failure along it, under the "
-        "verdict's assumptions. The mean is the probability for one part, with scatter and "
+        f" cycles{repeated}. The table gives the probability of failure along it, by the rule "
+        f"“{course.review.rule}”. The mean is the probability for one part, with scatter and "
         "uncertainty pooled, and ± is its Monte Carlo error. 5% and 95% show how well the tests "
         "determine it."
     )
@@ -95,17 +95,8 @@ def service_load(course: Course) -> Section:
     caption = "Which cycles matter: their shares of the damage, for the parts that fail."
     cycles = Picture.of(lambda ax: cycle_shares.plot(course, ax), caption)
     after = " ".join([sources_text(course), *(course.priors[1:] if course.priors else ())])
-    zeros = [note for note in course.notes if note in zero_notes(0.0)]
-    parts = [
-        text,
-        damage_table(summary),
-        *zeros,
-        after,
-        *_rules(course),
-        *_small_cycles(course),
-        cycles,
-    ]
-    return Section("Service load", parts)
+    parts = [text, damage_table(summary), " ".join(course.notes), after, *_rules(course)]
+    return Section("Service load", [*parts, *_small_cycles(course), cycles])
 
 
 def _final_table(courses: list[Course]) -> dict[str, list[str]]:
