@@ -232,7 +232,7 @@ def assess_component(
                 lambda own: (each if own is loading.sample else part.of(own)[0])[:, None]
             )
         warn_of_error(found)
-        return Estimated.of(found.mean.item(), found.error.item())
+        return Estimated.of(*found.only)
 
     notes = [*cautions.rule_notes(loading), *assumed]
     notes += [f"The specimen has the size {exact(specimen)}.", share, EVIDENCE, *zero_notes(each)]

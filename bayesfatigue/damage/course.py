@@ -20,10 +20,8 @@ from bayesfatigue.damage.load.loading import Loading
 from bayesfatigue.damage.notes import cautions, doubts
 from bayesfatigue.damage.notes.review import EVIDENCE, EVIDENCE_ENDS, Failing, Review, failing
 from bayesfatigue.damage.rules import PercentileMiner, rule_for
-from bayesfatigue.damage.rules.miner import median_sums
 from bayesfatigue.damage.simulation.average import Average
 from bayesfatigue.damage.simulation.realizations import Simulation
-from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import FatigueWarning, check_positive
 from bayesfatigue.fields.queries import result
@@ -128,7 +126,7 @@ class Course:
         """The same with its error, after a warning if the draws leave that large."""
         if self.simulation.share <= 0.1:  # Else the load's realizations have been blamed.
             warn_of_error(self.end)
-        return self.end.mean.item(), self.end.error.item()
+        return self.end.only
 
     @property
     def conditional_end(self) -> Figures:
@@ -263,14 +261,9 @@ class Course:
                 found[rows, i] = PercentileMiner(own, exposure).log_spent(flat[rows, i])
         return ordered.copy(data=found.reshape(ordered.shape))
 
-    def _median_sums(self, schedule: Schedule, times: Floats) -> Floats:
-        sample = self.loading.sample
-        spectrum = Spectrum.of(schedule, times, self.loading.past.earlier)
-        return sample.gathered([median_sums(own, spectrum) for _, own in sample])
-
     @cached_property
     def damage_sum(self) -> xr.DataArray:
-        sums = [self._median_sums(schedule, self._times) for schedule in self._schedules()]
+        sums = [self.loading.median_sums(schedule, self._times) for schedule in self._schedules()]
         return result(self._listed(sums), "damage_sum")
 
     @property
@@ -280,7 +273,7 @@ class Course:
             return self._per_draw(self._average.damage_sum / self._average.weight)
         # The sum is linear in the counts, so an urn's average is exact.
         typical = self.loading.typical(self.repeat)
-        return self._per_draw(self._median_sums(typical, self._times[-1:])[:, 0])
+        return self._per_draw(self.loading.median_sums(typical, self._times[-1:])[:, 0])
 
     @cached_property
     def _along(self) -> Figures:

@@ -69,7 +69,7 @@ class _Goal:
 
     @classmethod
     def of(cls, loading: Loading, draws: Draws, share: float) -> Self:
-        field, before = draws.field, loading.exposure(Schedule([], 1), np.ones(1))
+        field, before = draws.field, loading.at_start()
         rule = rule_for("recursion", field)(draws, before)
         hazard = np.logaddexp(rule.log_hazard(np.zeros(draws.count))[:, 0], log_hazard_of(share))
         if not isinstance(rule, PercentileMiner):

@@ -102,7 +102,7 @@ def service_load(course: Course) -> Section:
 def _final_table(courses: list[Course]) -> dict[str, list[str]]:
     ends = [floats(summarise(own.final_probability)) for own in courses]
     headings = {"median": "median", "lower": "5%", "upper": "95%"}
-    table = {"mean": [with_error(own.end.mean.item(), own.end.error.item()) for own in courses]}
+    table = {"mean": [with_error(*own.end.only) for own in courses]}
     return table | {text: [bound(end[key]) for end in ends] for key, text in headings.items()}
 
 

@@ -46,9 +46,7 @@ def described(damage: Damage) -> Output:
         warn(zero_notes(0.0)[0])
     if course.loading.past.used:
         last, found = damage.conditional_probability.isel(block=-1), course.conditional_end
-        values["conditional_probability"], text = probability_summary(
-            last, (found.mean.item(), found.error.item())
-        )
+        values["conditional_probability"], text = probability_summary(last, found.only)
         lines.append(f"For a part known to be intact at the start: {text}")
     if damage.rule != "recursion":
         values["damage_sum"], text = value_summary(course.final_sum)
@@ -67,9 +65,7 @@ def described(damage: Damage) -> Output:
 def by_small_cycles(damage: Damage) -> Output:
     """The final probability by each rule for the cycles below the endurance limit."""
     found = {
-        rule: probability_summary(
-            own.final_probability, (own.end.mean.item(), own.end.error.item())
-        )
+        rule: probability_summary(own.final_probability, own.end.only)
         for rule, own in course_of(damage).by_below_limit.items()
     }
     rows = aligned({f"  {rule}": words for rule, (_, words) in found.items()})

@@ -101,7 +101,7 @@ class Case:
     def plain(self) -> bool:
         """Whether the load is taken as it is, with a critical sum of 1."""
         factors = self.critical, self.scale, self.bias
-        ones = all(factor.median == 1 and not factor.uncertain for factor in factors)
+        ones = all(factor.is_one for factor in factors)
         return ones and self.below_limit == "none" and not self.correction
 
     @property
@@ -135,16 +135,15 @@ class Case:
         """The user's choices, and with `defaults` also what is assumed where there was none."""
         critical, scale, bias = self.critical, self.scale, self.bias
         found = [str(self.correction)] if self.correction else []
-        if defaults or critical.uncertain or critical.median != 1:
+        if defaults or not critical.is_one:
             text = f"The critical damage sum is {critical.words('for 90% of parts')}"
             text += f", with the mean {critical.law.mean():.3g}" if critical.uncertain else ""
-            exact = critical.median == 1 and not critical.uncertain
-            found.append(text + ": the damage rule is taken as exact" * exact + ".")
+            found.append(text + ": the damage rule is taken as exact" * critical.is_one + ".")
         if defaults or self.below_limit != "none":
             found.append(_SMALL_CYCLES[self.below_limit])
-        if scale.uncertain or scale.median != 1:
+        if not scale.is_one:
             found.append(f"All stresses are multiplied by {scale.words('for 90% of parts')}.")
-        if bias.uncertain or bias.median != 1:
+        if not bias.is_one:
             text = bias.words("with 90% probability")
             found.append(f"The load's bias, a factor that all parts share, is {text}.")
         if defaults and not (scale.uncertain or bias.uncertain):

@@ -56,6 +56,10 @@ class Factor:
         return self.law is not None
 
     @property
+    def is_one(self) -> bool:
+        return self.median == 1 and not self.uncertain
+
+    @property
     def continuous(self) -> bool:
         return self.uncertain and not hasattr(self.law, "pmf")
 

@@ -22,7 +22,6 @@ from bayesfatigue.damage.rules.base import LONGEST, Exposure
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.scatter import log_hazard_of
-from bayesfatigue.loads.schedule import Schedule
 
 _FURTHEST = LONGEST - 50  # which leaves room for the critical sum
 _FLOOR, _LATEST_POINT, _GOOD = 1e-40, 42.0, 0.12
@@ -169,7 +168,7 @@ class Lifetime:
         """Per draw: the time by which this share of the parts that are intact now has failed."""
         failed: Any = 0.0
         if self.loading.past.used:
-            before = self.loading.exposure(Schedule([], 1), np.ones(1))
+            before = self.loading.at_start()
             failed = Risk(self.case, self.sample, before, self.steps).at().probability[:, 0]
         target = failed + share * (1 - failed)
         return self._reaching(lambda t: self.probability(self.sample, t), target, self._typical)
@@ -181,7 +180,7 @@ class Lifetime:
             return self.probability(self.sample, time.item()).mean(keepdims=True)
 
         start = np.quantile(self._typical, [0.3])
-        near = self._reaching(plain, max(share, 1e-3), start) if share > 1e-3 else start
+        near = self._reaching(plain, share, start) if share > 1e-3 else start
         near = np.where(np.isfinite(near), near, start)
         time = self._reaching(lambda t: self.figures(t).mean, share, near).item()
         if np.isinf(time):
@@ -197,9 +196,8 @@ class Lifetime:
         found, error = inverse.allowable(lambda x: self.figures(times, x), target, 0.0, spacing)
         there = self.figures(times, spacing * (found // spacing) if spacing else found)
         rough = abs(found) > 0.1 and there.error[0] > _GOOD * there.mean[0] and self.predictive.tail
-        if tries and (
-            rough or abs(found) > REACH
-        ):  # The tables and the tail were for another load.
+        if tries and (rough or abs(found) > REACH):
+            # The tables and the tail were for another load.
             moved = Lifetime(self.loading.under(self.case.times(np.exp(found))))
             rest, error = moved.allowable(time, target, tries - 1)
             found += rest

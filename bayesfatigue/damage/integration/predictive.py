@@ -39,6 +39,11 @@ class Figures:
     def exact(cls, probability: float) -> "Figures":
         return cls(np.array([probability]), np.zeros(1), np.array([[probability]]))
 
+    @property
+    def only(self) -> tuple[float, float]:
+        """The probability and its error, where there is one."""
+        return self.mean.item(), self.error.item()
+
     def with_error(self, share: Floats | float) -> "Figures":
         """One more, independent, as a share of the mean."""
         return Figures(self.mean, np.hypot(self.error, share * self.mean), self.risks)

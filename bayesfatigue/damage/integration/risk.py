@@ -92,7 +92,7 @@ class Risk:
         return found
 
     def _given(self, rule: Rule, log_multiple: Floats) -> Floats:
-        """ln H as (draw, row), or with tables P as (row, draw, critical sum)."""
+        """The probability as (row, draw, critical sum)."""
         logs = log_multiple[:, None] - np.log(self.case.critical.median) - self._criticals[0]
         logs = logs.clip(-LONGEST, LONGEST)
         if self._tables and (self._keep or self.case.critical.uncertain or not rule.quick):
@@ -106,11 +106,6 @@ class Risk:
         for rows, _ in self.sample:  # A table that is not kept goes as soon as it is used.
             found.append(self._given(rules.pop(), multiple[rows]).transpose(1, 0, 2))
         return self.sample.gathered(found)
-
-    @property
-    def nodes(self) -> tuple[Floats, Floats, Floats]:
-        """ln of the scales, their probabilities, and those of the critical sums."""
-        return *self._scales, self._criticals[1]
 
     def overloaded(self, shift: float = 0.0) -> Any:
         """The share of parts whose peak reaches a stated tensile strength, as (draw, row)."""
@@ -136,7 +131,7 @@ class Risk:
                 found = self.sample.gathered([rule.log_hazard(logs[i]) for (i, _), rule in pairs])
             index = self.sample.gathered([rule.index for _, rule in pairs])
             return Outcome(np.where(overloaded, np.inf, found), index)
-        logs, weights, inner = self.nodes
+        (logs, weights), inner = self._scales, self._criticals[1]
 
         # A shift of whole steps meets the same scales again.
         if not (self._keep and np.array_equal(log_multiple, self._asked[0])):

@@ -16,6 +16,7 @@ from bayesfatigue.damage.draws import Sample
 from bayesfatigue.damage.load.pool import Pool
 from bayesfatigue.damage.rules import cycle_damage
 from bayesfatigue.damage.rules.base import Exposure
+from bayesfatigue.damage.rules.miner import median_sums
 from bayesfatigue.damage.spectrum import MOST_DISTINCT, Spectrum
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import check_count
@@ -105,6 +106,15 @@ class Loading:
         counted = partial(Spectrum.of, schedule, times, self.past.earlier)
         how = self._one_pass, self.past, self.exact, classed or self.case.scale.uncertain
         return Exposure(counted, self.reduced, times, schedule, *how)
+
+    def at_start(self) -> Exposure:
+        """The part's past alone."""
+        return self.exposure(Schedule([], 1), np.ones(1))
+
+    def median_sums(self, schedule: Schedule, times: Floats) -> Floats:
+        """Miner's sum on the median curve with an earlier load's, as (draw, time)."""
+        spectrum = Spectrum.of(schedule, times, self.past.earlier)
+        return self.sample.gathered([median_sums(own, spectrum) for _, own in self.sample])
 
     def mixed(self, spectrum: Spectrum) -> Exposure:
         """Of a new part, with no order but that of a few repeating blocks."""

@@ -11,11 +11,9 @@ from bayesfatigue.damage.draws import Sample
 from bayesfatigue.damage.integration.risk import Outcome, Risk, Steps
 from bayesfatigue.damage.load.loading import FEWEST, Loading
 from bayesfatigue.damage.load.pool import Picks, Pool
-from bayesfatigue.damage.rules.miner import median_sums
 from bayesfatigue.damage.simulation import strata
 from bayesfatigue.damage.simulation.average import Average
 from bayesfatigue.damage.simulation.effort import BUDGET, NEGLIGIBLE, TOLERANCE, effort, settled
-from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.loads.schedule import Schedule
 from bayesfatigue.loads.urn import MOST_COUNTED
@@ -138,8 +136,7 @@ class Simulation:
         if loading.pool:
             self.risk_by_row += weight * self.rises[-1][-1] * (schedule.counts > 0)
         else:
-            spectrum = Spectrum.of(schedule, self._times[-1:], loading.past.earlier)
-            sums = sample.gathered([median_sums(own, spectrum)[:, 0] for _, own in sample])
+            sums = loading.median_sums(schedule, self._times[-1:])[:, 0]
             average.damage_sum += weight * sums
             average.cycles += weight * schedule.elapsed(self._times)
             self.sums.append(float(sums.mean()))
