@@ -7,7 +7,7 @@ does, so hazards add: H = Σ (size / specimen's size) · H(stress).
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import scipy
@@ -73,6 +73,11 @@ class Component:
     notes: tuple[str, ...]
     _predictive: Callable[[], Estimated]
     monte_carlo_error: float = 0.0
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle holds the predictive probability, and not the means to find it."""
+        own = self.predictive_probability
+        return vars(self) | {"_predictive": partial(Estimated.of, own, own.monte_carlo_error)}
 
     def __repr__(self) -> str:
         own = self.predictive_probability

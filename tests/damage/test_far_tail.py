@@ -1,6 +1,7 @@
 """Small predictive probabilities, against quadrature over the posterior."""
 
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -128,6 +129,12 @@ def test_every_released_fit_has_a_tail_that_agrees_with_its_draws(path):
         own.mean(), abs=4 * own.std() / 5
     )
     assert tail.weights[len(own) :].sum() > 0.01
+
+
+def test_a_component_can_be_pickled(average_fit):
+    load = bf.Blocks(stress=330, cycles=2e3)
+    part = average_fit.component({"size": [1], "stress": [1]}, load, specimen_size=1)
+    assert repr(pickle.loads(pickle.dumps(part))) == repr(part)
 
 
 def test_without_a_density_few_draws_get_a_warning(fit):
