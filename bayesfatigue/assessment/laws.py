@@ -7,6 +7,7 @@ import scipy
 
 from bayesfatigue.damage import CORRECTIONS
 from bayesfatigue.damage.assumptions.factor import Factor
+from bayesfatigue.damage.assumptions.rule_error import LEARNED, is_learned
 from bayesfatigue.errors import InputError, check_choice, check_fraction, check_positive
 
 
@@ -45,13 +46,14 @@ def _correction(name: str, *words: Any) -> Any:
 
 def _critical(given: Any) -> Any:
     """A mean with a standard deviation is a lognormal law."""
-    if not isinstance(given, str | tuple | list):
+    if not isinstance(given, str | tuple | list) or given == LEARNED:
         return given
     try:
         mean, deviation = [*map(float, given.split() if isinstance(given, str) else given), 0.0][:2]
     except (TypeError, ValueError):
         raise InputError(
-            f"critical (--critical) takes a sum, and perhaps its standard deviation, not {given!r}."
+            f"critical (--critical) takes the word {LEARNED}, or a sum and perhaps its standard "
+            f"deviation, not {given!r}."
         ) from None
     check_positive(critical=mean, **{"its standard deviation": deviation or 1})
     return _lognormal(mean, deviation) if deviation else mean
@@ -78,10 +80,11 @@ def assumptions(
     factors = {
         "scale": _scattered("scale", scale, scale_scatter),
         "bias": _scattered("bias", bias, bias_scatter),
-        "critical": 1 if critical is None else _critical(critical),
+        "critical": None if critical is None else _critical(critical),
     }
     for name, value in factors.items():
-        Factor.of(name, value)
+        if name != "critical" or not (value is None or is_learned(value)):
+            Factor.of(name, value)
     correction = (
         _correction(*mean_stress)
         if isinstance(mean_stress, list | tuple) and mean_stress

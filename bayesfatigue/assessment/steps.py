@@ -12,6 +12,7 @@ import numpy as np
 from bayesfatigue.assessment.result import Assessment
 from bayesfatigue.checks.verdicts import suspects
 from bayesfatigue.damage.assumptions.conversion import usual_below_limit
+from bayesfatigue.damage.assumptions.rule_error import LEARNED
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import (
     DataWarning,
@@ -123,6 +124,8 @@ def _design_values(fit: Fit, wanted: Wanted) -> list[Output]:
 def _in_service(fit: Fit, service: Service) -> tuple[Damage, list[Output]]:
     load, options = service.load, {**service.options, "seed": fit.seed}
     options["below_limit"] = options.get("below_limit") or usual_below_limit(load)
+    if options.get("critical") is None:
+        options["critical"] = LEARNED
     damage = fit.damage(load, **options)
     found = [risk.described(damage)]
     if service.allowable is not None:

@@ -117,14 +117,17 @@ def add_psd(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
-def add_service(parser: argparse.ArgumentParser, small_cycles: str) -> None:
+def add_service(parser: argparse.ArgumentParser, critical: str, small_cycles: str) -> None:
     group = parser.add_argument_group("the load as it is")
     group.add_argument("--scale", metavar="F", type=float, help="a factor on all its stresses")
     text = "makes that factor lognormal, with this deviation of its log: 0.1 is about 10%%"
     group.add_argument("--scale-scatter", metavar="V", type=float, help=text)
     text = "a lognormal factor on the stresses that all parts share: the deviation of its log"
     group.add_argument("--bias-scatter", metavar="S", type=float, help=text)
-    text = "the damage sum at failure (default: 1). With SD, lognormal of that mean"
+    text = (
+        f"the damage sum at failure (default: {critical}). With SD, lognormal of that mean. "
+        "“learned” is its law in real spectrum tests"
+    )
     group.add_argument("--critical", metavar="C [SD]", help=text)
     text = f"how cycles below the endurance limit count (default: {small_cycles})"
     group.add_argument("--below-limit", choices=BELOW_LIMIT, help=text)

@@ -206,12 +206,13 @@ def assess_component(
     check_load(load, StressInfo())
     load, available = copy(load), case.scope.field.template.size
     load.info = replace(load.info, unit=None)  # It is a factor on the elements' stresses.
-    (logs, sizes), assumed = elements.bins(), case.notes(defaults=True)
+    (logs, sizes), stated = elements.bins(), case
     logs, sizes = (logs, sizes) if len(logs) else np.zeros((2, 1))
     case = (case if draws is None else case.thinned(check_count("draws", draws))).times(
         np.exp(logs[-1])
     )
     loading = Loading(case, load)
+    case, assumed = loading.case, stated.under(loading.variation).notes(defaults=True)
     if loading.random or loading.judged(repeat)[0].size > _MOST_BLOCKS:
         raise InputError(
             f"A component takes up to {_MOST_BLOCKS:,} blocks in a fixed order. Give Blocks."

@@ -27,21 +27,26 @@ class Draws:
     correction: Correction | None = None
     correcting: tuple[Any, ...] = ()
     """The correction's parameters, likewise."""
+    log_critical: Any = 0.0
+    """ln of the shared factor on the critical sum, likewise."""
 
     @classmethod
     def of(cls, case: Case, field: Field, scores: Floats) -> Self:
         """`scores` holds the normal scores of the case's shared doubts, as (draw, doubt)."""
-        factor = np.exp(case.bias.logs(scores[:, 0])) if case.bias.uncertain else 1.0
-        if (late := case.late_correction) is None:
-            return cls(field, len(scores), factor)
-        own = late.parameters(scores[:, -1]) if late.uncertain else late.central
-        return cls(field, len(scores), factor, late, tuple(own))
+        named = dict(zip(case.shared_names, scores.T, strict=True))
+        factor = np.exp(case.bias.logs(named["bias"])) if "bias" in named else 1.0
+        logs = case.shared_critical.logs(named["critical"]) if "critical" in named else 0.0
+        own: Any = ()
+        if late := case.late_correction:
+            own = late.parameters(named["mean"]) if late.uncertain else late.central
+        return cls(field, len(scores), factor, late, tuple(own), logs)
 
     def part(self, rows: Any) -> Self:
         """Rows may recur."""
-        factor, *own = (v[rows] if np.ndim(v) else v for v in (self.factor, *self.correcting))
+        shared = self.factor, self.log_critical, *self.correcting
+        factor, logs, *own = (v[rows] if np.ndim(v) else v for v in shared)
         count = len(np.arange(self.count)[rows])
-        return type(self)(self.field.part(rows), count, factor, self.correction, tuple(own))
+        return type(self)(self.field.part(rows), count, factor, self.correction, tuple(own), logs)
 
     def times(self, factor: Any) -> Self:
         return replace(self, factor=self.factor * factor)
@@ -92,6 +97,11 @@ class Sample:
     @property
     def count(self) -> int:
         return sum(own.count for _, own in self)
+
+    def log_criticals(self, case: Case) -> Floats:
+        """ln of each draw's median critical sum."""
+        shared = self.gathered([np.broadcast_to(own.log_critical, own.count) for _, own in self])
+        return np.log(case.critical.median) + shared
 
     def part(self, chosen: Indices) -> Self:
         """The draws with these numbers, which may recur."""

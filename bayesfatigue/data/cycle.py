@@ -50,3 +50,8 @@ def term(load: Mapping[str, Any], name: str) -> Any:
             return np.divide(load["stress_min"], load["stress_max"])
     a, b = TERMS[name]
     return a * load["stress_min"] + b * load["stress_max"]
+
+
+def haigh_angle(load: Mapping[str, Any]) -> Any:
+    """The ray of the Haigh diagram: 0 at R = -1, π / 4 at R = 0, and negative in compression."""
+    return np.arctan2(term(load, "stress_mean"), term(load, "stress_amplitude"))

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfatigue.data.cycle import extremes, term
+from bayesfatigue.data.cycle import extremes, haigh_angle, term
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field, IndexField, Load
 from bayesfatigue.fields.cycle import CycleField
@@ -120,10 +120,6 @@ def _one_stress(field: Field, slope: Slope, log_stress: Floats | None, median: f
     return _OneStress({**field.parameters, **added}, curve=field, median=median)  # type: ignore[arg-type]
 
 
-def _angle(load: Load) -> Value:
-    return np.arctan2(term(load, "stress_mean"), term(load, "stress_amplitude"))
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Rays(_Continued):
     """The curves at each stress ratio. All draws leave theirs at the same amplitude.
@@ -139,7 +135,7 @@ class _Rays(_Continued):
     shares: Floats
 
     def line(self, load: Load) -> tuple[Value, Value]:
-        angle = np.minimum(np.maximum(_angle(load), self.angles[0]), self.angles[-1])
+        angle = np.minimum(np.maximum(haigh_angle(load), self.angles[0]), self.angles[-1])
         knee, share = (
             xr.apply_ufunc(lambda x, v=values: np.interp(x, self.angles, v), angle)
             for values in (self.log_knees, self.shares)
@@ -155,7 +151,10 @@ def _rays(field: Any, slope: Slope, failures: Load | None, curve: float) -> Fiel
     flat, lives, span = few.flattened(), _UNTESTED, (0.8 if field.tension_only else -1.0, 1.4)
     if failures is not None:
         each = flat.log_life({name: v[:, None] for name, v in failures.items()}, curve)
-        each, span = np.median(each, axis=1), (_angle(failures).min(), _angle(failures).max())
+        each, span = (
+            np.median(each, axis=1),
+            (haigh_angle(failures).min(), haigh_angle(failures).max()),
+        )
         lives = np.array([each[np.isfinite(each)].mean(), each.max()])
     angles = np.linspace(*span, 24)
     ratios = (np.tan(angles) - 1) / (np.tan(angles) + 1 + 1e-9)

@@ -1,6 +1,7 @@
 """Which loads a field takes, which were tested, and for which it has no answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -49,6 +50,14 @@ class Scope:
         """`info` says what the stresses mean where there are no tests to say it."""
         self.field, self.data, self.info = field, data, info if data is None else data.info
         self.densities = densities
+        self.rule_error: Mapping[str, Any] | None = None
+        """The law of the critical sum, if the fit's priors replace the learned one."""
+
+    def with_field(self, field: Field) -> "Scope":
+        """For some of its draws, to which the densities then no longer belong."""
+        found = copy(self)
+        found.field, found.densities = field, list
+        return found
 
     @property
     def specimen_size(self) -> float:

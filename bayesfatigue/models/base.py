@@ -182,9 +182,10 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
         space, settings = problem.space, Settings.checked(seed, draws, tune, chains, target_accept)
         run, found = self._sample(problem, settings, progress)
         statement = problem.statement or self._statement
+        priors = replace(problem.priors, critical=self._priors.critical)
         about = {
             "model": {"name": self.name, "title": self._title, "statement": statement},
-            "priors": {"name": problem.priors.name, "values": problem.priors.as_dict()},
+            "priors": {"name": priors.name, "values": priors.as_dict()},
             "details": problem.details | found,
             "warnings": problem.warnings + (self._misfit(space, run) if run.diagnostics.ok else []),
         }

@@ -47,7 +47,8 @@ def sources_text(course: Course) -> str:
     """The variance shares. The choice of model is stated elsewhere, and in other terms."""
     shares = course.variance_shares()
     shares["data"] += shares.pop("model", 0)
-    parts = [f"{text} {shares[k]:.0%}" for k, text in _SOURCES.items() if shares.get(k, 0) >= 0.005]
+    names = _SOURCES | ({"critical": "the damage rule's error"} if course.case.rule_error else {})
+    parts = [f"{text} {shares[k]:.0%}" for k, text in names.items() if shares.get(k, 0) >= 0.005]
     return f"Whether one part fails depends on: {', '.join(parts)}." * bool(parts)
 
 

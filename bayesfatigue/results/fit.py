@@ -39,6 +39,7 @@ from bayesfatigue.results.plan import Plan, Request, plan_lives
 from bayesfatigue.results.posterior import Posterior
 from bayesfatigue.results.predictor import Predictor
 from bayesfatigue.results.standard import tolerance_curve
+from bayesfatigue.sampling.priors import CRITICAL
 from bayesfatigue.support.files import PathLike, check_destination
 
 _REPORT_REFITS = 3
@@ -64,6 +65,7 @@ class Fit(Predictor, Posterior[Specimens]):
         Predictor.__init__(
             self, field, data, densities=cache(partial(_densities, idata, data, field))
         )
+        self._scope.rule_error = self.priors.get(CRITICAL)
 
     def __repr__(self) -> str:
         return f"<Fit: {self.model} on {len(self.data)} tests; diagnostics {self.diagnostics}>"
@@ -85,9 +87,7 @@ class Fit(Predictor, Posterior[Specimens]):
             return self._scope.densities()[number : number + 1]
 
         members = enumerate(self._field.members.items())
-        return {
-            k: Predictor(field, self.data, densities=partial(own, i)) for i, (k, field) in members
-        }
+        return {k: self._alike(field, self.data, partial(own, i)) for i, (k, field) in members}
 
     def model_share(self, values: xr.DataArray) -> xr.DataArray:
         """How much of the doubt about a result is the choice of model, from 0 to 1.

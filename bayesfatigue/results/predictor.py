@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from bayesfatigue.damage.allowable import allowable_scale
 from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.assumptions.conversion import check_load, usual_below_limit
+from bayesfatigue.damage.assumptions.rule_error import LEARNED
 from bayesfatigue.damage.component import Component, assess_component
 from bayesfatigue.damage.course import Course
 from bayesfatigue.damage.elements import Elements
@@ -172,7 +173,7 @@ class Predictor:
         load: ServiceLoad,
         *,
         rule: str | None = None,
-        critical: Any = None,
+        critical: Any = LEARNED,
         scale: Any = 1.0,
         bias: Any = 1.0,
         below_limit: str | None = None,
@@ -192,8 +193,10 @@ class Predictor:
             "recursion", "miner" or "taylor". By default the recursion, if the model can take it. A
             knee or fan curve has no damage index, so its draws always follow Miner's rule.
         critical
-            The damage sum at failure, by default 1: a part lasts that many times as long as the
-            rule says. A number, or a frozen SciPy distribution over the parts.
+            The damage sum at failure: a part lasts that many times as long as the rule says.
+            "learned" is its law in real spectrum tests. All parts share most of that doubt, and it
+            vanishes at a constant amplitude. Or a number, where 1 takes the rule as exact; or a
+            frozen SciPy distribution over the parts.
         scale
             A factor on all of a part's stresses. A number, or a distribution over the parts.
         bias
@@ -224,6 +227,7 @@ class Predictor:
         """
         check_load(load, self._scope.info)
         below_limit = usual_below_limit(load) if below_limit is None else below_limit
+        critical = LEARNED if critical is None else critical
         case = Case.of(
             self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
         )
@@ -257,6 +261,8 @@ class Predictor:
         ----------
         repeat
             How many times the load is applied. Half a pass holds half of every block.
+        critical
+            By default 1.
         below_limit
             By default "none", with a warning if that matters.
         earlier_load
@@ -350,7 +356,7 @@ class Predictor:
         outside = Review(loading, typical if loading.pool else 2).extrapolated
         if below_limit is None:
             cautions.of_small_cycles_in_repeats(loading, typical)
-        template = case.curves.template
+        template = loading.case.curves.template
         coords = {**template.coords, "extrapolated": outside, "monte_carlo_error": error}
         dims = (*template.dims, "realization")[: template.ndim + repeats.ndim - 1]
         values = repeats.reshape((*template.shape, *repeats.shape[1:]))
@@ -367,7 +373,12 @@ class Predictor:
         def changed(own: Density, free: np.ndarray) -> Field:
             return change(own.field(free))
 
-        return Predictor(field, data, self._scope.info.measure, densities=densities)
+        return self._alike(field, data, densities)
+
+    def _alike(self, field: Field, data: Specimens | None, densities: Densities) -> "Predictor":
+        found = Predictor(field, data, self._scope.info.measure, densities=densities)
+        found._scope.rule_error = self._scope.rule_error
+        return found
 
     def at_size(self, size: float) -> "Predictor":
         """The field of parts of another size, by the weakest link.

@@ -3,7 +3,8 @@
 import os
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ type PriorChoice = PathLike | Mapping[str, Any]
 FORMAT = 1
 NUMBERS = ("reference_stress",)
 """The keys that hold one positive number, and have no default."""
+CRITICAL = "critical"
+"""The table of the damage rule's error, which any model's priors may hold beside their own."""
 _NESTED = "average"
 
 type Keys = Mapping[str, str | None]
@@ -32,11 +35,14 @@ class Priors:
     numbers: Mapping[str, float]
     members: Mapping[str, "Priors"] = field(default_factory=dict)
     """Of an average, which has no others."""
+    critical: Mapping[str, Any] | None = None
+    """The table `CRITICAL`, in the form of `as_dict`, if it differs from the default."""
 
     def as_dict(self) -> dict[str, Any]:
         """In the form that a model's `priors` argument takes."""
         tables: dict[str, Distribution | Priors] = {**self.distributions, **self.members}
-        return {**self.numbers, **{key: table.as_dict() for key, table in tables.items()}}
+        found = {**self.numbers, **{key: table.as_dict() for key, table in tables.items()}}
+        return found | ({CRITICAL: deepcopy(self.critical)} if self.critical else {})
 
 
 def _bundled() -> dict[str, Path]:
@@ -70,7 +76,8 @@ def _keys() -> dict[str, Keys]:
         return LAWS[entry["distribution"]].support if isinstance(entry, dict) else None
 
     return {
-        name: dict.fromkeys(NUMBERS) | {key: support(entry) for key, entry in table.items()}
+        name: dict.fromkeys(NUMBERS * (name != CRITICAL))
+        | {key: support(entry) for key, entry in table.items()}
         for name, table in _defaults().items()
     }
 
@@ -79,8 +86,8 @@ def resolve(table: str, choice: PriorChoice, numbers: Sequence[str]) -> Priors:
     """The priors of a model that takes these `numbers`. The default set fills what is left out."""
     own = {key: kind for key, kind in _keys()[table].items() if kind or key in numbers}
     keys = _keys() | {table: own}
-    name, tables, overrides = _chosen(choice, keys, [table])
-    return _layered(name, table, tables, overrides, own)
+    name, tables, overrides, critical = _chosen(choice, keys, [table])
+    return replace(_layered(name, table, tables, overrides, own), critical=critical)
 
 
 def joined(parts: Sequence[Priors]) -> Priors:
@@ -92,20 +99,20 @@ def joined(parts: Sequence[Priors]) -> Priors:
 
 def resolve_joined(names: Sequence[str], choice: PriorChoice) -> Priors:
     """The priors of a model that draws on several tables. A dict mixes their keys."""
-    name, tables, overrides = _chosen(choice, _keys(), names)
+    name, tables, overrides, critical = _chosen(choice, _keys(), names)
     for key in overrides:
         check_choice(f"{names[-1]} prior", key, {k: 0 for own in names for k in _keys()[own]})
     parts = []
     for table in names:
         own = {key: entry for key, entry in overrides.items() if key in _keys()[table]}
         parts.append(_layered(name, table, tables, own, _keys()[table]))
-    return joined(parts)
+    return replace(joined(parts), critical=critical)
 
 
 def resolve_members(table: str, choice: PriorChoice, members: Sequence[str]) -> Priors:
     """The priors of an average, which has a table for each member."""
     own = {member: f"{table}.{member}" for member in members}
-    name, tables, overrides = _chosen(choice, _keys(), list(own.values()))
+    name, tables, overrides, critical = _chosen(choice, _keys(), list(own.values()))
     for member, entries in overrides.items():
         check_choice("member of the average", member, members)
         if not isinstance(entries, Mapping):
@@ -114,27 +121,31 @@ def resolve_members(table: str, choice: PriorChoice, members: Sequence[str]) -> 
         member: _layered(name, full, tables, overrides.get(member, {}), _keys()[full])
         for member, full in own.items()
     }
-    return Priors(name, {}, {}, each)
+    return Priors(name, {}, {}, each, critical)
 
 
 def _chosen(
     choice: PriorChoice, keys: Mapping[str, Keys], wanted: Sequence[str]
-) -> tuple[str, dict[str, dict[str, Any]], dict[str, Any]]:
-    """A name for the choice, its set's tables, and what it replaces in those."""
+) -> tuple[str, dict[str, dict[str, Any]], dict[str, Any], dict[str, Any] | None]:
+    """A name for the choice, its set's tables, what it replaces in those, and its `critical`."""
     overrides: dict[str, Any] = {}
     if isinstance(choice, Mapping):
         overrides = dict(choice)
         choice = overrides.pop("base", "default")
     path = _locate(choice)
     tables = _read(path, keys)
-    if not set(wanted) & set(tables) and path != _bundled()["default"]:
+    if not (
+        set(wanted) & set(tables) or set(tables) == {CRITICAL} or path == _bundled()["default"]
+    ):
         named = " or ".join(f"[{table}]" for table in wanted)
         raise InputError(
             f"The prior set {path.name} has no {named} table, so it says nothing about this "
             "model. Add one, or choose another set."
         )
     changed = f", with {', '.join(map(str, overrides))} replaced" if overrides else ""
-    return path.stem + changed, tables, overrides
+    own = _layered("", CRITICAL, tables, overrides.pop(CRITICAL, {}), keys[CRITICAL]).as_dict()
+    usual = _layered("", CRITICAL, {}, {}, keys[CRITICAL]).as_dict()
+    return path.stem + changed, tables, overrides, None if own == usual else own
 
 
 def _layered(

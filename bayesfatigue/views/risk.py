@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from bayesfatigue.damage.assumptions.factor import Factor
+from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.integration.inverse import Estimated
 from bayesfatigue.errors import ExtrapolationWarning, warn
 from bayesfatigue.fields.mixture import MixedField, model_share
@@ -16,10 +16,12 @@ from bayesfatigue.views.output import Output
 from bayesfatigue.views.summaries import aligned, probability_summary, table, value_summary
 
 
-def _critical(own: Factor) -> dict[str, float]:
-    if not own.uncertain:
-        return {"critical": own.median, "critical_sd": 0.0}
-    return {"critical": round(own.law.mean(), 12), "critical_sd": round(own.law.std(), 12)}
+def _critical(case: Case) -> dict[str, float]:
+    own, error = case.critical, case.rule_error
+    moments = error.moments if error else (own.median, 0.0)
+    if own.uncertain and not error:
+        moments = round(own.law.mean(), 12), round(own.law.std(), 12)
+    return {"critical": moments[0], "critical_sd": moments[1], "critical_learned": bool(error)}
 
 
 def described(damage: Damage) -> Output:
@@ -30,7 +32,7 @@ def described(damage: Damage) -> Output:
         "reliability_index": damage.reliability_index,
         "variance_shares": damage.variance_shares(),
         "below_limit": course.case.below_limit,
-        **_critical(course.case.critical),
+        **_critical(course.case),
         "monte_carlo_error": damage.monte_carlo_error,
         "rule": damage.rule,
         "rule_notes": damage.notes,

@@ -11,6 +11,7 @@ import xarray as xr
 from bayesfatigue.damage import BELOW_LIMIT, RULES
 from bayesfatigue.damage.assumptions.factor import Factor
 from bayesfatigue.damage.assumptions.mean_stress import Correction, with_ratio
+from bayesfatigue.damage.assumptions.rule_error import RuleError, is_learned
 from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.fields.base import Field, OwnLimitField
@@ -38,12 +39,16 @@ class Case:
     """With the ratio that the user may have added."""
     rule: str
     critical: Factor
+    """Differs from part to part, as the `scale` does."""
     scale: Factor
-    """Differs from part to part."""
     bias: Factor
     """Is shared by all parts."""
     below_limit: str
     correction: Correction | None
+    rule_error: RuleError | None = None
+    """If the critical sum is the learned one. The load then decides `critical`, and the next."""
+    shared_critical: Factor = Factor()  # noqa: RUF009
+    """A factor on the critical sum that all parts share."""
 
     @classmethod
     def of(
@@ -70,22 +75,28 @@ class Case:
         correction = None
         if mean_stress is not None:
             correction = Correction.of(mean_stress, tested_ratio, scope)
+        error = RuleError.of(scope.rule_error) if is_learned(critical) else None
         factors = (
-            Factor.of("critical", 1 if critical is None else critical, harm=-1),
+            Factor.of("critical", 1 if error or critical is None else critical, harm=-1),
             Factor.of("scale", scale),
             Factor.of("bias", bias),
         )
         tests = with_ratio(scope.info, tested_ratio)
-        return cls(scope, tests, rule, *factors, below_limit, correction)
+        return cls(scope, tests, rule, *factors, below_limit, correction, error)
 
     def times(self, factor: float) -> Self:
         """Under a load that is larger by this factor."""
         return replace(self, scale=self.scale.times(factor))
 
     def thinned(self, about: int) -> Self:
-        scope = self.scope
-        few = Scope(scope.field.thinned(about), scope.data, scope.info)
-        return replace(self, scope=few)
+        return replace(self, scope=self.scope.with_field(self.scope.field.thinned(about)))
+
+    def under(self, variation: float) -> Self:
+        """With the learned critical sum of a load that varies so much."""
+        if self.rule_error is None or self.rule_error.variation == variation:
+            return self
+        error = replace(self.rule_error, variation=variation)
+        return replace(self, rule_error=error, critical=error.own, shared_critical=error.shared)
 
     @property
     def median_factor(self) -> float:
@@ -107,7 +118,13 @@ class Case:
     @property
     def shared_doubts(self) -> int:
         """How many numbers, beside the field's parameters, each draw takes its own value of."""
-        return self.bias.uncertain + bool(self.correction and self.correction.uncertain)
+        return len(self.shared_names)
+
+    @property
+    def shared_names(self) -> list[str]:
+        """Of those numbers, in the order of their scores."""
+        doubts = {"bias": self.bias, "critical": self.shared_critical, "mean": self.correction}
+        return [name for name, own in doubts.items() if own and own.uncertain]
 
     @property
     def late_correction(self) -> Correction | None:
@@ -135,7 +152,9 @@ class Case:
         """The user's choices, and with `defaults` also what is assumed where there was none."""
         critical, scale, bias = self.critical, self.scale, self.bias
         found = [str(self.correction)] if self.correction else []
-        if defaults or not critical.is_one:
+        if self.rule_error:
+            found += [str(self.rule_error)] * (defaults or not critical.is_one)
+        elif defaults or not critical.is_one:
             text = f"The critical damage sum is {critical.words('for 90% of parts')}"
             text += f", with the mean {critical.law.mean():.3g}" if critical.uncertain else ""
             found.append(text + ": the damage rule is taken as exact" * critical.is_one + ".")

@@ -1,5 +1,6 @@
 """Stating a service load in the terms that a field was fitted in."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -73,9 +74,22 @@ def realize(
     return replace(schedule, runs=runs), off_series
 
 
-def amplitude_varies(load: ServiceLoad) -> bool:
+def _usual_runs(load: ServiceLoad) -> Sequence[Run]:
+    """The first pass and the further ones, or an urn's average. No seed changes them."""
     schedule = load.schedule(2, np.random.default_rng(0))
-    runs = schedule.urn.average(1).runs if isinstance(schedule, Drawn) else schedule.runs
+    return schedule.urn.average(1).runs if isinstance(schedule, Drawn) else schedule.runs
+
+
+def usual_pass(load: ServiceLoad) -> tuple[Cycles, Floats]:
+    """The cycles of one that is not the first, as the load states them, and their counts."""
+    runs = _usual_runs(load)
+    return (
+        (runs[-1].load, runs[-1].work) if runs else (Cycles({"stress": np.empty(0)}), np.empty(0))
+    )
+
+
+def amplitude_varies(load: ServiceLoad) -> bool:
+    runs = _usual_runs(load)
     return bool(runs) and Cycles.joined([run.load.rows(run.work > 0) for run in runs]).varies
 
 

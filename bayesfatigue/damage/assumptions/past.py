@@ -54,7 +54,7 @@ class Past:
             raise InputError(
                 f"The rule {case.rule} sums cycles, so a used part needs its earlier_load."
             )
-        if not case.critical.is_one:
+        if case.rule_error or not case.critical.is_one:
             raise InputError(
                 "A critical sum applies to the part's earlier cycles too. Give its earlier_load."
             )

@@ -150,7 +150,7 @@ class Lifetime:
         with np.errstate(all="ignore"):
             tables = [rule.lives.logs[0] for rule in risk.rules()]
         found = risk.sample.gathered([logs[:, logs.shape[1] // 2] for logs in tables])
-        return np.nan_to_num(found) + np.log(self.case.critical.median)
+        return np.nan_to_num(found) + self.sample.log_criticals(self.case)
 
     @property
     def typical_passes(self) -> float:

@@ -75,6 +75,7 @@ class Risk:
         large = self._tables or isinstance(case.scope.field, OwnLimitField)
         most = min(max(_CELLS // len(exposure.times), 50), 2500)
         self.sample = sample.in_pieces(most) if large else sample
+        self._log_criticals = sample.log_criticals(case)
         self._kept: dict[float, list[Rule]] = {}
         self._asked: tuple[Any, dict[float, Floats]] = None, {}
 
@@ -92,16 +93,15 @@ class Risk:
         return found
 
     def _given(self, rule: Rule, log_multiple: Floats) -> Floats:
-        """The probability as (row, draw, critical sum)."""
-        logs = log_multiple[:, None] - np.log(self.case.critical.median) - self._criticals[0]
-        logs = logs.clip(-LONGEST, LONGEST)
+        """The probability as (row, draw, critical sum), for multiples over the median sum."""
+        logs = (log_multiple[:, None] - self._criticals[0]).clip(-LONGEST, LONGEST)
         if self._tables and (self._keep or self.case.critical.uncertain or not rule.quick):
             return rule.lives.failed(logs)
         return probability_of(rule.log_hazard(logs[:, 0])).T[..., None]
 
     def by_critical(self, log_factor: float, log_multiple: Any) -> Floats:
         """The probability at each critical sum, as (draw, row, node), at one scale."""
-        multiple = np.broadcast_to(log_multiple, self.sample.count)
+        multiple = log_multiple - self._log_criticals
         rules, found = self.rules(log_factor)[::-1], []
         for rows, _ in self.sample:  # A table that is not kept goes as soon as it is used.
             found.append(self._given(rules.pop(), multiple[rows]).transpose(1, 0, 2))
@@ -124,8 +124,7 @@ class Risk:
         """After a multiple of the exposure, at stresses that are larger by the factor e^shift."""
         overloaded = self.overloaded(shift)
         if not (self.case.parts_differ or self._tables):
-            logs = log_multiple - np.log(self.case.critical.median)
-            logs = np.broadcast_to(logs, self.sample.count).clip(-LONGEST, LONGEST)
+            logs = (log_multiple - self._log_criticals).clip(-LONGEST, LONGEST)
             pairs = list(zip(self.sample, self.rules(shift, advance), strict=True))
             with np.errstate(all="ignore"):
                 found = self.sample.gathered([rule.log_hazard(logs[i]) for (i, _), rule in pairs])
@@ -180,8 +179,9 @@ def chosen_steps(case: Case, sample: Sample, exposure: Exposure, any_time: bool)
                 tables[steps.scale] = [
                     rule_for(case.rule, own.field)(own, end).lives for _, own in every
                 ]
-            at = (multiples[:, None] - np.log(case.critical.median) - sums).ravel()
-            found = every.gathered([lives.failed(at)[0] for lives in tables[steps.scale]])
+            at = (multiples[:, None] - sums).ravel() - every.log_criticals(case)[:, None]
+            pairs = zip(every, tables[steps.scale], strict=True)
+            found = every.gathered([lives.failed(at[rows])[0] for (rows, _), lives in pairs])
         return np.einsum(
             "f,fdmc,c->dm", weights, found.reshape(len(logs), few.count, len(multiples), -1), inner
         )

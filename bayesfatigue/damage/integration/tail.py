@@ -92,7 +92,7 @@ class _Search:
         kept = targets > -100
         points = points[kept]
         draws = self.draws(points).times(np.exp(case.scale.logs(points[:, -2])))
-        sums = np.log(case.critical.median) + case.critical.logs(points[:, -1])
+        sums = np.log(case.critical.median) + draws.log_critical + case.critical.logs(points[:, -1])
         rule = rule_for(case.rule, draws.field)
         lives = [rule(draws.times(np.exp(shift)), self._exposure).lives for shift in _SHIFTS]
         self._batches.append((lives, sums[:, None]))

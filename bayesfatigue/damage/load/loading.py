@@ -10,8 +10,9 @@ import numpy as np
 import scipy
 
 from bayesfatigue.damage.assumptions.case import Case
-from bayesfatigue.damage.assumptions.conversion import check_load, realize
+from bayesfatigue.damage.assumptions.conversion import check_load, realize, usual_pass
 from bayesfatigue.damage.assumptions.past import Past
+from bayesfatigue.damage.assumptions.variation import variation
 from bayesfatigue.damage.draws import Sample
 from bayesfatigue.damage.load.pool import Pool
 from bayesfatigue.damage.rules import cycle_damage
@@ -30,7 +31,7 @@ FEWEST = 20
 """The realizations of a random load that are taken at least, unless the user fixes the number."""
 REACH = 2.0
 """In ln: how much the load may be scaled, beyond its own scatter, on the same few classes."""
-_FEW_CLASSES, _TRIALS, _MOST_ORDERED = 24, 600, 200
+_FEW_CLASSES, _TRIALS, _MOST_ORDERED, _SCOUTS = 24, 600, 200, 100
 
 
 def chosen_seed(seed: int | None) -> int:
@@ -52,6 +53,7 @@ class Loading:
         self.case, self.load, self.exact, self.seed = case, load, exact, chosen_seed(seed)
         self.past, self._given = Past.of(case, *past), (past, realizations)
         check_load(load, case.scope.info)
+        self.case = case = case.under(self.variation) if case.rule_error else case
         self.random = isinstance(load, RandomLoad)
         self.adaptive = self.random and realizations is None
         wanted = FEWEST if realizations is None else realizations
@@ -61,6 +63,18 @@ class Loading:
         if isinstance(load, RandomLoad):
             first = load.schedule(1, np.random.default_rng(0))
             self.pool = Pool(first.urn, case, self.sample) if isinstance(first, Drawn) else None
+
+    @cached_property
+    def variation(self) -> float:
+        """An earlier load counts by the damage that it has done, up to one half."""
+        parts, share = [], 0.0
+        if earlier := self.past.earlier:
+            before = Spectrum.of(earlier, np.array([earlier.repeats]))
+            few = Sample.of(self.case).thinned(_SCOUTS)
+            sums = np.hstack([median_sums(own, before)[:, 0] for _, own in few])
+            share = min(float(np.median(sums)), 0.5)
+            parts.append((*usual_pass(self._given[0][0]), share))
+        return variation([*parts, (*usual_pass(self.load), 1 - share)])
 
     def under(self, case: Case) -> "Loading":
         """The same load, past and realizations under other assumptions."""

@@ -9,7 +9,7 @@ from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.mixture import MixedField, between_members
 from bayesfatigue.support.text import number
 
-_NOTABLE_PRIORS, _BINS_OF_BIAS = 1.5, 20
+_NOTABLE_PRIORS, _BINS = 1.5, 20
 
 
 def variance_shares(case: Case, average: Average, each: Floats) -> dict[str, float]:
@@ -21,10 +21,13 @@ def variance_shares(case: Case, average: Average, each: Floats) -> dict[str, flo
     parts |= {"critical": critical} if case.critical.uncertain else {}
     if isinstance(case.curves, MixedField):
         parts["model"] = between_members(case.curves, each)
-    if case.bias.uncertain:
-        bins = np.array_split(each[np.argsort(shared_scores(case)[:, 0])], _BINS_OF_BIAS)
-        parts["bias"] = np.var([own.mean() for own in bins])
-    parts["data"] = max(parts["data"] - parts.get("model", 0) - parts.get("bias", 0), 0)
+        parts["data"] -= parts["model"]
+    for name, scores in zip(case.shared_names, shared_scores(case).T, strict=True):
+        if name != "mean":
+            bins = np.array_split(each[np.argsort(scores)], _BINS)
+            shared = np.var([own.mean() for own in bins])
+            parts |= {name: parts.get(name, 0) + shared, "data": parts["data"] - shared}
+    parts["data"] = max(parts["data"], 0)
     total = sum(parts.values())
     return {name: float(part / total) if total else 0.0 for name, part in parts.items()}
 

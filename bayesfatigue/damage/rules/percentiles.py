@@ -13,7 +13,7 @@ import scipy
 from bayesfatigue.damage.draws import Draws
 from bayesfatigue.damage.rules.base import Lives, Rule
 from bayesfatigue.damage.spectrum import Spectrum
-from bayesfatigue.data.cycle import term
+from bayesfatigue.data.cycle import haigh_angle
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Load
 from bayesfatigue.fields.ops import limits_allowed
@@ -43,8 +43,7 @@ def merged(draws: Draws, spectrum: Spectrum) -> Spectrum:
         return Spectrum(load.rows(order), counts[:, order])
     keys = np.round(x / _STEP)
     if load.has_means:
-        angle = np.arctan2(term(load, "stress_mean"), term(load, "stress_amplitude"))
-        keys = np.round(x / _STEP / 2) * 100 + np.round(angle / _ANGLE)
+        keys = np.round(x / _STEP / 2) * 100 + np.round(haigh_angle(load) / _ANGLE)
     labels, totals = np.unique(keys, return_inverse=True)[1], counts.max(axis=0) + 1e-100
 
     def mean(values: Floats) -> Floats:
