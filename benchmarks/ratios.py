@@ -21,6 +21,7 @@ from scipy import stats
 import bayesfatigue as bf
 
 COLUMNS = ["stress_min", "stress_max", "cycles", "runout"]
+AROUND = np.array([-0.05, 0, 0.05])  # in ln of each life, to find the density
 METALS = ("alloy 508x", "hcf_multiR")
 
 
@@ -67,14 +68,14 @@ def regression(kept: pd.DataFrame, left: pd.DataFrame) -> tuple[np.ndarray, np.n
     variance = np.sum((y - x @ inverse @ y) ** 2) / freedom
     scale = np.sqrt(variance * (1 + ((at @ inverse) ** 2).sum(axis=1)))
     law = stats.t(freedom, at @ inverse @ y, scale)
-    return np.exp(law.median()), law.cdf(np.log(left["cycles"].values))
+    return np.exp(law.median()), law.cdf(np.log(left["cycles"].values) + AROUND[:, None])
 
 
 def predicted(model: bf.Predictor, left: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     tests = left[COLUMNS].to_xarray()
     load = {name: tests[name] for name in COLUMNS[:2]}
-    reached = model.failure_probability(**load, cycles=tests["cycles"]).mean(["chain", "draw"])
-    return model.predictive_life(**load).values, reached.values
+    each = (model.failure_probability(**load, cycles=tests["cycles"] * np.exp(h)) for h in AROUND)
+    return model.predictive_life(**load).values, np.array([p.mean(["chain", "draw"]) for p in each])
 
 
 def predict(material: str, group: int) -> dict:
@@ -89,10 +90,11 @@ def predict(material: str, group: int) -> dict:
         with suppress(bf.InputError):
             found[name] = predicted(member, left)
     failed, scores = left["runout"].values == 0, {}
-    for name, (median, reached) in found.items():
+    for name, (median, (low, reached, high)) in found.items():
         ratio = np.median(np.log(median.clip(1e-3, 1e30) / left["cycles"].values)[failed])
         below = real_data.below(left.assign(runout=~failed), reached, 0.05).sum()
-        scores[name] = [ratio, float(below)]
+        likelihood = np.where(failed, (high - low) / np.ptp(AROUND), 1 - reached)
+        scores[name] = [ratio, float(below), np.log(likelihood.clip(real_data.FLOOR)).sum()]
     warned = any("into compression" in str(warning.message) for warning in caught)
     about = {"tests": len(left), "ok": fit.diagnostics.ok, "warned": warned}
     return about | {"scores": scores, "weights": fit.weights}
@@ -108,14 +110,16 @@ if __name__ == "__main__":
     cases.sort(key=lambda case: kind(**case) != "metals")
     runs = resumed("ratios", cases, predict).assign(kind=[kind(**case) for case in cases])
     rows = pd.DataFrame(
-        {"kind": run.kind, "model": name, "tests": run.tests, "ratio": ratio, "below": below}
+        {"kind": run.kind, "model": name, "tests": run.tests}
+        | dict(zip(("ratio", "below", "score"), own, strict=True))
         for run in runs.itertuples()
-        for name, (ratio, below) in run.scores.items()
+        for name, own in run.scores.items()
     )
     groups = rows.assign(size=rows["ratio"].abs()).groupby(["kind", "model"], sort=False)
     table = {"answered": groups.size(), "median factor": np.exp(groups["size"].median())}
     table["worst unsafe factor"] = np.exp(groups["ratio"].max())
     table["below 5%"] = 100 * groups["below"].sum() / groups["tests"].sum()
+    table["log score"] = groups["score"].sum() / groups["tests"].sum()
     print(pd.DataFrame(table).sort_index(level=0, sort_remaining=False).round(2).to_string())
     print(runs.groupby("kind").agg({"tests": "sum", "group": "size", "ok": "sum", "warned": "sum"}))
     print(pd.DataFrame(list(runs["weights"])).groupby(runs["kind"]).mean().round(2).to_string())

@@ -11,6 +11,7 @@ from bayesfatigue.data.cycle import extremes
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field, IndexField, Load
 from bayesfatigue.fields.cycle import BOX, CycleField
+from bayesfatigue.fields.departure import SCORE, departure
 from bayesfatigue.fields.ops import Ops, Value
 from bayesfatigue.fields.percentile import PercentileField, Terms
 from bayesfatigue.fields.scatter import Scatter
@@ -51,7 +52,8 @@ class Equivalent(CycleField):
         return replace(self.curve, parameters=self.parameters, ops=self.ops)
 
     def severity(self, load: Load) -> Value:
-        return self.measure.log_stress(self.ops, self.parameters, load)
+        found = self.measure.log_stress(self.ops, self.parameters, load)
+        return found + departure(self, load) if SCORE in self.parameters else found
 
     def _one(self, load: Load) -> Load:
         return {"stress": self.ops.exp(self.severity(load))}

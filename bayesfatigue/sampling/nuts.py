@@ -12,7 +12,7 @@ from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_count, check_fraction
 from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.ops import NUMPY, limits_allowed
-from bayesfatigue.sampling.diagnostics import Diagnostics, convergence_table
+from bayesfatigue.sampling.diagnostics import ESS_MIN, Diagnostics, convergence_table
 from bayesfatigue.sampling.space import Start, Target
 from bayesfatigue.support.draws import DRAW_DIMS
 from bayesfatigue.support.progress import progress_bar, shows_progress
@@ -21,7 +21,7 @@ from bayesfatigue.support.progress import progress_bar, shows_progress
 _STATISTICS = {name: name for name in ("diverging", "energy", "n_steps", "step_size")}
 _STATISTICS |= {"logp": "lp", "depth": "tree_depth", "mean_tree_accept": "acceptance_rate"}
 _STATISTICS["maxdepth_reached"] = "reached_max_treedepth"
-_JITTER = 0.5
+_JITTER, _FAR_APART = 0.5, 1.2
 
 
 @dataclass(frozen=True)
@@ -84,13 +84,23 @@ def _clean(space: Target, run: Run) -> bool:
     return found.ok and not (space.demanding and (few or found.divergences > found.draws / 2000))
 
 
-def _second(space: Target, first: Run, progress: bool | None) -> Run:
-    return _run(space, first.start, first.settings.careful(space.target_accept), 2, progress)
+def _again(space: Target, run: Run, progress: bool | None) -> Run:
+    settings, found = run.settings.careful(space.target_accept), run.diagnostics
+    if found.attempts > 1:  # A longer run meets more divergences, so it is only for slow mixing.
+        slow = not replace(found, divergences=0).ok
+        settings = replace(settings, thin=run.settings.thin * (4 if slow else 1))
+    return _run(space, run.start, settings, found.attempts + 1, progress)
+
+
+def _nearly_sound(run: Run) -> bool:
+    """It failed, and not because too few draws were asked for or its chains stand apart."""
+    found = run.diagnostics
+    return not found.ok and found.draws >= 4 * ESS_MIN and found.rhat_max < _FAR_APART
 
 
 def sample(space: Target, settings: Settings, progress: bool | None) -> Run:
     run = _first(space, settings, progress)
-    return run if _clean(space, run) else _second(space, run, progress)
+    return run if _clean(space, run) else _again(space, run, progress)
 
 
 def sample_each(
@@ -99,7 +109,10 @@ def sample_each(
     progress: bool | None,
     hopeless: Callable[[Mapping[str, Run]], set[str]],
 ) -> dict[str, Run]:
-    """Several models, each with a seed of its own. Those found `hopeless` get no second run."""
+    """Several models, each with a seed of its own. Those found `hopeless` get no second run.
+
+    One of many fails more often than one alone, so those that nearly pass get a third.
+    """
     from bayesfatigue.sampling.compiled import compile_all
 
     compile_all(list(spaces.values()), progress)
@@ -111,7 +124,9 @@ def sample_each(
             advance(1)
         if again := {name for name, run in runs.items() if not _clean(spaces[name], run)}:
             for name in again - hopeless(runs):
-                runs[name] = _second(spaces[name], runs[name], False)
+                runs[name] = _again(spaces[name], runs[name], False)
+                if _nearly_sound(runs[name]):
+                    runs[name] = _again(spaces[name], runs[name], False)
     return runs
 
 

@@ -1,6 +1,7 @@
 """The fields on an equivalent stress, and the average over several stress ratios."""
 
 import json
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import stats
 
 import bayesfatigue as bf
 from bayesfatigue.cli import main
+from bayesfatigue.data.cycle import extremes
 from bayesfatigue.fields.ops import NUMPY
 
 MODELS = {f"walker-{curve}": bf.Walker(curve=curve) for curve in ("weibull", "knee", "fan")}
@@ -124,10 +126,59 @@ def test_the_average_follows_loads(average):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::bayesfatigue.ExtrapolationWarning")
+def test_the_bounds_widen_with_the_distance_from_the_tested_ratios(average):
+    member = average.members["constant-life"]._field
+    plain = replace(member, parameters={**member.parameters, "departure_scale": 0.0})
+    angles = np.array([0, np.pi / 4, np.pi / 8, -0.2, -0.4])  # R = -1 and 0 were tested.
+    cycles = {"stress_amplitude": 150, "stress_mean": 150 * np.tan(angles)[:, None]}
+    own, bare = (field.flattened().severity(extremes(cycles)) for field in (member, plain))
+    expected = 0.35 * np.array([0, 0, np.pi / 16, 0.2, 0.4])
+    np.testing.assert_allclose((own - bare).std(axis=1), expected, atol=1e-3)
+    np.testing.assert_allclose((own - bare).mean(axis=1), 0, atol=1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::bayesfatigue.ExtrapolationWarning")
+def test_the_far_tail_holds_that_doubt_too(average):
+    """The departure is a factor on the stress, so a bias of its size must do the same."""
+    member = average.members["walker"]
+    plain = bf.Predictor(
+        replace(member._field, parameters={**member._field.parameters, "departure_scale": 0.0})
+    )
+    block = bf.Blocks(stress_amplitude=200, stress_mean=200 * np.tan(-0.6), cycles=1e4)
+    wide = plain.service_life(block, bias=stats.lognorm(0.15 * 0.6))
+    at = wide.life(0.5).median().item() / 12
+    assert len(member._scope.densities()) == 1
+    assert member.service_life(block).predictive_probability(at).item() == pytest.approx(
+        wide.failure_probability(at).mean().item(), 0.35
+    )
+
+
+def test_the_knee_leads_on_walkers_stress_and_the_curves_fade_gently():
+    priors = bf.ModelAverage().priors
+    names = "walker-weibull", "walker", "walker-fan", "constant-life"
+
+    def weights(*evidence):
+        details = {"log_evidence": dict(zip(names, evidence, strict=True))}
+        return bf.ModelAverage._weights(priors, details, np.zeros((4, 1)))[:, 0]
+
+    assert weights(0, 0, 0, -50) == pytest.approx([0.18 / 2.8, 0.75, 0.52 / 2.8, 0])
+    assert weights(0, -12, 0, -50)[1] == pytest.approx(1 / (1 + np.exp(0.5) / 3))
+    assert weights(-40, -50, -45, 0) == pytest.approx([0, 0, 0, 1])
+
+
+@pytest.mark.slow
+def test_the_average_can_be_compared(walker, average):
+    table = bf.compare([average, walker], refits=0)
+    assert np.ptp(table["elpd"]) < 3
+
+
+@pytest.mark.slow
 def test_they_save_and_load(walker, average, tmp_path):
     for fit in walker, average:
         fit.save(tmp_path / "fit.nc")
-        again, load = bf.load(tmp_path / "fit.nc"), {"stress_amplitude": 150, "ratio": 0}
+        again, load = bf.load(tmp_path / "fit.nc"), {"stress_amplitude": 150, "ratio": -0.4}
         xr.testing.assert_identical(again.life(**load), fit.life(**load))
         assert (again.weights, again.priors) == (fit.weights, fit.priors)
     assert bf.ModelAverage(average.priors).priors == average.priors

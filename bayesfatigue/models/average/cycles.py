@@ -10,6 +10,8 @@ from bayesfatigue.data.series import series
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.base import Field
+from bayesfatigue.fields.departure import with_departure
+from bayesfatigue.fields.equivalent import Equivalent
 from bayesfatigue.models.average.members import MEMBERS, Members
 from bayesfatigue.models.mean_stress.estimators import MeanStressTests
 from bayesfatigue.models.mean_stress.frame import Frame
@@ -26,7 +28,8 @@ STATEMENT = (
     "bends either way, each on Walker's equivalent stress. “constant-life” adds a branch for "
     "failure in compression. The two “mean-stress” models are the Weibull and Gumbel forms of "
     "Castillo, Fernández-Canteli and co-workers. A model that these tests speak clearly against "
-    "loses its weight. Run-outs are censored."
+    "loses its weight. Away from the tested ratios the equivalent stresses are given an error, which "
+    "grows with the distance. Run-outs are censored."
 )
 _FORMS = ("weibull", "gumbel")
 
@@ -40,11 +43,15 @@ def _papers(data: Specimens, priors: Priors, form: str) -> Space:
     return MeanStressSpace(tests, resolve("mean-stress", "default", NUMBERS))
 
 
-def vanishing(field: Field, data: Specimens) -> Field:
-    """The papers' forms charge even for a cycle of no size, which would swamp a counted history.
+def as_member(field: Field, data: Specimens, priors: Priors, rng: np.random.Generator) -> Field:
+    """An equivalent stress may be off between and beyond the tested ratios.
 
-    As members they have an endurance limit at half the smallest tested amplitude.
+    The papers' forms charge even for a cycle of no size, which would swamp a counted history. As
+    members they have an endurance limit at half the smallest tested amplitude.
     """
+    if isinstance(field, Equivalent):
+        table = "walker" if field.options["measure"] == "walker" else "constant-life"
+        return with_departure(field, data.load, priors.members[table].numbers["departure"], rng)
     if field.kind != "mean-stress":
         return field
     least = term(data.load, "stress_amplitude").min() / 2
@@ -59,18 +66,15 @@ def _shows_branches(data: Specimens) -> bool:
 
 def on_cycles(data: Specimens, priors: Priors, model: str) -> Members:
     own, found = priors.members, Members(dict(priors.members))
-    total = sum(own[curve].numbers["weight"] for curve in MEMBERS)
     for curve in MEMBERS:
         both = joined([own[curve], own["walker"]])
         problem = on_equivalent_stress(data, both, curve, "walker", model)
-        weight = own["walker"].numbers["weight"] * own[curve].numbers["weight"] / total
-        found.add(f"walker-{curve}".removesuffix("-knee"), curve, problem, weight)
+        found.add(f"walker-{curve}".removesuffix("-knee"), curve, problem)
     if _shows_branches(data):
         both = joined([replace(own["fan"], numbers={}), own["constant-life"]])
         problem = on_equivalent_stress(data, both, "fan", "branches", model)
-        found.add("constant-life", "constant-life", problem, both.numbers["weight"])
+        found.add("constant-life", "constant-life", problem)
     with suppress(InputError):  # The failures do not span a surface.
         for form in _FORMS:
             found.spaces[f"mean-stress-{form}"] = _papers(data, own["mean-stress"], form)
-            found.weights.append(own["mean-stress"].numbers["weight"] / len(_FORMS))
     return found

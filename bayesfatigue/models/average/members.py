@@ -44,23 +44,20 @@ class Members:
 
     priors: dict[str, Priors]
     spaces: dict[str, Space] = field(default_factory=dict)
-    weights: list[float] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def add(self, name: str, table: str, problem: Problem, weight: float) -> None:
+    def add(self, name: str, table: str, problem: Problem) -> None:
         reference = {"reference_stress": problem.priors.numbers["reference_stress"]}
         own = self.priors[table]
         self.priors[table] = replace(own, numbers={**reference, **own.numbers})
         self.spaces[name] = problem.space
-        self.weights.append(weight)
         self.notes.extend(note for note in problem.warnings if note not in self.notes)
 
 
 def on_one_stress(data: Specimens, priors: Priors, model: str) -> Members:
     found = Members({name: priors.members[name] for name in MEMBERS})
     for name, member in MEMBERS.items():
-        own = priors.members[name]
-        found.add(name, name, member.problem(data, own, model), own.numbers["weight"])
+        found.add(name, name, member.problem(data, priors.members[name], model))
     return found
 
 

@@ -15,7 +15,7 @@ from bayesfatigue.fields.base import Field
 from bayesfatigue.models.average import cycles
 from bayesfatigue.models.average.members import MEMBERS, AverageSN, on_one_stress
 from bayesfatigue.models.average.pooling import pooled
-from bayesfatigue.models.average.weights import allotted, hopeless, weighted
+from bayesfatigue.models.average.weights import allotted, hopeless, judged, weight_before, weighted
 from bayesfatigue.models.base import Model, Problem, prior_field
 from bayesfatigue.models.weibull import METHODS, estimators
 from bayesfatigue.results.estimate import Estimate
@@ -79,14 +79,15 @@ class ModelAverage(Model):
 
     @staticmethod
     def _weights(priors: Mapping[str, Any], details: Mapping[str, Any], gains: Any) -> np.ndarray:
-        rows = [(priors[name]["weight"], own) for name, own in details["log_evidence"].items()]
-        learned, evidence = np.transpose(rows)[..., None]
-        return weighted(learned, evidence + gains)
+        evidence = details["log_evidence"]
+        before, own = np.transpose([[(weight_before(k, priors), v) for k, v in evidence.items()]])
+        return weighted(before, judged(evidence, own + gains))
 
     def _problem(self, data: Specimens) -> Problem:
         several = _several_means(data)
         found = (cycles.on_cycles if several else on_one_stress)(data, self._priors, self.name)
-        shares = np.divide(found.weights, sum(found.weights)).tolist()
+        before = [weight_before(name, self.priors) for name in found.spaces]
+        shares = np.divide(before, sum(before)).tolist()
         members = dict(
             zip(found.spaces, zip(found.spaces.values(), shares, strict=True), strict=True)
         )
@@ -109,8 +110,9 @@ class ModelAverage(Model):
 
         runs = sample_each(spaces, settings, progress, lambda r: hopeless(before, evidence_of(r)))
         evidence, data = evidence_of(runs), problem.space.data
-        runs = {k: replace(run, field=cycles.vanishing(run.field, data)) for k, run in runs.items()}
-        weights = weighted(before, np.array(list(evidence.values())))
+        for name, run in runs.items():
+            runs[name] = replace(run, field=cycles.as_member(run.field, data, problem.priors, rng))
+        weights = weighted(before, judged(evidence, np.array(list(evidence.values()))))
         members = allotted(weights, settings.chains * settings.draws, rng)
         shares = {name: float(np.mean(members == i)) for i, name in enumerate(spaces)}
         return pooled(runs, members, settings), {"weights": shares, "log_evidence": evidence}
