@@ -183,7 +183,9 @@ def main() -> None:
     counts = {f"{name}s": TESTS[name].nunique() for name in ("campaign", "source")}
     text = HEAD.format(**counts) + "".join(map(table, START, alone))
     text += "".join(map(table, (f"average.{name}" for name in START), together, weights))
-    Path(__file__).with_name("learned.toml").write_text(text, encoding="utf-8")
+    path = Path(__file__).with_name("learned.toml")
+    text += "".join(path.read_text(encoding="utf-8").partition("\n# Written by rule_error.py")[1:])
+    path.write_text(text, encoding="utf-8")
     print(rules(members, together, weights).round(3).to_string())
 
 
