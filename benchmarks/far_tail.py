@@ -62,7 +62,10 @@ def rows(name: str, services: list, years: float, exact: float | None = None) ->
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bf.FatigueWarning)
     fits = [bf.Basquin().fit(TESTS, seed=seed) for seed in SEEDS]
-    exact, services = by_quadrature(fits[0].priors), [fit.service_life(YEAR) for fit in fits]
+    exact, services = (
+        by_quadrature(fits[0].priors),
+        [fit.service_life(YEAR, critical=1) for fit in fits],
+    )
     table = []
     for level in (1e-4, 1e-6, 1e-8):
         years = np.exp(
@@ -79,7 +82,7 @@ if __name__ == "__main__":
             },
         }
         for label, options in cases.items():
-            services = [fit.service_life(YEAR, **options) for fit in fits]
+            services = [fit.service_life(YEAR, **{"critical": 1} | options) for fit in fits]
             for level in (1e-6, 1e-8):
                 table.append(
                     rows(model.name + label, services, services[0].predictive_life(level).item())

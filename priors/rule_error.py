@@ -61,7 +61,7 @@ def log_likelihood(tests: pd.DataFrame, onset: float, shifts: np.ndarray) -> np.
 
 @dataclass(frozen=True)
 class Evidence:
-    """Each material's log-likelihood, by the onset and the slope of a `feature`, and then as above."""
+    """Each material's log-likelihood, by the onset, the slope of a `feature`, and as above."""
 
     logs: dict[str, np.ndarray]
     onsets: tuple[float, ...]

@@ -51,18 +51,22 @@ def test_the_grid_gives_the_known_values(exact):
 
 def test_down_to_1e_8_also_from_a_file(fit, exact, tmp_path):
     years = [0.25, 1, 5, 25]
-    found = fit.service_life(YEAR).predictive_probability(years)
+    found = fit.service_life(YEAR, critical=1).predictive_probability(years)
     assert exact(0.25) < 1e-8
     assert found.values == pytest.approx([exact(own) for own in years], 0.2)
     assert (found["monte_carlo_error"] / found).values == pytest.approx(0.055, abs=0.05)
     fit.save(tmp_path / "fit.nc")
-    again = bf.load(tmp_path / "fit.nc").service_life(YEAR).predictive_probability(years)
+    again = (
+        bf.load(tmp_path / "fit.nc").service_life(YEAR, critical=1).predictive_probability(years)
+    )
     assert again.values == pytest.approx(found.values)
 
 
 @pytest.mark.parametrize("name", ["scale", "bias"])
 def test_an_uncertain_load(fit, exact, name):
-    found = fit.service_life(YEAR, **{name: stats.lognorm(0.15)}).predictive_probability(0.5)
+    found = fit.service_life(
+        YEAR, critical=1, **{name: stats.lognorm(0.15)}
+    ).predictive_probability(0.5)
     assert found.item() == pytest.approx(exact(0.5, scatter=0.15), 0.25)
 
 
@@ -73,7 +77,10 @@ def test_damage_the_allowable_scale_and_a_component_use_it(fit, exact):
     assert damage.reliability_index == pytest.approx(stats.norm.isf(exact(1)), abs=0.04)
     assert with_error(damage.predictive_probability, damage.monte_carlo_error) in repr(damage)
     assert any("down to about 0.001" in note for note in damage.notes)
-    for factor in fit.allowable_scale(YEAR, 1e-7), fit.service_life(YEAR).allowable_scale(1, 1e-7):
+    for factor in (
+        fit.allowable_scale(YEAR, 1e-7),
+        fit.service_life(YEAR, critical=1).allowable_scale(1, 1e-7),
+    ):
         assert exact(1, factor) == pytest.approx(1e-7, 0.3)
         assert 0 < factor.monte_carlo_error < 0.04 * factor
     part = fit.component({"size": [2.0, 3.0], "stress": [1.0, 1.0]}, YEAR, specimen_size=1)
@@ -98,13 +105,14 @@ def test_the_commands_print_it_with_its_error(fit, exact, tmp_path, capsys):
 
 def test_an_average_is_the_weighted_sum_of_its_members(average_fit):
     load = bf.Blocks(stress=[330, 200], cycles=[100, 1e4])
-    service = average_fit.service_life(load)
+    service = average_fit.service_life(load, critical=1)
     at = service.predictive_life(1e-6).item()
     each = [
-        own.service_life(load).predictive_probability(at) for own in average_fit.members.values()
+        own.service_life(load, critical=1).predictive_probability(at)
+        for own in average_fit.members.values()
     ]
     assert np.dot(each, list(average_fit.weights.values())) == pytest.approx(1e-6, 0.25)
-    larger = average_fit.at_size(10).service_life(load).predictive_probability(at)
+    larger = average_fit.at_size(10).service_life(load, critical=1).predictive_probability(at)
     assert larger.item() == pytest.approx(1e-5, 0.3)
 
 
@@ -140,7 +148,7 @@ def test_a_component_can_be_pickled(average_fit):
 def test_without_a_density_few_draws_get_a_warning(fit):
     draws_alone = bf.Predictor(fit._field, fit.data)
     with pytest.warns(bf.FatigueWarning, match="rests on few draws"):
-        draws_alone.service_life(YEAR).predictive_probability(0.5)
+        draws_alone.service_life(YEAR, critical=1).predictive_probability(0.5)
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def under(table):
 
 
 def test_firm_parameters_give_the_closed_form_and_split_what_parts_share():
-    service = under(TABLE).service_life(LOAD)
+    service = under(TABLE).service_life(LOAD, bias=stats.lognorm(1e-6))
     own, shared = np.hypot(0.3, 0.4), 0.6
     pooled = stats.lognorm(np.hypot(own, shared), scale=np.exp(LOG_LIFE - 1))
     shares = [1e-7, 1e-3, 0.4]
@@ -51,6 +51,7 @@ def test_firm_parameters_give_the_closed_form_and_split_what_parts_share():
     logs = np.log(service.life(0.1))
     assert logs.mean().item() == pytest.approx(LOG_LIFE - 1 + own * stats.norm.ppf(0.1), abs=0.01)
     assert logs.std().item() == pytest.approx(shared, abs=0.01)
+    assert under(TABLE).service_life(LOAD).life(0.1).item() == pytest.approx(pooled.ppf(0.1), 0.005)
 
 
 def test_the_default_law_against_simulated_parts():
@@ -120,7 +121,8 @@ def test_every_query_takes_it_and_the_others_keep_a_sum_of_1(average_fit, rule):
 
 def test_its_share_of_the_variance_holds_what_parts_share_too():
     at = np.exp(LOG_LIFE - 1)
-    shares = under(TABLE).damage(LOAD, repeat=at, critical="learned").variance_shares()
+    damage = under(TABLE).damage(LOAD, repeat=at, critical="learned", bias=stats.lognorm(1e-6))
+    shares = damage.variance_shares()
     explained = 2 / np.pi * np.arcsin(1 - 0.3**2 / (0.3**2 + 0.4**2 + 0.6**2))
     assert shares["critical"] == pytest.approx(explained, abs=0.015)
     assert sum(shares.values()) == pytest.approx(1)
@@ -141,10 +143,10 @@ def test_an_earlier_load_counts_by_its_damage():
 
 def test_a_prior_file_replaces_it_and_the_fit_keeps_that(censored, write, tmp_path):
     text = '[critical]\nlog_median = { distribution = "normal", mean = -2.0, sigma = 0.1 }\n'
-    model = bf.Basquin(write(text, "mine.toml"))
+    model = bf.WeibullField(write(text, "mine.toml"))
     model.fit(censored, seed=1).save(tmp_path / "fit.nc")
     fit = bf.load(tmp_path / "fit.nc")
-    assert bf.Basquin(fit.priors).priors["critical"] == model.priors["critical"]
+    assert bf.WeibullField(fit.priors).priors["critical"] == model.priors["critical"]
     assert "critical" not in bf.ModelAverage("learned").priors
     for own in (fit, fit.at_size(1)):
         service = own.service_life(LOAD)

@@ -58,10 +58,8 @@ def test_every_model_against_simulated_parts(name, small):
     at, scores = service.life(0.05).item(), np.arange(-4, 4.1, 0.5)
     weights, sums = stats.norm.pdf(scores) / 2, LAWS["critical"].ppf(stats.norm.cdf(scores))
     steps = bf.Histogram(stress=STRESS, cycles=CYCLES * at)
-    each = [
-        field.service_life(steps, scale=np.exp(0.1 * z), **options).failure_probability(1 / sums)
-        for z in scores
-    ]
+    each = [field.service_life(steps, scale=np.exp(0.1 * z), critical=1, **options) for z in scores]
+    each = [own.failure_probability(1 / sums) for own in each]
     assert weights @ np.array(each) @ weights == pytest.approx(0.05, 0.02)
     along = field.damage(LOAD, repeat=at, **LAWS, **options)
     assert along.final_probability.item() == pytest.approx(0.05, 0.02)
@@ -71,7 +69,7 @@ def test_every_model_against_simulated_parts(name, small):
 @pytest.mark.parametrize("repeat", [0.4, 1, 2.5, 3, 17, 400])
 def test_each_draw_has_the_probability_of_damage(average_fit, rule, repeat):
     load = bf.Blocks(stress=STRESS[::-1], cycles=CYCLES[::-1] * 12 / repeat)
-    options = {"rule": rule, "below_limit": "haibach"}
+    options = {"rule": rule, "below_limit": "haibach", "critical": 1}
     expected = average_fit.damage(load, repeat=repeat, **options).final_probability
     found = average_fit.service_life(load, **options).failure_probability(repeat)
     assert 0.02 < expected.mean() < 0.9
@@ -93,7 +91,7 @@ def test_one_block_is_the_field(name):
 def test_a_history_in_few_classes_does_the_damage_of_all_its_cycles(average_fit, correction, small):
     few = bf.Predictor(average_fit._field.thinned(400), average_fit.data)
     options = {"mean_stress": correction, "tested_ratio": -1, "below_limit": small, "scale": 0.6}
-    service = few.service_life(HISTORY, **options)
+    service = few.service_life(HISTORY, critical=1, **options)
     at = np.ceil(service.life(0.1).median().item())
     expected = few.damage(HISTORY, repeat=at, **options).final_probability
     assert abs(service.failure_probability(at) - expected).mean() < 0.03 * expected.mean()
@@ -101,7 +99,7 @@ def test_a_history_in_few_classes_does_the_damage_of_all_its_cycles(average_fit,
 
 def test_a_historys_residue_closes_only_in_later_passes():
     history = bf.History(np.array([0, 1400, -600, 1000, -1400, 300]) * 2.2)
-    service = LINE.service_life(history)
+    service = LINE.service_life(history, critical=1)
     for repeat in (1, 2, 3):
         expected = LINE.damage(history, repeat=repeat).final_probability.item()
         assert service.failure_probability(repeat).item() == pytest.approx(expected, 1e-3)
@@ -158,7 +156,7 @@ def test_a_used_parts_repeats_under_an_uncertain_scale():
 
 def test_random_blocks_against_their_binomial_count():
     blocks, damage = bf.Blocks(stress=[400, 200], cycles=[4e3] * 2), 4e3 / np.exp(11)
-    service = LINE.service_life(bf.RandomBlocks(blocks), seed=1)
+    service = LINE.service_life(bf.RandomBlocks(blocks), critical=1, seed=1)
     for passes in (3, 5, 12):
         harsh = np.arange(2 * passes + 1)
         sums = damage * (harsh + (2 * passes - harsh) / 32)
@@ -173,7 +171,7 @@ def test_a_rare_overload_beside_the_usual_cycles():
     load = bf.RandomCycles(bf.Histogram(stress=[300, 3e4], cycles=[1, 1e-10]), cycles=1e4)
     at = np.array([1.0, 8, 20])
     usual = stats.norm.cdf((np.log(1e4 * at * 0.75**5) - 11) / 0.3)
-    found = LINE.service_life(load, seed=1).predictive_probability(at)
+    found = LINE.service_life(load, critical=1, seed=1).predictive_probability(at)
     assert found.values == pytest.approx(usual + 1e-6 * at * (1 - usual), 0.1)
 
 
@@ -181,7 +179,8 @@ def test_a_million_cycles_from_a_distribution_have_their_mean_damage():
     load = bf.RandomCycles(stats.rayleigh(scale=80), cycles=1e6)
     log_sum = np.log(1e6 * stats.rayleigh(scale=80 / 400).moment(5)) - 11
     at = np.exp(0.3 * stats.norm.ppf(1e-3) - log_sum)
-    assert LINE.service_life(load, seed=1).predictive_life(1e-3).item() == pytest.approx(at, 0.005)
+    service = LINE.service_life(load, critical=1, seed=1)
+    assert service.predictive_life(1e-3).item() == pytest.approx(at, 0.005)
     along = LINE.damage(load, repeat=at, seed=1)
     assert abs(along.predictive_probability - 1e-3) < 3 * along.monte_carlo_error < 1e-4
     scattered = LINE.damage(load, repeat=at, scale=stats.lognorm(0.2), seed=1)
@@ -191,7 +190,7 @@ def test_a_million_cycles_from_a_distribution_have_their_mean_damage():
 
 def test_a_narrow_band_load_has_rayleighs_damage():
     load = bf.GaussianLoad([9.9, 10.1], [100**2 / 0.2] * 2, duration=300)
-    found = LINE.service_life(load, seed=1, realizations=60).predictive_life(0.5)
+    found = LINE.service_life(load, critical=1, seed=1, realizations=60).predictive_life(0.5)
     exact = np.exp(11) / (3000 * stats.rayleigh(scale=100 / 400).moment(5))
     assert abs(found.item() - exact) < 4 * found["monte_carlo_error"] + 0.02 * exact < 0.4 * exact
 
@@ -217,7 +216,7 @@ def test_the_notes_and_the_plot(service):
     text = " ".join(service.notes)
     wanted = "critical damage sum is 0.5", "Haibach", "multiplied by 1 ", "bias", "about 0.001"
     assert [words for words in wanted if words not in text] == []
-    line = LINE.service_life(LOAD)
+    line = LINE.service_life(LOAD, critical=1)
     each = CYCLES * STRESS**5
     assert f"{each[2:].sum() / each.sum():.0%} of the damage comes from cycles outside" in repr(
         line

@@ -92,10 +92,15 @@ class Case:
         return replace(self, scope=self.scope.with_field(self.scope.field.thinned(about)))
 
     def under(self, variation: float) -> Self:
-        """With the learned critical sum of a load that varies so much."""
+        """With the learned critical sum of a load that varies so much.
+
+        A point estimate's answer stays one number, with all of that error integrated.
+        """
         if self.rule_error is None or self.rule_error.variation == variation:
             return self
         error = replace(self.rule_error, variation=variation)
+        if not (self.scope.field.is_posterior or self.shared_doubts):
+            return replace(self, rule_error=error, critical=error.whole)
         return replace(self, rule_error=error, critical=error.own, shared_critical=error.shared)
 
     @property

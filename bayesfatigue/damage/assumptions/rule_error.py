@@ -104,6 +104,10 @@ class RuleError:
         return Factor(1.0, self._law("shared") if self.weight else None, harm=-1)
 
     @property
+    def whole(self) -> Factor:
+        return Factor(self.median, self._law("own", "shared") if self.weight else None, harm=-1)
+
+    @property
     def moments(self) -> tuple[float, float]:
         """The mean of the whole sum, and its standard deviation."""
         if not self.weight:

@@ -28,8 +28,8 @@ STATEMENT = (
     "bends either way, each on Walker's equivalent stress. “constant-life” adds a branch for "
     "failure in compression. The two “mean-stress” models are the Weibull and Gumbel forms of "
     "Castillo, Fernández-Canteli and co-workers. A model that these tests speak clearly against "
-    "loses its weight. Away from the tested ratios the equivalent stresses are given an error, which "
-    "grows with the distance. Run-outs are censored."
+    "loses its weight. Away from the tested ratios the equivalent stresses are given an error, "
+    "which grows with the distance. Run-outs are censored."
 )
 _FORMS = ("weibull", "gumbel")
 
