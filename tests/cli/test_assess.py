@@ -37,16 +37,16 @@ def test_the_values_are_those_of_the_saved_fit(run, average_fit, tmp_path):
     strengths = {row["cycles"]: row for row in values["strengths"]}
     assert strengths[1e5]["design_strength"] == pytest.approx(fit.design_strength(1e5).item())
     assert (2e6 in strengths, strengths[1e7]["extrapolated"]) == (True, True)
-    risk = fit.damage(
-        bf.Blocks(stress=[280, 380], cycles=[1e5, 2e3]), repeat=2, below_limit="haibach"
-    )
+    load = bf.Blocks(stress=[280, 380], cycles=[1e5, 2e3])
+    risk = fit.damage(load, repeat=2, below_limit="haibach", critical="learned")
     assert values["failure_probability"]["mean"] == risk.final_probability.mean()
     assert "Miner's rule" in values["rule_notes"][0]
     assert any(note.startswith("Load:") for note in values["notes"])
     page = (tmp_path / "fit.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("The choice of model", "percentile curves", "&lt;b&gt;"))
     assert run("predict fit.nc --stress 330 --json")[0]["design_life"] == fit.design_life(330)
-    again, _ = run("damage fit.nc load.csv --repeat 2 --target 0.1 --below-limit haibach --json")
+    flags = "--repeat 2 --target 0.1 --below-limit haibach --critical learned --json"
+    again, _ = run(f"damage fit.nc load.csv {flags}")
     assert again["failure_probability"] == values["failure_probability"]
 
 
@@ -62,7 +62,7 @@ def test_a_spectrum_follows_haibachs_rule_and_shows_all_three(run, tmp_path):
     assert found["reliability_index"] == pytest.approx(-stats.norm.ppf(means[1]))
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert all(part in page for part in ("Walker correction", "uncertain scale", "Which cycles"))
-    again, _ = run(f"damage a.nc means.csv --allowable {means[0]} {flags}")
+    again, _ = run(f"damage a.nc means.csv --allowable {means[0]} --critical learned {flags}")
     assert again["failure_probability"]["mean"] == pytest.approx(means[0])
     assert again["allowable_scale"] == pytest.approx(1, 0.005)
     (tmp_path / "one.csv").write_text("range,cycles\n300,1e5\n0,10\n")

@@ -71,7 +71,7 @@ def test_the_fit_is_saved_before_the_load_is_worked_on(capsys):
     [
         ({"critcal": 0.3}, "Did you mean 'critical'"),
         ({"critical": 0.3}, "for a load, but there is none"),
-        ({"load": "year.csv", "critical": "high"}, "takes a sum"),
+        ({"load": "year.csv", "critical": "high"}, "or a sum"),
         ({"load": "year.csv", "critical": (1, -0.3)}, "standard deviation must be"),
         ({"load": "year.csv", "bias_scatter": 10}, "bias_scatter must be"),
         ({"load": "year.csv", "load_cycles_column": "count"}, "no column"),
