@@ -17,6 +17,7 @@ from .errors import FatigueWarning as FatigueWarning
 from .errors import InputError as InputError
 from .loads.blocks import Blocks as Blocks
 from .loads.blocks import Histogram as Histogram
+from .loads.duty import Duty as Duty
 from .loads.gaussian import GaussianLoad as GaussianLoad
 from .loads.history import History as History
 from .loads.pylife import from_pylife as from_pylife
@@ -28,6 +29,7 @@ from .loads.reading import read_psd as read_psd
 from .models.average.model import ModelAverage as ModelAverage
 from .models.basquin import Basquin as Basquin
 from .models.basquin import BasquinWeibull as BasquinWeibull
+from .models.code_curve.model import CodeCurve as CodeCurve
 from .models.coffin_manson import CoffinManson as CoffinManson
 from .models.compare import compare as compare
 from .models.crack.checks import CrackChecks as CrackChecks

@@ -9,6 +9,7 @@ takes about a quarter of an hour on two cores, and resumes where it was stopped.
 import os
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -22,6 +23,7 @@ import bayesfatigue as bf
 
 COLUMNS = ["stress_min", "stress_max", "cycles", "runout"]
 AROUND = np.array([-0.05, 0, 0.05])  # in ln of each life, to find the density
+DEPARTURES = (0, 0.2, 0.35, 0.5, 0.7, 1.0)  # tried for the member constant-life
 METALS = ("alloy 508x", "hcf_multiR")
 
 
@@ -89,6 +91,10 @@ def predict(material: str, group: int) -> dict:
     for name, member in fit.members.items():
         with suppress(bf.InputError):
             found[name] = predicted(member, left)
+    for scale in DEPARTURES if "constant-life" in fit.members else ():
+        own = {**fit._field.parameters, "constant-life_departure_scale": scale}
+        other = replace(fit._field, parameters=own)
+        found[f"departure {scale}"] = predicted(bf.Predictor(other, fit.data), left)
     failed, scores = left["runout"].values == 0, {}
     for name, (median, (low, reached, high)) in found.items():
         ratio = np.median(np.log(median.clip(1e-3, 1e30) / left["cycles"].values)[failed])
@@ -110,7 +116,7 @@ if __name__ == "__main__":
     cases.sort(key=lambda case: kind(**case) != "metals")
     runs = resumed("ratios", cases, predict).assign(kind=[kind(**case) for case in cases])
     rows = pd.DataFrame(
-        {"kind": run.kind, "model": name, "tests": run.tests}
+        {"kind": run.kind, "material": run.material, "model": name, "tests": run.tests}
         | dict(zip(("ratio", "below", "score"), own, strict=True))
         for run in runs.itertuples()
         for name, own in run.scores.items()
@@ -121,5 +127,8 @@ if __name__ == "__main__":
     table["below 5%"] = 100 * groups["below"].sum() / groups["tests"].sum()
     table["log score"] = groups["score"].sum() / groups["tests"].sum()
     print(pd.DataFrame(table).sort_index(level=0, sort_remaining=False).round(2).to_string())
+    tried = rows[rows["model"].str.startswith("departure")]
+    scores = tried.pivot_table("score", "material", "model", "sum")
+    print("The best departure without each material:", (scores.sum() - scores).idxmax(axis=1))
     print(runs.groupby("kind").agg({"tests": "sum", "group": "size", "ok": "sum", "warned": "sum"}))
     print(pd.DataFrame(list(runs["weights"])).groupby(runs["kind"]).mean().round(2).to_string())

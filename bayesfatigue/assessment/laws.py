@@ -61,6 +61,14 @@ def _critical(given: Any) -> Any:
 
 def _scattered(name: str, median: Any, scatter: float | None) -> Any:
     median = 1.0 if median is None else median
+    if isinstance(median, list | tuple):
+        if scatter or len(median) != 2:
+            raise InputError(
+                f"{name} takes a median, perhaps with {name}_scatter; or else a mean and its "
+                "standard deviation."
+            )
+        check_positive(**{name: median[0], "its standard deviation": median[1]})
+        return _lognormal(*median)
     if not scatter:
         return median
     check_positive(**{name: median})

@@ -1,11 +1,13 @@
 """The result of `assess`, of which the command's text, its JSON and its report are views."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from bayesfatigue.results.damage import Damage
 from bayesfatigue.results.fit import Fit
+from bayesfatigue.results.service import ServiceLife
 from bayesfatigue.support.files import PathLike
 from bayesfatigue.views.output import Output, as_json
 
@@ -20,6 +22,8 @@ class Assessment:
         The fit of the tests.
     damage
         Under the load; None without one.
+    service
+        The life under a case file's duty; None without one.
     warnings
         All that were raised.
 
@@ -34,7 +38,8 @@ class Assessment:
     damage: Damage | None
     warnings: tuple[str, ...]
     _output: Output = field(repr=False)
-    _design: dict[str, Any] = field(repr=False)
+    _write: Callable[[PathLike], None] = field(repr=False)
+    service: ServiceLife | None = None
 
     def __repr__(self) -> str:
         return self._output.text
@@ -55,7 +60,7 @@ class Assessment:
         --------
         >>> found.report("welds.html")
         """
-        self.fit.report(path, load=self.damage, **self._design)
+        self._write(path)
 
 
 def output_of(assessment: Assessment) -> Output:

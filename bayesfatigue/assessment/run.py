@@ -1,12 +1,13 @@
 """From tests, and perhaps a load, to design values and a risk by the model average."""
 
 import inspect
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from bayesfatigue.assessment.case_file import CaseFile
 from bayesfatigue.assessment.laws import assumptions
 from bayesfatigue.assessment.result import Assessment
 from bayesfatigue.assessment.steps import Service, Wanted, assessed
@@ -18,7 +19,9 @@ from bayesfatigue.loads.any_file import service_load
 from bayesfatigue.loads.options import PLAIN, PREFIXED, for_the_load
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.models.average.model import ModelAverage
+from bayesfatigue.models.code_curve.model import CodeCurve
 from bayesfatigue.sampling.priors import PriorChoice
+from bayesfatigue.support.files import PathLike
 from bayesfatigue.tables.table import Source
 
 _GROUPS = {
@@ -52,9 +55,10 @@ def _read(source: ServiceLoad | Source, options: dict[str, Any]) -> ServiceLoad:
 
 
 def assess(
-    tests: Specimens | Source,
+    tests: Specimens | Source | None = None,
     load: ServiceLoad | Source | None = None,
     *,
+    service: PathLike | None = None,
     repeat: float = 1,
     allowable: float | None = None,
     priors: PriorChoice = "default",
@@ -68,6 +72,9 @@ def assess(
     ----------
     tests, load
         Each a file, a DataFrame, or already read. A load may be blocks, a history or a PSD.
+    service
+        In place of a load, a case file: the loads, their mix, the assumptions, the life and the
+        target. It may name the tests, or a code curve that needs none.
     repeat
         How many times the load is applied.
     allowable
@@ -83,6 +90,7 @@ def assess(
         - Files to write: `out`, `report` and `export`. The fit is saved before the load is used.
         - Those of `read_specimens` and of `fit`. Those of the load's reader have the prefix
           `load_` if the tests' reader has them too.
+        - `details=True` prints more than one screen: every assumption, and the parameters.
 
     Returns
     -------
@@ -93,6 +101,7 @@ def assess(
     >>> found = assess("welds.csv", "year.csv", repeat=25, critical=(1, 0.3), seed=1)
     >>> print(found)
     >>> found.report("welds.html")
+    >>> assess(service="vehicle.toml").to_dict()["service"]["verdict"]["met"]
     """
     for name in options:
         check_choice("option", name, [own for group in _GROUPS.values() for own in group])
@@ -101,19 +110,58 @@ def assess(
         for group in _GROUPS.values()
     )
     check_positive(repeat=repeat)
-    wanted, service = Wanted(**asked), None
+    wanted, progress = Wanted(**{"details": False, **asked}), sampling.get("progress")
+    given = [*of_load, *assumed, *["repeat"] * (repeat != 1)]
+    given += ["allowable"] * (allowable is not None)
+    if service is not None:
+        if unused := given + ["load"] * (load is not None):
+            raise InputError(
+                f"A case file holds all that bears on the load, so that it can be reviewed. Drop "
+                f"--{unused[0].replace('_', '-')}, and state it there."
+            )
+        return _of_case(CaseFile.read(service), tests, reading, priors, wanted, sampling)
+    if tests is None:
+        raise InputError("Give a file of tests, or a case file with --service.")
     wanted.check(tests, load, priors)
-    if isinstance(tests, Specimens) and reading:
-        raise InputError(f"{next(iter(reading))} is for a file, and the tests are read already.")
-    data = tests if isinstance(tests, Specimens) else read_specimens(tests, **reading)
+    data, loaded = _tests(tests, reading), None
     if load is not None:
         read = _read(load, of_load)
         check_load(read, data.info)
         read.schedule(1, np.random.default_rng(0))  # It refuses an empty history.
-        chosen = assumptions(**assumed) | {"repeat": repeat, "progress": sampling.get("progress")}
-        service = Service(
+        chosen = assumptions(**assumed) | {"repeat": repeat, "progress": progress}
+        loaded = Service(
             read, chosen, None if allowable is None else check_fraction("allowable", allowable)
         )
-    elif of_load or assumed or repeat != 1 or allowable is not None:
+    elif given:
         raise InputError("Some options are for a load, but there is none. Give it with --load.")
-    return assessed(partial(ModelAverage(priors).fit, **sampling), data, wanted, service)
+    return assessed(partial(ModelAverage(priors).fit, **sampling), data, wanted, loaded, progress)
+
+
+def _tests(tests: Specimens | Source, reading: dict[str, Any]) -> Specimens:
+    if isinstance(tests, Specimens) and reading:
+        raise InputError(f"{next(iter(reading))} is for a file, and the tests are read already.")
+    return tests if isinstance(tests, Specimens) else read_specimens(tests, **reading)
+
+
+def _of_case(
+    case: CaseFile,
+    tests: Specimens | Source | None,
+    reading: dict[str, Any],
+    priors: PriorChoice,
+    wanted: Wanted,
+    sampling: dict[str, Any],
+) -> Assessment:
+    """Tests, priors and a seed that are given beside the case replace its own."""
+    tests = case.tests if tests is None else tests
+    priors = (case.priors or priors) if priors == "default" else priors
+    wanted.check(tests, case.tests, priors, *case.files)
+    if tests is None and (reading or case.reading or not case.curve):
+        raise InputError("The case has no tests. Name their file, or give a code's [curve] alone.")
+    reading = reading if isinstance(tests, Specimens) else case.reading | reading
+    data = None if tests is None else _tests(tests, reading)
+    if data is not None:
+        check_load(case.duty, data.info)
+    model = CodeCurve(**case.curve, priors=priors) if case.curve else ModelAverage(priors)
+    fitting = partial(model.fit, **{"seed": case.seed, **sampling})
+    case = replace(case, paper=case.on_paper(tests, priors))
+    return assessed(fitting, data, wanted, case, sampling.get("progress"))

@@ -4,11 +4,13 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+from bayesfatigue.assessment.case_file import CaseFile
 from bayesfatigue.assessment.result import Assessment
 from bayesfatigue.checks.verdicts import suspects
 from bayesfatigue.damage.assumptions.conversion import usual_below_limit
@@ -30,9 +32,12 @@ from bayesfatigue.report.export import check_format
 from bayesfatigue.results.damage import Damage, course_of
 from bayesfatigue.results.fit import Fit
 from bayesfatigue.results.record import field_of
+from bayesfatigue.results.sign_off import SignOff
 from bayesfatigue.support.files import PathLike, check_outputs
-from bayesfatigue.views import design, risk
+from bayesfatigue.support.progress import progress_bar
+from bayesfatigue.views import design, risk, sign_off
 from bayesfatigue.views.output import Output
+from bayesfatigue.views.sign_off_page import write_sign_off
 from bayesfatigue.views.summaries import noted
 
 
@@ -50,6 +55,7 @@ class Wanted:
     out: PathLike | None = None
     report: PathLike | None = None
     export: PathLike | None = None
+    details: bool = True
 
     @property
     def loads(self) -> dict[str, Any]:
@@ -110,7 +116,8 @@ def _kept_warnings(reworded: Sequence[str]) -> Iterator[Callable[[], tuple[str, 
 
 def _design_values(fit: Fit, wanted: Wanted) -> list[Output]:
     """Design values that the user did not ask for must not cost them the fit."""
-    for message in suspects(field_of(fit.idata), fit.data) if fit.diagnostics.ok else ():
+    own = field_of(fit.idata)
+    for message in suspects(own, fit.data) if fit.diagnostics.ok and not own.prescribed else ():
         warn(message, DataWarning)
     try:
         values = design.design_values(fit, wanted.loads, wanted.counts, wanted.design)
@@ -119,6 +126,24 @@ def _design_values(fit: Fit, wanted: Wanted) -> list[Output]:
             raise
         return [Output(f"There are no design values. {error}", {"lives": [], "strengths": []})]
     return [values, *design.category(fit, wanted.category)]
+
+
+def _beside_a_load(parts: list[Output], wanted: Wanted) -> list[Output]:
+    """The design values are then details, unless some were asked for."""
+    asked = wanted.loads or wanted.counts or wanted.category
+    return parts if asked else [part.detail() for part in parts]
+
+
+def _signed_off(
+    fit: Fit, case: CaseFile, progress: bool | None
+) -> tuple[SignOff, list[Output], list[Output]]:
+    with progress_bar("Service life", None, progress):
+        service = fit.service_life(case.duty, **case.assumed, seed=fit.seed, progress=False)
+        found = SignOff(service, case.asked)
+        output = sign_off.described(found, case.paper.title)
+    notes = case.duty.notes
+    read = Output(noted("The loads:", notes), {"notes": [f"Load {note}" for note in notes]})
+    return found, [output], [read.detail()] * bool(notes)
 
 
 def _in_service(fit: Fit, service: Service) -> tuple[Damage, list[Output]]:
@@ -134,30 +159,43 @@ def _in_service(fit: Fit, service: Service) -> tuple[Damage, list[Output]]:
         found.append(risk.allowable(factor, service.allowable))
     found += [risk.by_small_cycles(damage)] if course_of(damage).varies else []
     read = Output(noted("The load:", load.notes), {"notes": [f"Load: {n}" for n in load.notes]})
-    return damage, found + [read] * bool(load.notes)
+    return damage, found + [read.detail()] * bool(load.notes)
 
 
 def assessed(
-    fitting: Callable[[Specimens], Fit],
-    data: Specimens,
+    fitting: Callable[[Any], Fit],
+    data: Specimens | None,
     wanted: Wanted,
-    service: Service | None = None,
+    service: Service | CaseFile | None = None,
+    progress: bool | None = None,
 ) -> Assessment:
-    if wanted.category is not None:
+    if wanted.category is not None and data is not None:
         check_classable(data, wanted.category)
-    with _kept_warnings(doubts(service.load.notes) if service else ()) as raised:
+    with _kept_warnings(
+        doubts(service.load.notes) if isinstance(service, Service) else ()
+    ) as raised:
         fit = fitting(data)
         if wanted.out:
             fit.save(wanted.out)
-        found = _design_values(fit, wanted)
-        damage, more = _in_service(fit, service) if service else (None, [])
-        where = wanted.loads | wanted.design
-        output = design.described(fit, found + more).with_files(*wanted.files)
-        assessment = Assessment(
-            fit, damage, (), output, where | {"category": wanted.category, "cycles": wanted.counts}
-        )
+        found, where = _design_values(fit, wanted), wanted.loads | wanted.design
+        found = _beside_a_load(found, wanted) if service else found
+        damage, life, first, more = None, None, list[Output](), list[Output]()
+        if isinstance(service, Service):
+            damage, more = _in_service(fit, service)
+        design_values: dict[str, Any] = where | {
+            "category": wanted.category,
+            "cycles": wanted.counts,
+        }
+        write: Callable[[PathLike], None] = partial(fit.report, load=damage, **design_values)
+        if isinstance(service, CaseFile):
+            signed, first, more = _signed_off(fit, service, progress)
+            write = partial(write_sign_off, signed, fit, service.paper, raised())
+            life = signed.service
+        output = design.described(fit, found + more, first).with_files(*wanted.files)
+        output = output if wanted.details else replace(output, text=output.short)
         if wanted.report:
-            assessment.report(wanted.report)
+            with progress_bar("Report", None, progress):
+                write(wanted.report)
         if wanted.export:
             fit.export(wanted.export, **where)
-        return replace(assessment, warnings=raised())
+        return Assessment(fit, damage, raised(), output, write, life)

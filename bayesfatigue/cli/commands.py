@@ -18,7 +18,13 @@ def _demo(parser: Parser) -> None:
 
 
 def _assess(parser: Parser) -> None:
-    options.add_specimens(parser)
+    text = "a table of tests: stress, cycles, runout. A case file may name it instead"
+    parser.add_argument("file", metavar="FILE", nargs="?", help=text)
+    text = "a case file: loads, mix, assumptions, fleet, life and target"
+    parser.add_argument("--service", metavar="CASE.toml", help=text)
+    text = "also print every assumption, the risk along the load, and the parameters"
+    parser.add_argument("--details", action="store_true", help=text)
+    options.add_reading(parser, options.SPECIMENS)
     parser.add_argument("--load", help="blocks, a rainflow table, a history or a PSD")
     parser.add_argument("--repeat", metavar="K", type=float, default=1, help="apply it K times")
     options.add_results(parser)

@@ -21,7 +21,7 @@ def sized(fit: Predictor, args: argparse.Namespace) -> Predictor:
 
 
 def specimens(args: argparse.Namespace) -> Specimens:
-    return read_specimens(args.file, **options.values(args, options.SPECIMENS))
+    return read_specimens(args.file, **options.given(args, options.SPECIMENS))
 
 
 def model(args: argparse.Namespace, priors: str) -> Model:

@@ -20,7 +20,7 @@ _READING: dict[str, dict] = {
     "size_column": {"metavar": "COLUMN", "help": "lengths, areas or volumes, for the size effect"},
     "cycles_unit": {"choices": CYCLES_UNITS, "help": "the unit of the lives in the file"},
     "runout_at": {"metavar": "N", "type": float, "help": "lives of N cycles or more are run-outs"},
-    "no_runouts": {"action": "store_true", "help": "every specimen failed"},
+    "no_runouts": {"action": "store_true", "default": None, "help": "every specimen failed"},
     "measure": {"choices": MEASURES, "help": "what the stress column holds"},
     "unit": {"help": "the stress unit, for plots and reports"},
     "sheet": {"help": "of a workbook: name, or position from 1"},

@@ -144,6 +144,7 @@ class Course:
             factor = float(np.exp(np.average(logs, weights=average.by_scale)))
         risky = found.risk_by_row > _NOTABLE_RISK * found.added * average.weight
         review = Review(self.loading, self.repeat, self._failing, factor, risky)
+        review.check_steady(self.repeat)
         if self.loading.random and not self._lifetime:
             cautions.of_simulation(self.loading, found, self.repeat)
         return review

@@ -123,7 +123,7 @@ class Specimens:
         numbered = RowNames("row {}", range(1, len(lives) + 1))
         names = tuple(map(str, numbered if rows is None else rows))
         columns = {**texts, **load, "cycles": lives, "runout": flags, "rows": names}
-        if validation.check_lengths(columns) == 0:
+        if validation.check_lengths(columns) == 0 and not isinstance(self, NoSpecimens):
             raise InputError("The table holds no tests. Give one row for each specimen.")
         if cycle:
             validation.require_cycles(load, names)
@@ -191,6 +191,10 @@ class Specimens:
         columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
         extra = {f"{k} (as read)" if k in columns else k: cells for k, cells in self.extra.items()}
         return pd.DataFrame({**columns, **extra})
+
+
+class NoSpecimens(Specimens):
+    """What a model that needs no tests was fitted to, if it got none."""
 
 
 def stated(info: StressInfo) -> dict[str, Any]:

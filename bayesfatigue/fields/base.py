@@ -29,6 +29,8 @@ class Field(ABC):
     kind: ClassVar[str]
     """The field's name in saved fits."""
     load_names: ClassVar[tuple[str, ...]] = ("stress",)
+    prescribed: ClassVar[bool] = False
+    """Whether a design code gives it, for every stress and mean, and for small cycles too."""
 
     parameters: Mapping[str, Value]
     ops: Ops = NUMPY
@@ -72,6 +74,10 @@ class Field(ABC):
     def nominal_life(self, load: Load) -> Value:
         """ln N on the curve to which Miner's sum refers."""
         return self.log_life(load, log_hazard_of(0.5))
+
+    def as_drawn(self) -> "Field":
+        """Of a `prescribed` field: one whose median is the code's own curve."""
+        raise NotImplementedError
 
     def severity(self, load: Load) -> Value:
         """ln of the one stress that the life depends on, if there is one."""

@@ -188,7 +188,7 @@ def continued(
     The field is of parts `size` times the specimen. `like` is the result for other draws of the
     same model, which are to leave their curves at the same amplitudes.
     """
-    if rule not in SLOPES:
+    if rule not in SLOPES or field.prescribed:
         return field
     if isinstance(field, MixedField):
         return field.mapped(lambda member: continued(member, rule, failures, size))

@@ -18,7 +18,7 @@ _RULES: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "stress": ("a positive, finite number", lambda v: np.isfinite(v) & (v > 0)),
     "crack_length": ("a positive, finite number", lambda v: np.isfinite(v) & (v > 0)),
     "cycles": ("a positive number", lambda v: v > 0),
-    "at": ("a positive number of passes", lambda v: v > 0),
+    "at": ("a positive number of passes, or of a duty's unit", lambda v: v > 0),
     "probability": _FRACTION,
     "reliability": _FRACTION,
     **dict.fromkeys(NAMES, ("a finite number", np.isfinite)),

@@ -52,6 +52,15 @@ class Scope:
         self.densities = densities
         self.rule_error: Mapping[str, Any] | None = None
         """The law of the critical sum, if the fit's priors replace the learned one."""
+        self.usual: Floats | None = None
+        """Without tests: the stresses that tables are made for."""
+
+    @property
+    def listed(self) -> Load:
+        """The loads from which a table takes its rows."""
+        if self.data is None:
+            return {"stress": self.usual}
+        return {name: self.data.load[name] for name in self.field.load_names}
 
     def with_field(self, field: Field) -> "Scope":
         """For some of its draws, to which the densities then no longer belong."""

@@ -32,6 +32,8 @@ class Run:
     interleaved: bool = False
     given: Cycles | None = None
     """The load before it was put into a field's terms."""
+    sources: Indices | None = None
+    """In a duty: the number of each block's load."""
 
     @classmethod
     def mixed(cls, load: Cycles, cycles: Floats, start: float, end: float, period: float) -> "Run":

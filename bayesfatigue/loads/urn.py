@@ -1,7 +1,7 @@
 """Blocks or cycles drawn at random from a table: first how many of each, then their order."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -121,6 +121,12 @@ class Drawn(Schedule):
 
     urn: Urn
     counts: Any
+
+
+def usual_runs(load: ServiceLoad) -> Sequence[Run]:
+    """The first pass and the further ones, or an urn's average. No seed changes them."""
+    schedule = load.schedule(2, np.random.default_rng(0))
+    return schedule.urn.average(1).runs if isinstance(schedule, Drawn) else schedule.runs
 
 
 def counted(total: int, shares: Floats, rng: np.random.Generator, size: Any = None) -> Indices:

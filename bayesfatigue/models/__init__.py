@@ -18,4 +18,9 @@ MODELS = {
     "random-fatigue-limit": "fatigue_limit",
 }
 """The models of lives, by their names on the command line, and the modules that define them."""
-OTHERS = {"crack-growth": "crack.model", "staircase": "staircase.model", "series": "series.model"}
+OTHERS = {
+    "crack-growth": "crack.model",
+    "staircase": "staircase.model",
+    "series": "series.model",
+    "code-curve": "code_curve.model",
+}

@@ -243,6 +243,8 @@ class Model(Specification[Specimens, Space, Fit]):
     def check_priors(self, data: Specimens | Source, *, seed: int = 0) -> PriorChecks:
         """Simulate the campaign from the priors alone, to see if they allow tests like these."""
         problem, rng = self._prepare(data), np.random.default_rng(check_count("seed", seed, 0))
+        if not len(problem.space.data):
+            raise InputError("check_priors sets the priors against tests. Give some.")
         return PriorChecks(self._prior_field(problem, 2 * CAMPAIGNS, rng), problem.space.data, rng)
 
     def _prior_field(self, problem: Problem[Space], count: int, rng: np.random.Generator) -> Field:

@@ -43,7 +43,9 @@ class Classing:
             self._ranges: xr.DataArray = self._factor * fit.strength(
                 CLASSING_CYCLES, 1 - reliability
             )
-        self.strength = float(quantile(self._ranges, design_level(confidence, self._ranges.size)))
+            level = design_level(confidence, self._ranges.size)
+            self.strength = float(quantile(self._ranges, level))
+            self._bounded = bool(fit.life(1e-9)["extrapolated"])  # A code's curve is not.
         self.highest = categories.highest_category(self.strength)
 
     def probability(self, category: float) -> float:
@@ -72,7 +74,9 @@ class Classing:
     @cached_property
     def cautions(self) -> list[str]:
         """A category stands for a whole line of slope 3, of which one point was judged."""
-        stress, found = self._fit.data.stress, []
+        stress, found = self._fit.data.stress, list[str]()
+        if not self._bounded:
+            return found
         if self.strength < self._factor * stress.min():
             found.append("That stress range is below every tested one, so it rests on the model.")
         if self.highest:

@@ -52,6 +52,8 @@ class Design:
 
 def round_counts(data: Specimens) -> np.ndarray:
     """The powers of ten among the tests' counts and the next; and 2e6, if they come near it."""
+    if not len(data):
+        return np.array([1e5, CLASSING_CYCLES, 1e7, 1e8])
     first, last = np.floor(np.log10([data.cycles.min(), data.cycles.max()]))
     decades = 10.0 ** np.arange(first + 1, last + 1.5)
     return np.union1d(decades, [CLASSING_CYCLES] if data.cycles.max() > 2e5 else [])

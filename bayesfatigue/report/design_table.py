@@ -28,6 +28,8 @@ _NONE = np.nan, np.nan
 
 def _curves(data: Specimens, regress: Regress) -> tuple[dict[Held, Any], str]:
     """One for each series that has enough failures, in amplitudes; or why there is none."""
+    if not len(data):
+        return {}, "They need tests."
     if "stress" in data.load:
         try:
             return {None: regress(data)}, ""

@@ -34,9 +34,17 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Listing:
+    """Text that keeps its lines."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Section:
     title: str
-    parts: list[str | pd.DataFrame | Picture]
+    parts: list[str | pd.DataFrame | Picture | Listing]
+    new_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,7 @@ def write_page(
     loader = PackageLoader("bayesfatigue.report")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, **layout)
     environment.tests["table"] = lambda part: isinstance(part, pd.DataFrame)
+    environment.tests["listing"] = lambda part: isinstance(part, Listing)
     template = environment.get_template("report.html")
     page = template.render(title=title, subtitle=subtitle, verdict=verdict, sections=sections)
     with replacing(path) as scratch:

@@ -38,6 +38,21 @@ def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: A
     # The members of an average part below the tests, so more of that is shown.
     stress = np.geomspace(tested[0] / margin ** (3 if average else 1), tested[1] * margin, 120)
     limits = data.cycles.min() / 5, data.cycles.max() * (100 if average else 10)
+    draw_percentiles(ax, fitted, stress, probabilities)
+    if average:
+        _draw_members(ax, average, stress)
+    _draw_by_size(ax, data, fitted.size)
+    ax.axhspan(stress[0], tested[0], color=style.SHADE, zorder=0, label="not tested")
+    ax.axhspan(tested[1], stress[-1], color=style.SHADE, zorder=0)
+    ax.set(xscale="log", xlim=limits, xlabel="Cycles", ylabel=style.literal(data.info.label))
+    style.log_stress_axis(ax, stress[0], stress[-1])
+    ax.legend(loc="upper right", fontsize="small", handlelength=3)
+    return ax
+
+
+def draw_percentiles(
+    ax: Axes, fitted: Field, stress: np.ndarray, probabilities: ArrayLike | None
+) -> None:
     levels = percentiles(probabilities)
     for level, colour in zip(levels, cycle(style.COLOURS)):
         with limits_allowed():
@@ -49,15 +64,6 @@ def field(fitted: Field, data: Specimens, probabilities: ArrayLike | None, ax: A
         if fitted.is_posterior:
             ax.fill_betweenx(stress, band["lower"], band["upper"], color=colour, alpha=0.2, lw=0)
     style.band_legend(ax, fitted.is_posterior)
-    if average:
-        _draw_members(ax, average, stress)
-    _draw_by_size(ax, data, fitted.size)
-    ax.axhspan(stress[0], tested[0], color=style.SHADE, zorder=0, label="not tested")
-    ax.axhspan(tested[1], stress[-1], color=style.SHADE, zorder=0)
-    ax.set(xscale="log", xlim=limits, xlabel="Cycles", ylabel=style.literal(data.info.label))
-    style.log_stress_axis(ax, stress[0], stress[-1])
-    ax.legend(loc="upper right", fontsize="small", handlelength=3)
-    return ax
 
 
 def _draw_members(ax: Axes, average: MixedField, stress: np.ndarray) -> None:

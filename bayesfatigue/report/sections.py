@@ -13,6 +13,7 @@ from bayesfatigue.report import check_plots
 from bayesfatigue.report.page import Picture, Plot, Section
 from bayesfatigue.report.style import Axes
 from bayesfatigue.sampling.diagnostics import DIVERGENT_SHARE_MAX, ESS_MIN, RHAT_MAX, Diagnostics
+from bayesfatigue.sampling.exact import EXACT
 from bayesfatigue.support.text import exact, number, parameter_table
 
 
@@ -30,6 +31,8 @@ class Checked(Protocol):
 
 
 def heading(model: str, data: Specimens, created: str) -> tuple[str, str]:
+    if not len(data):
+        return f"Fatigue report: {model.lower()}", f"No tests. Made {created[:10]}."
     return f"Fatigue report: {data.source or 'tests'}", (
         f"{model} fitted to {len(data)} tests, of which {data.runout.sum()} ran out. Fitted "
         f"{created[:10]}."
@@ -50,10 +53,13 @@ def mean_stress(plot_haigh: Plot) -> Section:
     return Section("Mean stress", [Picture.of(plot_haigh, caption)])
 
 
-def checks(found: Checked, plot_paper: Plot) -> Section:
+def checks(found: Checked, plot_paper: Plot | None) -> Section:
+    """Without the plot, only the verdicts."""
     verdicts = found.verdicts
     marks = verdicts["passed"].map({True: "Passed", False: "FAILED"})
     lines = [f"{marks[name]}, {name}: {text}" for name, text in verdicts["verdict"].items()]
+    if plot_paper is None:
+        return Section("Checks", [*lines])
     plots: dict[Plot, str] = {
         plot_paper: "Weibull paper. All loads are pooled through the field, and run-outs enter "
         "through the ranks. Where the model suits the tests, they follow the line.",
@@ -102,8 +108,10 @@ def sampling(
         f"A fit passes with R-hat at most {RHAT_MAX}, effective sample sizes (ESS) of at least "
         f"{ESS_MIN}, and at most {DIVERGENT_SHARE_MAX:.2%} divergent draws."
     )
+    if sampler["start"] == EXACT:
+        text = f"{diagnostics.draws:,} exact draws, in an order from seed {sampler['seed']}."
     if diagnostics.attempts > 1:
-        text += " The first run was not clean, so this is a second with more careful tuning."
+        text += " The first run was not clean, so this is another with more careful tuning."
     return Section("Parameters and sampling", [parameter_table(summary), text])
 
 

@@ -14,6 +14,7 @@ type Axes = matplotlib.axes.Axes
 BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
 COLOURS = (VERMILION, BLUE, GREEN, "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 RULE_COLOURS = {"recursion": BLUE, "miner": VERMILION, "taylor": GREEN}
+PURPLE = "#7b3294"
 INK, SHADE = "#222222", "#f0f0f0"
 SIZE = (7.5, 4.6)
 

@@ -82,7 +82,9 @@ class Checks(PriorChecks):
         loo = leave_one_out(field, data, refitter(fit), refits, progress, score=False)
         self.specimens, verdicts = judge_specimens(field, data, loo, rng)
         self.suspects = tuple(self.specimens.index[self.specimens["suspect"]])
-        lives = Predictor(field, data).life(probability=1 - reliability, **loads)
+        lives = Predictor(field, None if field.prescribed else data).life(
+            probability=1 - reliability, **loads
+        )
         self.sensitivity = sensitivity.prior_sensitivity(fit.idata, lives, loads)
         self._verdicts |= verdicts | {"prior sensitivity": sensitivity.verdict(self.sensitivity)}
 

@@ -9,7 +9,6 @@ import pandas as pd
 import xarray as xr
 
 from bayesfatigue.data.cycle import term
-from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import ExtrapolationWarning, InputError, check_fraction, warn
 from bayesfatigue.fields.base import Field
@@ -21,9 +20,8 @@ from bayesfatigue.support.draws import quantile, summarise
 _POINTS = 25
 
 
-def _tested(scope: Scope) -> tuple[Predictor, Specimens]:
-    assert scope.data is not None
-    return Predictor(scope.field, scope.data), scope.data
+def _plain(scope: Scope) -> Predictor:
+    return Predictor(scope.field, scope.data)
 
 
 def chosen_loads(scope: Scope, given: Mapping[str, Any], most: int) -> dict[str, Any]:
@@ -33,16 +31,8 @@ def chosen_loads(scope: Scope, given: Mapping[str, Any], most: int) -> dict[str,
         query = scope.query(dict(given))
         columns = xr.broadcast(*(query[name] for name in names))
         return {name: np.ravel(column) for name, column in zip(names, columns, strict=True)}
-    return _selected(*_tested(scope), most)
-
-
-def tested_loads(fit: Any, most: int) -> dict[str, Any]:
-    return _selected(fit, fit.data, most)
-
-
-def _selected(fit: Predictor, data: Specimens, most: int) -> dict[str, Any]:
-    names = [name for name in data.load if name != "size"]
-    loads = np.unique(np.column_stack([data.load[name] for name in names]), axis=0)[::-1]
+    fit = _plain(scope)
+    loads = np.unique(np.column_stack(list(scope.listed.values())), axis=0)[::-1]
     lives = quantile(fit.life(**dict(zip(names, loads.T, strict=True))), 0.5).values
     picked = np.unique(np.linspace(0, len(loads) - 1, most).round().astype(int))
     return dict(zip(names, loads[np.argsort(lives, kind="stable")[picked]].T, strict=True))
@@ -51,9 +41,9 @@ def _selected(fit: Predictor, data: Specimens, most: int) -> dict[str, Any]:
 def design_table(
     scope: Scope, where: Mapping[str, Any], reliability: float, confidence: float
 ) -> pd.DataFrame:
-    fit, data = _tested(scope)
-    if "stress" in data.load and not where:
-        where = {"stress": np.geomspace(data.stress.max(), data.stress.min(), _POINTS)}
+    fit, stress = _plain(scope), scope.listed.get("stress")
+    if stress is not None and not where:
+        where = {"stress": np.geomspace(stress.max(), stress.min(), _POINTS)}
     loads = chosen_loads(scope, where, _POINTS)
     design = fit.design_life(reliability=reliability, confidence=confidence, **loads)
     median = summarise(fit.life(**loads))
@@ -67,10 +57,9 @@ def design_table(
 def pylife_line(
     scope: Scope, where: Mapping[str, Any], reliability: float, confidence: float
 ) -> pd.Series:
-    _, data = _tested(scope)
-    if "stress" not in data.load and not where:
+    if "stress" not in scope.listed and not where:
         raise InputError("Give the curve's loads, such as stress_amplitude=[...] and ratio=0.1.")
-    if "stress" in data.load and data.info.measure not in ("range", "amplitude"):
+    if "stress" in scope.listed and scope.info.measure not in ("range", "amplitude"):
         raise InputError(
             "pyLife works in amplitudes, which this fit does not determine. Read the tests with "
             'measure="range" or "amplitude".'
@@ -83,12 +72,12 @@ def pylife_line(
 def _straight(
     scope: Scope, where: Mapping[str, Any], reliability: float, confidence: float
 ) -> pd.Series:
-    (fit, data), table = _tested(scope), design_table(scope, where, reliability, confidence)
+    fit, table = _plain(scope), design_table(scope, where, reliability, confidence)
     names = list(scope.field.load_names)
 
     def amplitude(load: Any) -> Any:
         if "stress" in load:
-            return load["stress"] / (2 if data.info.measure == "range" else 1)
+            return load["stress"] / (2 if scope.info.measure == "range" else 1)
         return term(load, "stress_amplitude")
 
     table = table.iloc[np.argsort(amplitude(table))]
@@ -117,14 +106,14 @@ def _with_knee(
 
     Just above it the true curve is longer than the line, since some parts never fail there.
     """
-    fit, data = _tested(scope)
+    fit = _plain(scope)
     highest = design_table(scope, where, reliability, confidence)["stress"].max()
     limit = float(quantile(limits, 1 - confidence))
     span = {"stress": np.geomspace(limit, max(highest, 1.2 * limit), _POINTS)}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ExtrapolationWarning)
-        series = _straight(Scope(line, data, data.info), span, reliability, confidence)
-    if limit < data.stress.min():
+        series = _straight(scope.with_field(line), span, reliability, confidence)
+    if limit < scope.listed["stress"].min():
         warn(
             f"The exported knee, at {limit:.4g}, is below every tested stress, so it rests on the "
             "model's form and the priors. Run-outs at low stresses would confirm it.",

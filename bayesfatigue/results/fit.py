@@ -19,7 +19,7 @@ from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.mixture import MixedField, model_share
 from bayesfatigue.fields.queries import labelled
-from bayesfatigue.fields.scope import Density
+from bayesfatigue.fields.scope import Density, Scope
 from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.report import check_plots, sections
 from bayesfatigue.report.categories import Classing
@@ -290,35 +290,61 @@ class Fit(Predictor, Posterior[Specimens]):
             )
         counts = round_counts(data) if cycles is None else labelled("cycles", cycles).values.ravel()
         design = Design(self, chosen_loads(self._scope, where, 6), reliability, confidence, counts)
-        classed = category is not None or categories.range_factor(data) == 1
-        classing, average = Classing(self, category) if classed else None, len(self.weights) > 1
+        classed = category is not None or (
+            categories.range_factor(data) == 1 and not self._field.prescribed
+        )
+        classing = Classing(self, category) if classed else None
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", errors.ExtrapolationWarning)  # The page marks them.
-            checks = None
-            if not self.details.get("untested"):
-                checks = Checks(self, design.loads, reliability, _REPORT_REFITS, False)
-            one_stress = "stress" in data.load
-            estimated = self._family.methods and (one_stress or not average)
-            parts = [
-                sections.fitted_field(self.plot_field, average and one_stress),
-                design_values(design, partial(tolerance_curve, **design.wanted)),
-                *([classing.section()] if classing else []),
-                *([service_load(course)] if course else []),
-                *([] if one_stress else [sections.mean_stress(self.plot_haigh)]),
-                *([model_choice(self, design)] if average else []),
-                *([sections.checks(checks, self.plot_weibull_paper)] if checks else []),
-                *([self._classical_section(course)] if estimated else []),
-                sections.tests(data),
-            ]
+            parts, failed = self._sections(design, course, classing.section() if classing else None)
             findings, cautions = design_findings(design, course)
         if classing and category is not None:
             findings, cautions = findings + classing.findings, cautions + classing.cautions
         heading = sections.heading(self._about("model")["title"], data, self.idata.attrs["created"])
-        cautions = [*(failures(checks.verdicts) if checks else ()), *cautions]
-        self._write_report(path, heading, findings, cautions, sections.limits(data, average), parts)
+        self._write_report(path, heading, findings, failed + cautions, self._limits, parts)
+
+    @property
+    def _limits(self) -> str:
+        return sections.limits(self.data, len(self.weights) > 1)
+
+    def _sections(
+        self, design: Design, course: Course | None, category: Section | None, brief: bool = False
+    ) -> tuple[list[Section], list[str]]:
+        """Of a report, and the checks that failed. A `brief` one has few pictures."""
+        checks, average, one_stress = None, len(self.weights) > 1, "stress" in self.data.load
+        if not self.details.get("untested"):
+            checks = Checks(self, design.loads, design.reliability, _REPORT_REFITS, False)
+        estimated = self._family.methods and (one_stress or not average) and not brief
+        paper = None if brief else self.plot_weibull_paper
+        parts = [
+            *([] if brief else [sections.fitted_field(self.plot_field, average and one_stress)]),
+            design_values(design, partial(tolerance_curve, **design.wanted)),
+            *([category] if category else []),
+            *([service_load(course)] if course else []),
+            *([] if one_stress else [sections.mean_stress(self.plot_haigh)]),
+            *([model_choice(self, design)] if average else []),
+            *([sections.checks(checks, paper)] if checks else []),
+            *([self._classical_section(course)] if estimated else []),
+            sections.tests(self.data),
+        ]
+        return parts, list(failures(checks.verdicts)) if checks else []
 
     def _classical_section(self, course: Course | None) -> Section:
         service: dict[str, Any] = {}
         if course and course.case.plain and not course.loading.past.used:
             service = {"load": course.loading.load, "repeat": course.repeat}
         return sections.classical(self.cross_check(**service))
+
+
+def scope_of(fit: Fit) -> Scope:
+    """For the views and reports, which say more of a fit than its public members do."""
+    return fit._scope  # noqa: SLF001
+
+
+def as_appendix(fit: Fit) -> tuple[list[Section], list[str]]:
+    """What a sign-off takes of a fit's own report, and the checks that failed."""
+    loads = chosen_loads(scope_of(fit), {}, 6)
+    with warnings.catch_warnings(action="ignore", category=errors.ExtrapolationWarning):
+        design = Design(fit, loads, 0.9, 0.9, round_counts(fit.data))
+        parts, failed = fit._sections(design, None, None, brief=True)  # noqa: SLF001
+    return [*parts, *fit._method(fit._limits)], failed  # noqa: SLF001

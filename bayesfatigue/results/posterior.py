@@ -79,7 +79,8 @@ class Posterior[Data]:
         for name, values in self._field.reported().items():
             estimate = floats(summarise(self._field.template + values, interval))
             rows[name] = estimate | table.get(name, {})
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+        found = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+        return found.reindex(columns=["median", "lower", "upper", "rhat", "ess_bulk", "ess_tail"])
 
     def save(self, path: PathLike) -> None:
         """Write the fit as one netCDF file. An existing file is replaced whole or not at all."""
@@ -94,12 +95,16 @@ class Posterior[Data]:
         limits: str,
         parts: list[Section],
     ) -> None:
+        verdict = judged(self.diagnostics, findings, [*self.warnings, *cautions])
+        write_page(path, *heading, verdict, [*parts, *self._method(limits)])
+
+    def _method(self, limits: str) -> list[Section]:
         statement = [self._about("model")["statement"], *self._family.describe(self.details)]
         priors, versions = self._about("priors"), self._about("versions")
-        method = sections.method(" ".join(statement), limits, priors, versions)
-        sampling = sections.sampling(self.summary(), self._about("sampler"), self.diagnostics)
-        verdict = judged(self.diagnostics, findings, [*self.warnings, *cautions])
-        write_page(path, *heading, verdict, [*parts, method, sampling])
+        return [
+            sections.method(" ".join(statement), limits, priors, versions),
+            sections.sampling(self.summary(), self._about("sampler"), self.diagnostics),
+        ]
 
 
 def announce(messages: Iterable[str], diagnostics: Diagnostics) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue._version import __version__
-from bayesfatigue.data.specimens import Specimens, stated
+from bayesfatigue.data.specimens import NoSpecimens, Specimens, stated
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.base import Field
 from bayesfatigue.results.families import family
@@ -107,7 +107,8 @@ def specimens_of(tree: xr.DataTree) -> Specimens:
     group = tree["constant_data"].to_dataset()
     columns: dict[str, Any] = {str(name): column.values for name, column in group.items()}
     texts = {key: json.loads(group.attrs[key]) for key in ("rows", "extra")}
-    return Specimens(**columns, **texts, **described(tree, "specimens"))
+    kind = Specimens if len(columns["cycles"]) else NoSpecimens
+    return kind(**columns, **texts, **described(tree, "specimens"))
 
 
 def check_consistency(tree: xr.DataTree) -> None:

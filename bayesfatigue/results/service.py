@@ -5,16 +5,24 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from bayesfatigue.damage.integration import periods
 from bayesfatigue.damage.integration.inverse import Estimated, judged_factor
-from bayesfatigue.damage.integration.lifetime import Lifetime
+from bayesfatigue.damage.integration.lifetime import Lifetime, failed_by
 from bayesfatigue.damage.integration.predictive import checked, warn_of_error
 from bayesfatigue.damage.load.loading import Loading
+from bayesfatigue.damage.notes import duty
 from bayesfatigue.damage.notes.review import EVIDENCE, Review
-from bayesfatigue.errors import InputError, check_fraction, check_positive, warn
+from bayesfatigue.damage.notes.shares import in_field_terms
+from bayesfatigue.data.validation import Floats
+from bayesfatigue.errors import InputError, check_count, check_fraction, check_positive, warn
 from bayesfatigue.fields.queries import arguments, result
+from bayesfatigue.loads.cycles import Cycles
+from bayesfatigue.loads.duty import Duty
+from bayesfatigue.loads.schedule import Run
 from bayesfatigue.report import service_plots
 from bayesfatigue.report.style import Axes
 from bayesfatigue.support.draws import design_level, draw_dims, floats, quantile, summarise
@@ -22,10 +30,11 @@ from bayesfatigue.support.progress import progress_bar
 from bayesfatigue.support.text import number, zero_notes
 
 _LARGE_ERROR = 0.1  # of a life
+_COUNTS = 4000  # of failures, for a point estimate
 
 
 class ServiceLife:
-    """The result of `Fit.service_life`. Lives and `at` count passes of the load, whole or not.
+    """The result of `Fit.service_life`. Lives and `at` count passes, or a `Duty`'s unit.
 
     Each argument may be a number, a list or a DataArray, as for a `Predictor`. The queries invert
     each other. The first one tabulates the load, and the later ones are quick.
@@ -47,8 +56,32 @@ class ServiceLife:
     def __repr__(self) -> str:
         life = {key: number(value) for key, value in floats(summarise(self.life(0.1))).items()}
         interval = f" (90% interval {life['lower']} to {life['upper']})" * self._field.is_posterior
-        head = f"10% fail within {life['median']} passes{interval}"
+        head = f"10% fail within {life['median']} {self.unit}{interval}"
         return "\n  ".join([f"<ServiceLife: {head}", *self.notes]) + ">"
+
+    @property
+    def unit(self) -> str:
+        """What lives are counted in: a `Duty`'s unit, or else "passes". They need not be whole.
+
+        Examples
+        --------
+        >>> print(service.life(0.1).median().item(), service.unit)
+        """
+        load = self._loading.load
+        return load.unit if isinstance(load, Duty) else "passes"
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Of the damage, by the names of a `Duty`'s loads. Any other load is {"load": 1.0}.
+
+        They are those of Miner's sum, for the weakest 1% of the parts at the median scale.
+
+        Examples
+        --------
+        >>> max(service.shares, key=service.shares.get)  # the road that does the damage
+        """
+        load, found = self._loading.load, self._review.shares
+        return duty.by_load(load, found) if isinstance(load, Duty) else {"load": 1.0}
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -93,11 +126,13 @@ class ServiceLife:
         >>> service.failure_probability(25).quantile([0.05, 0.95])
         """
         own = self._lifetime
-        return self._per_draw(
+        found = self._per_draw(
             lambda passes: checked(own.probability(own.sample, np.log(passes))),
             "failure_probability",
             at=at,
         )
+        self._review.check_steady(np.min(at))
+        return found
 
     def life(self, probability: ArrayLike = 0.5) -> xr.DataArray:
         """The passes by which the share `probability` of the parts has failed, per draw.
@@ -107,9 +142,12 @@ class ServiceLife:
         >>> service.life(0.1).median()  # B10
         """
         own = self._lifetime
-        return self._per_draw(
-            lambda share: np.exp(own.life(share)), "life", probability=probability
-        )
+        found = self._per_draw(lambda p: np.exp(own.life(p)), "life", probability=probability)
+        return self._steady(found)
+
+    def _steady(self, lives: xr.DataArray) -> xr.DataArray:
+        self._review.check_steady(float(quantile(lives, 0.5).min()))
+        return lives
 
     def design_life(self, reliability: ArrayLike = 0.9, confidence: float = 0.9) -> xr.DataArray:
         """The passes that the share `reliability` of the parts reaches, with this confidence.
@@ -124,7 +162,7 @@ class ServiceLife:
         lives = self._per_draw(
             lambda r: np.exp(own.life(1 - r)), "design_life", reliability=reliability
         )
-        return quantile(lives, level)
+        return self._steady(quantile(lives, level))
 
     def predictive_probability(self, at: ArrayLike) -> xr.DataArray:
         """That one part has failed after `at` passes, with all doubt integrated.
@@ -141,6 +179,7 @@ class ServiceLife:
         with self._working():
             found = self._lifetime.figures(np.log(passes.values.ravel()))
         warn_of_error(found)
+        self._review.check_steady(float(passes.min()))
         if not found.mean.any():
             warn(zero_notes(0.0)[0])
         return self._with_errors(passes, found.mean, found.error, "predictive_probability")
@@ -162,7 +201,8 @@ class ServiceLife:
                 f"This life rests on few draws, and may be too long by {errors.max():.0%} or more."
             )
         lives = np.exp(logs)
-        return self._with_errors(shares, lives, errors * lives.clip(max=1e300), "predictive_life")
+        errors = errors * lives.clip(max=1e300)
+        return self._steady(self._with_errors(shares, lives, errors, "predictive_life"))
 
     def allowable_scale(self, at: float, probability: float = 1e-3) -> Estimated:
         """The factor on all stresses at which `predictive_probability(at)` is `probability`.
@@ -178,16 +218,125 @@ class ServiceLife:
         check_positive(at=at)
         target, loading = check_fraction("probability", probability), self._loading
         with self._working():
-            found, error = self._lifetime.allowable(np.log(at), target)
-        Review(loading.under(loading.case.times(np.exp(found + 1e-6))), at)
+            found, error = self._lifetime.allowable(failed_by(at), target)
+        Review(loading.under(loading.case.times(np.exp(found + 1e-6))), at).check_steady(at)
         return judged_factor(found, error)
 
+    def table(self, until: float, every: float | None = None) -> pd.DataFrame:
+        """The risk for one part, period by period, with all doubt integrated.
+
+        Parameters
+        ----------
+        until
+            The end of the last period.
+        every
+            The length of a period. By default 1; or a round tenth of `until`, if that is over 100.
+
+        Returns
+        -------
+        DataFrame
+            By the `service` at a period's end: the `accumulated` failure probability; the one
+            `in_period`, given survival to its start; the `reliability_index` of the latter; and
+            the standard `error` of the former.
+
+        Examples
+        --------
+        >>> service.table(until=25, every=1).query("reliability_index < 3.3")
+        """
+        ends = periods.ends_of(until, every)
+        with self._working():
+            found = periods.Periods.of(self._lifetime, np.append(0, ends[:-1]), ends)
+        warn_of_error(found.accumulated)
+        self._review.check_steady(ends[-1])
+        if not found.accumulated.mean.any():
+            warn(zero_notes(0.0)[0])
+        return found.frame()
+
+    def failures(self, at: ArrayLike, fleet: int, *, seed: int = 0) -> xr.DataArray:
+        """Draws of the number that have failed among `fleet` parts.
+
+        All parts share the doubt about the curve, the bias and most of the rule's error. So the
+        count is far wider than a binomial one. Its mean is `fleet * predictive_probability(at)`.
+
+        Parameters
+        ----------
+        at
+            The service that each part has seen. A failed part is not replaced.
+        fleet
+            The number of parts.
+        seed
+            Of the parts' own luck.
+
+        Returns
+        -------
+        DataArray
+            One count for each draw. Over several times it is one fleet's, and never falls.
+
+        Examples
+        --------
+        >>> service.failures(200_000, fleet=50_000).quantile([0.05, 0.5, 0.95])
+        """
+        fleet, rng = (
+            check_count("fleet", fleet),
+            np.random.default_rng(check_count("seed", seed, 0)),
+        )
+        shares = self.failure_probability(at)
+        shares = shares if draw_dims(shares) else shares.expand_dims(draw=_COUNTS)
+        rows = shares.values.reshape(np.prod([shares.sizes[d] for d in draw_dims(shares)]), -1)
+        order = rows.argsort(axis=1)
+        steps = np.diff(np.take_along_axis(rows, order, 1), prepend=0, append=1).clip(0, 1)
+        counts = rng.multinomial(fleet, steps / steps.sum(axis=1, keepdims=True)).cumsum(axis=1)
+        counts = np.take_along_axis(counts, order.argsort(axis=1), 1)
+        return shares.copy(data=counts.reshape(shares.shape)).rename("failures")
+
+    def equivalent_load(self, slope: float, cycles: float, at: float = 1.0) -> float:
+        """The damage-equivalent load: (Σ n S^slope / cycles)^(1 / slope), over `at` of service.
+
+        It is for comparing loads, and knows no knee. The stresses are in the measure of the tests,
+        after any mean stress correction and at the median scale. For a σmin/σmax model they are
+        ranges.
+
+        Parameters
+        ----------
+        slope
+            Of the S-N line that is supposed.
+        cycles
+            How many cycles of that load are to do the damage.
+        at
+            The service.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> service.equivalent_load(slope=5, cycles=2e6, at=200_000)
+        """
+        check_positive(slope=slope, cycles=cycles, at=at)
+        load, counts = one_pass(self._lifetime)
+        if not (top := load.size.max(initial=0)):
+            return 0.0
+        return float(top * (at / cycles * counts @ (load.size / top) ** slope) ** (1 / slope))
+
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Plot the failure probability against the passes, on log axes, with its 90% band.
+        """Plot the failure probability against the service, on log axes, with its 90% band.
 
         Examples
         --------
         >>> service.plot()
         """
         with self._working():
-            return service_plots.risk(self._lifetime, ax)
+            return service_plots.risk(self._lifetime, self.unit, ax)
+
+
+def one_pass(lifetime: Lifetime, factor: float = 1.0) -> tuple[Cycles, Floats]:
+    """The mean one in the field's terms, at a multiple of the median scale; and its counts."""
+    mean = lifetime.passes.mean
+    run = Run(mean.load, mean.counts[0], 0, 1)
+    return in_field_terms(lifetime.case, run, factor), run.work[run.work > 0]
+
+
+def engine_of(service: ServiceLife) -> tuple[Lifetime, Review]:
+    """For a sign-off, which says more of a service life than its public members do."""
+    return service._lifetime, service._review  # noqa: SLF001

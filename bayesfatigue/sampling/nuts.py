@@ -140,9 +140,16 @@ def _run(
     # Thinning must hide nothing: a kept draw answers for the transitions that led to it.
     grouped = trace["diverging"].reshape(settings.chains, settings.draws, settings.thin)
     stats["diverging"] = (DRAW_DIMS, grouped.any(axis=-1))
+    return run_of(space, kept["free"], stats, start, settings, attempt)
 
+
+def run_of(
+    space: Target, free: Floats, stats: xr.Dataset, start: Start, settings: Settings, attempt: int
+) -> Run:
+    """From the free numbers, as (chain, draw, coordinate)."""
+    index = {name: stats[name].values for name in DRAW_DIMS}
     dims, coords = (*DRAW_DIMS, "coordinate"), {**index, "coordinate": space.labels}
-    coordinates = xr.DataArray(space.coordinates(kept["free"]), coords, dims)
+    coordinates = xr.DataArray(space.coordinates(free), coords, dims)
     columns = [coordinates.sel(coordinate=name, drop=True) for name in space.priors]
     field = space.field(NUMPY, columns, space.constants)
     with limits_allowed():
@@ -151,7 +158,7 @@ def _run(
         likelihood = np.array([space.log_likelihood(c, NUMPY, space.constants) for c in by_chain])
     posterior = xr.Dataset({**reported, "coordinates": coordinates})
     table = convergence_table(posterior)
-    arrays = space.log_prior(coordinates.values), likelihood, kept["free"]
+    arrays = space.log_prior(coordinates.values), likelihood, free
     diagnostics = Diagnostics.of(table, stats, attempt)
     return Run(field, posterior, stats, *arrays, table, diagnostics, settings, start)
 

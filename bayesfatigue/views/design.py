@@ -1,6 +1,8 @@
 """A fit's design lives and strengths, which `fit` and `assess` print first."""
 
 import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,8 @@ from bayesfatigue.data.series import default_series
 from bayesfatigue.errors import ExtrapolationWarning
 from bayesfatigue.report.categories import Classing
 from bayesfatigue.report.design import round_counts
-from bayesfatigue.results.design_curve import tested_loads
-from bayesfatigue.results.fit import Fit
+from bayesfatigue.results.design_curve import chosen_loads
+from bayesfatigue.results.fit import Fit, scope_of
 from bayesfatigue.support.draws import summarise
 from bayesfatigue.support.text import design_label, exact, number, percent
 from bayesfatigue.views import summaries
@@ -59,7 +61,7 @@ def design_values(fit: Fit, loads: dict[str, Any], cycles: Any, design: dict[str
     """The user's own stresses and counts warn if they are outside the tests. All are marked."""
     failed, label, info = 1 - design["reliability"], design_label(**design), fit.data.info
     with warnings.catch_warnings():
-        loads, series = loads or tested_loads(fit, _LEVELS), held_terms(fit)
+        loads, series = loads or chosen_loads(scope_of(fit), {}, _LEVELS), held_terms(fit)
         design_life = fit.design_life(**loads, **design)
         if cycles is None:
             warnings.simplefilter("ignore", ExtrapolationWarning)
@@ -90,7 +92,7 @@ def design_values(fit: Fit, loads: dict[str, Any], cycles: Any, design: dict[str
 
 def category(fit: Fit, named: float | None) -> list[Output]:
     """The detail category, if one is named or the tests are stress ranges in MPa."""
-    if named is None and range_factor(fit.data) != 1:
+    if named is None and (range_factor(fit.data) != 1 or scope_of(fit).field.prescribed):
         return []
     found = Classing(fit, named)
     values: dict[str, Any] = {"detail_category": found.highest}
@@ -98,8 +100,12 @@ def category(fit: Fit, named: float | None) -> list[Output]:
     return [Output("\n".join([*found.findings, *found.cautions]), values)]
 
 
-def described(fit: Fit, results: list[Output]) -> Output:
-    """The results first; then the parameters, and how the table was read."""
-    data, tests = fit.data, summaries.tests_described(fit.data)
-    title = summaries.headline(fit, data.source, len(data), int(data.runout.sum()))
-    return joined(Output(title, fit.details), *results, summaries.posterior(fit), tests)
+def described(fit: Fit, results: list[Output], first: Sequence[Output] = ()) -> Output:
+    """The results; then, as details, the parameters and how the table was read."""
+    title, tests = Output(summaries.title_of(fit), fit.details), summaries.tests_described(fit.data)
+    sampled = f"Seed {fit.seed}. Diagnostics {'passed' if fit.diagnostics.ok else 'FAILED'}."
+    more = "--details adds the assumptions, the parameters and how the files were read."
+    posterior = replace(summaries.posterior(fit), brief=f"{sampled} {more}")
+    # A failed fit must be the first thing that is read.
+    start = [*first, title] if fit.diagnostics.ok else [title, *first]
+    return joined(*start, *results, posterior, tests.detail())

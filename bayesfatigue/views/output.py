@@ -14,17 +14,30 @@ class Output:
     text: str
     values: dict[str, Any]
     status: int = DONE
+    brief: str | None = None
+    """What is left of the text on one screen, if not all of it."""
+
+    @property
+    def short(self) -> str:
+        return self.text if self.brief is None else self.brief
+
+    def detail(self) -> "Output":
+        """Only for those who ask."""
+        return replace(self, brief="")
 
     def with_files(self, *names: object) -> "Output":
         written = "".join(f"\nWrote {name}" for name in names if name)
-        return replace(self, text=self.text + "\n" * bool(written) + written)
+        end = "\n" * bool(written) + written
+        return replace(self, text=self.text + end, brief=self.short + end)
 
 
 def joined(*parts: Output) -> Output:
     """As paragraphs. The notes of later parts, which tell of the tests, come first."""
     values = {key: value for part in parts for key, value in part.values.items()}
     values["notes"] = [note for part in parts[::-1] for note in part.values.get("notes", ())]
-    return Output("\n\n".join(part.text for part in parts), values, max(p.status for p in parts))
+    texts = [part.text for part in parts], [part.short for part in parts if part.short]
+    text, brief = map("\n\n".join, texts)
+    return Output(text, values, max(part.status for part in parts), brief)
 
 
 def as_json(values: Mapping[str, Any]) -> str:

@@ -7,6 +7,8 @@ from typing import Any
 
 from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.integration.inverse import Estimated
+from bayesfatigue.damage.notes.cautions import rule_notes
+from bayesfatigue.damage.notes.review import EVIDENCE
 from bayesfatigue.errors import ExtrapolationWarning, warn
 from bayesfatigue.fields.mixture import MixedField, model_share
 from bayesfatigue.report.service import index_text, sources_text
@@ -14,6 +16,8 @@ from bayesfatigue.results.damage import Damage, course_of
 from bayesfatigue.support.text import damage_table, error_text, rounded, zero_notes
 from bayesfatigue.views.output import Output
 from bayesfatigue.views.summaries import aligned, probability_summary, table, value_summary
+
+_NOTABLE = 1.5  # the factor between the rules for small cycles
 
 
 def _critical(case: Case) -> dict[str, float]:
@@ -58,10 +62,14 @@ def described(damage: Damage) -> Output:
         lines.append(f"Model doubt: {values['model_share']:.0%}")
     if course.case.parts_differ or course.case.bias.uncertain:
         lines.append(sources_text(course))
-    notes = [*damage.notes, *(course.priors[1:] if course.priors and not course.priors[0] else ())]
-    lines += ["\n  ".join([f"By the rule {damage.rule}:", *notes]), ""]
+    priors = course.priors[1:] if course.priors and not course.priors[0] else ()
+    # In brief, only the notes that bear on the figures shown: no 0 is among them without the table.
+    zeros = zero_notes(damage.final_probability)
+    brief = [*lines, *course.review.notes(every=False)[len(rule_notes(course.loading)) :]]
+    brief += [*[EVIDENCE] * (EVIDENCE in damage.notes), *zeros, *priors]
+    lines += ["\n  ".join([f"By the rule {damage.rule}:", *damage.notes, *priors]), ""]
     lines += ["Along the load (± is the Monte Carlo error):", table(damage_table(summary))]
-    return Output("\n".join(lines), values)
+    return Output("\n".join(lines), values, brief="\n".join(brief))
 
 
 def by_small_cycles(damage: Damage) -> Output:
@@ -72,7 +80,9 @@ def by_small_cycles(damage: Damage) -> Output:
     }
     rows = aligned({f"  {rule}": words for rule, (_, words) in found.items()})
     values = {"by_below_limit": {rule: summary for rule, (summary, _) in found.items()}}
-    return Output(f"By each rule for the cycles below the endurance limit:\n{rows}", values)
+    output = Output(f"By each rule for the cycles below the endurance limit:\n{rows}", values)
+    means = [summary["mean"] for summary, _ in found.values()]
+    return output if max(means) > _NOTABLE * min(means) else output.detail()
 
 
 @contextmanager

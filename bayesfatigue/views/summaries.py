@@ -23,9 +23,14 @@ def status_of(fit: Posterior) -> int:
 
 def headline(fit: Posterior, source: str, tests: int, runouts: int) -> str:
     title = record.described(fit.idata, "model")["title"]
-    lines = [f"{title}: {source}, {tests} tests, {runouts} run-outs"]
+    tested = f"{source}, {tests} tests, {runouts} run-outs".removeprefix(", ")
+    lines = [f"{title}: {tested if tests else 'no tests'}."]
     lines += [] if fit.diagnostics.ok else ["DO NOT USE THIS FIT: it failed its diagnostics."]
     return "\n".join([*lines, *family(fit.model).describe(fit.details)])
+
+
+def title_of(fit: Posterior[Specimens]) -> str:
+    return headline(fit, fit.data.source, len(fit.data), int(fit.data.runout.sum()))
 
 
 def noted(title: str, notes: Iterable[str]) -> str:
@@ -37,6 +42,8 @@ def tests_described(data: Specimens) -> Output:
     runouts = int(data.runout.sum())
     spans = {data.info.label_of(name): values for name, values in data.load.items()}
     spans["Cycles"] = data.cycles
+    if not len(data):
+        return Output("There are no tests.", {"n": 0, "runouts": 0, "notes": ()})
     lines = [
         noted(f"{data.source}: {len(data)} tests, {runouts} run-outs", data.notes),
         *(f"{name}: {exact(v.min())} to {exact(v.max())}" for name, v in spans.items()),

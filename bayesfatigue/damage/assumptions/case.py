@@ -163,7 +163,9 @@ class Case:
             text = f"The critical damage sum is {critical.words('for 90% of parts')}"
             text += f", with the mean {critical.law.mean():.3g}" if critical.uncertain else ""
             found.append(text + ": the damage rule is taken as exact" * critical.is_one + ".")
-        if defaults or self.below_limit != "none":
+        if self.scope.field.prescribed:
+            found.append("Small cycles count as the code's curve has it.")
+        elif defaults or self.below_limit != "none":
             found.append(_SMALL_CYCLES[self.below_limit])
         if not scale.is_one:
             found.append(f"All stresses are multiplied by {scale.words('for 90% of parts')}.")

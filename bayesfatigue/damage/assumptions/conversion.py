@@ -1,6 +1,6 @@
 """Stating a service load in the terms that a field was fitted in."""
 
-from collections.abc import Sequence
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +13,9 @@ from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import DataWarning, ExtrapolationWarning, InputError, doubts, warn
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.cycles import Cycles
+from bayesfatigue.loads.duty import Duty, in_common_terms, parts_of
 from bayesfatigue.loads.schedule import Run, Schedule, ServiceLoad
-from bayesfatigue.loads.urn import Drawn
+from bayesfatigue.loads.urn import usual_runs
 
 # In radians of the Haigh diagram: from R = -1 to -0.9, or from 0.1 to 0.16.
 _SAME_MEAN = 0.055
@@ -33,7 +34,7 @@ _UNKNOWN = (
 def check_load(load: object, tests: StressInfo) -> None:
     if not isinstance(load, ServiceLoad):
         raise InputError(
-            f"A load must be Blocks, a Histogram, a History or a random load, not a "
+            f"A load must be Blocks, a Histogram, a History, a random load or a Duty, not a "
             f"{type(load).__name__}."
         )
     if load.info.unit and tests.unit and not same_unit(load.info.unit, tests.unit):
@@ -49,6 +50,8 @@ def realize(
     scope, tests = case.scope, case.tests
     scope.check_founded()
     check_load(load, scope.info)
+    if isinstance(load, Duty):
+        return _realized_duty(load, repeats, rng, case, quiet)
     for message in () if quiet else doubts(load.notes):
         warn(message, DataWarning)
     if not quiet and load.info.unit == "%" and not tests.unit:
@@ -56,7 +59,10 @@ def realize(
     schedule = load.schedule(repeats, rng)
     runs: list[Run] = []
     off_series = False
-    if not (quiet or case.correction) and "stress" in scope.field.load_names:
+    if (
+        not (quiet or case.correction or scope.field.prescribed)
+        and "stress" in scope.field.load_names
+    ):
         _check_one_mean(schedule, tests)
     for run in schedule.runs:
         working = run.work > 0
@@ -74,22 +80,45 @@ def realize(
     return replace(schedule, runs=runs), off_series
 
 
-def _usual_runs(load: ServiceLoad) -> Sequence[Run]:
-    """The first pass and the further ones, or an urn's average. No seed changes them."""
-    schedule = load.schedule(2, np.random.default_rng(0))
-    return schedule.urn.average(1).runs if isinstance(schedule, Drawn) else schedule.runs
+def _realized_duty(
+    duty: Duty, repeats: float, rng: np.random.Generator, case: Case, quiet: bool
+) -> tuple[Schedule, bool]:
+    """Each load is put into the field's terms by itself, and all become one run."""
+    runs, off_series = dict[int, Run](), False
+    for i, (name, part) in enumerate(parts_of(duty).items()):
+        try:
+            with warnings.catch_warnings():
+                if off_series:  # One load's word on its mean stresses will do.
+                    warnings.simplefilter("ignore", ExtrapolationWarning)
+                schedule, off = realize(part, repeats, rng, case, quiet)
+        except InputError as error:
+            raise InputError(f"In the load {name!r}: {error}") from error
+        off_series |= off
+        if schedule.runs:
+            (runs[i],) = schedule.runs
+    if not runs:
+        return Schedule([], repeats), False
+    load, given = Cycles.joined([r.load for r in runs.values()]), [r.given for r in runs.values()]
+    whole = replace(
+        next(iter(runs.values())),
+        load=load,
+        cycles=np.hstack([run.cycles for run in runs.values()]),
+        given=Cycles.joined(given) if all(own and own.has_means for own in given) else load,  # type: ignore[arg-type]
+        sources=np.repeat(list(runs), [len(run.cycles) for run in runs.values()]),
+    )
+    return Schedule([whole], repeats), off_series
 
 
-def usual_pass(load: ServiceLoad) -> tuple[Cycles, Floats]:
+def usual_pass(load: ServiceLoad, tested: str | None = None) -> tuple[Cycles, Floats]:
     """The cycles of one that is not the first, as the load states them, and their counts."""
-    runs = _usual_runs(load)
+    runs = usual_runs(in_common_terms(load, tested) if isinstance(load, Duty) else load)
     return (
         (runs[-1].load, runs[-1].work) if runs else (Cycles({"stress": np.empty(0)}), np.empty(0))
     )
 
 
 def amplitude_varies(load: ServiceLoad) -> bool:
-    runs = _usual_runs(load)
+    runs = usual_runs(load)
     return bool(runs) and Cycles.joined([run.load.rows(run.work > 0) for run in runs]).varies
 
 

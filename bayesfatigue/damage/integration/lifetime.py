@@ -6,7 +6,7 @@ Those are made at times that grow by 3/2 and 4/3 in turn, and the times between 
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -188,17 +188,26 @@ class Lifetime:
         found = self.figures(time + np.array([0, 0.05]))
         return time, found.error[0] * 0.05 / share / max(np.log(found.mean[1] / share), 1e-9)
 
-    def allowable(self, time: float, target: float, tries: int = 3) -> tuple[float, float]:
-        """ln of the factor on the load, and its standard error."""
-        scale, times = self.case.scale, np.array([time])
+    def allowable(self, figure: "Figure", target: float, tries: int = 3) -> tuple[float, float]:
+        """ln of the factor on the load at which the figure is the target, and its error."""
+        scale = self.case.scale
         spacing = scale.logs(np.array([self.steps.scale]))[0] * scale.continuous
         spacing *= np.ceil(0.02 / spacing) if spacing else 0
-        found, error = inverse.allowable(lambda x: self.figures(times, x), target, 0.0, spacing)
-        there = self.figures(times, spacing * (found // spacing) if spacing else found)
+        at = cache(partial(figure, self))
+        found, error = inverse.allowable(at, target, 0.0, spacing)
+        there = at(spacing * (found // spacing) if spacing else found)
         rough = abs(found) > 0.1 and there.error[0] > _GOOD * there.mean[0] and self.predictive.tail
         if tries and (rough or abs(found) > REACH):
             # The tables and the tail were for another load.
             moved = Lifetime(self.loading.under(self.case.times(np.exp(found))))
-            rest, error = moved.allowable(time, target, tries - 1)
+            rest, error = moved.allowable(figure, target, tries - 1)
             found += rest
         return found, error
+
+
+type Figure = Callable[[Lifetime, float], Figures]
+"""One probability, from ln of a factor on the load."""
+
+
+def failed_by(passes: float) -> Figure:
+    return lambda lifetime, shift: lifetime.figures(np.log([passes]), shift)

@@ -24,6 +24,7 @@ from bayesfatigue.errors import check_count
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.blocks import blocks_per_repeat
 from bayesfatigue.loads.cycles import Cycles
+from bayesfatigue.loads.duty import Duty, shortest_period
 from bayesfatigue.loads.schedule import RandomLoad, Run, Schedule, ServiceLoad
 from bayesfatigue.loads.urn import Drawn
 
@@ -74,7 +75,7 @@ class Loading:
             sums = np.hstack([median_sums(own, before)[:, 0] for _, own in few])
             share = min(float(np.median(sums)), 0.5)
             parts.append((*usual_pass(self._given[0][0]), share))
-        return variation([*parts, (*usual_pass(self.load), 1 - share)])
+        return variation([*parts, (*usual_pass(self.load, self.case.tests.measure), 1 - share)])
 
     def under(self, case: Case) -> "Loading":
         """The same load, past and realizations under other assumptions."""
@@ -133,7 +134,8 @@ class Loading:
     def mixed(self, spectrum: Spectrum) -> Exposure:
         """Of a new part, with no order but that of a few repeating blocks."""
         found = Exposure(lambda: spectrum, self.reduced, np.ones(len(spectrum.counts)))
-        return replace(found, one_pass=self._one_pass)
+        rarest = 1 / shortest_period(self.load) if isinstance(self.load, Duty) else 1.0
+        return replace(found, one_pass=self._one_pass, met=rarest / 2)
 
     def reduced(self, spectrum: Spectrum) -> Spectrum:
         if spectrum.load.count <= _FEW_CLASSES:

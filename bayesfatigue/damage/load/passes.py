@@ -11,6 +11,7 @@ from bayesfatigue.damage.rules import cycle_damage
 from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.scatter import log_hazard_of
+from bayesfatigue.loads.duty import Duty, parts_of
 from bayesfatigue.loads.schedule import Run, Schedule
 
 # The scatter of a random load's damage from which its mean will do, and what that costs in life.
@@ -60,7 +61,8 @@ class Passes:
         spectra, first = [_once(run) for run in runs], 1.0
         if len(runs) > 1:
             first = np.divide(*_relative_damage(loading, Spectrum.stacked(spectra)))
-        return cls(spectra[-1], first)
+        parts = parts_of(loading.load).values() if isinstance(loading.load, Duty) else ()
+        return cls(spectra[-1], first, error=max((part.error for part in parts), default=0.0))
 
     @classmethod
     def _of_urn(cls, pool: Pool) -> Self:

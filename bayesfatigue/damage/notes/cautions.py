@@ -58,6 +58,10 @@ def rule_notes(loading: Loading) -> list[str]:
 def load_notes(loading: Loading, shares: Shares) -> list[str]:
     """What is assumed in matching the load to the tests."""
     case, found = loading.case, []
+    if case.scope.field.prescribed:
+        bare = not (shares.given.has_means or loading.load.info.measure)
+        found += ["The load's stresses are taken as ranges."] * bare
+        return found + ["The code's curve holds for any mean stress."] * (not case.correction)
     if not (shares.given.has_means or loading.load.info.measure):
         measure = f", as {case.tests.measure}s".replace("maximums", "maxima")
         found.append(

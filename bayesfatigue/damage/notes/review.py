@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from bayesfatigue.damage.assumptions.conversion import realize
 from bayesfatigue.damage.draws import Sample
 from bayesfatigue.damage.load.loading import Loading
-from bayesfatigue.damage.notes import cautions
+from bayesfatigue.damage.notes import cautions, duty
 from bayesfatigue.damage.notes.shares import DRAWS, Shares, is_outside
 from bayesfatigue.data.validation import Floats
+from bayesfatigue.loads.duty import Duty
 
 EVIDENCE_ENDS = 1e-3
 EVIDENCE = (
@@ -45,6 +47,7 @@ class Review:
         risky: Any = False,
     ) -> None:
         self._loading, self._draws, case, past = loading, draws, loading.case, loading.past
+        self.repeats = repeats
         schedule, off_series = loading.judged(repeats, risky)
         self._runs = [*(past.earlier.runs if past.earlier else ()), *schedule.runs]
         outside = [own for own in {factor: 0, 1.0: 0} if is_outside(case, self._runs, own)]
@@ -57,11 +60,29 @@ class Review:
             cautions.of_taylor(loading, repeats)
 
     @cached_property
-    def shares(self) -> Shares:
+    def _failing(self) -> Failing:
         sample = self._loading.sample
         early = np.full(sample.count, _EARLY)
-        draws = self._draws() if self._draws else failing(sample, early, early)
-        return Shares.of(self._loading.case, self._runs, *draws, self._factor)
+        return self._draws() if self._draws else failing(sample, early, early)
+
+    @cached_property
+    def shares(self) -> Shares:
+        return Shares.of(self._loading.case, self._runs, *self._failing, self._factor)
+
+    @cached_property
+    def between_loads(self) -> tuple[str, bool] | None:
+        """Of a duty: how the cycle between its loads is treated, and whether that may matter."""
+        case, load = self._loading.case, self._loading.load
+
+        def shares(other: Duty) -> Shares:
+            runs = realize(other, 1, np.random.default_rng(0), case, True)[0].runs
+            return Shares.of(case, list(runs), *self._failing, self._factor)
+
+        return duty.between_loads(load, shares) if isinstance(load, Duty) else None
+
+    def check_steady(self, repeats: float) -> None:
+        if isinstance(load := self._loading.load, Duty) and duty.of_random_loads(load):
+            duty.warn_if_unsteady(load, self.shares, repeats)
 
     @property
     def rule(self) -> str:
@@ -75,6 +96,8 @@ class Review:
         loading, tested = self._loading, self._loading.case.scope.data is not None
         found = [*cautions.rule_notes(loading), *loading.case.notes(every)]
         found += cautions.load_notes(loading, self.shares) if every else []
+        if isinstance(loading.load, Duty):
+            found += [*(self.between_loads or ())[:1], *duty.of_random_loads(loading.load)]
         if tested and (every or self.extrapolated):
             found.append(self.shares.words)
         return found

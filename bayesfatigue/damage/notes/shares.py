@@ -12,7 +12,7 @@ from bayesfatigue.damage.spectrum import Classes
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.cycles import Cycles
-from bayesfatigue.loads.schedule import Run
+from bayesfatigue.loads.schedule import Indices, Run
 
 DRAWS = 100
 
@@ -37,6 +37,8 @@ class Shares:
     counts: Floats
     damage: Floats
     outside: np.ndarray
+    sources: Indices
+    """In a duty: the number of each cycle's load."""
 
     @classmethod
     def of(cls, case: Case, runs: list[Run], failing: Sample, risks: Floats, factor: float) -> Self:
@@ -47,7 +49,7 @@ class Shares:
         runs, hazard = [run for run in runs if run.work.any()], log_hazard_of(risks.clip(1e-9, 0.5))
         if not runs:
             none = Cycles({"stress": np.empty(0)})
-            return cls(none, none, np.empty(0), np.empty(0), np.empty(0, dtype=bool))
+            return cls(none, none, np.empty(0), np.empty(0), np.empty(0, bool), np.empty(0, int))
         counts, labels, tables = [], [], list[Floats]()
         for run in runs:
             classes, working = Classes.of(run), run.work > 0
@@ -65,7 +67,10 @@ class Shares:
         converted = Cycles.joined([in_field_terms(case, run, factor) for run in runs])
         given = Cycles.joined(stated) if len(alike) == len(stated) else converted
         damage = damage / (damage.sum() or 1)
-        return cls(given, converted, cycles, damage, case.scope.outside(converted))
+        sources = np.zeros(len(cycles), dtype=np.int64)
+        if (last := runs[-1]).sources is not None:  # An earlier load's cycles come first.
+            sources[-np.count_nonzero(last.work) :] = last.sources[last.work > 0]
+        return cls(given, converted, cycles, damage, case.scope.outside(converted), sources)
 
     @property
     def extrapolated(self) -> float:

@@ -40,6 +40,8 @@ class Exposure:
     coarse: bool = False
     whole: "Exposure | None" = None
     """The one that this is in few classes."""
+    met: float = 0.5
+    """The count from which a class's peak is reached. A duty's unit may hold less than a pass."""
 
     @cached_property
     def spectrum(self) -> Spectrum:
@@ -56,9 +58,11 @@ class Exposure:
 
     @cached_property
     def peaks(self) -> Floats:
-        """The highest stress that each row holds half a cycle of."""
+        """The highest stress that each row meets."""
         whole = (self.whole or self).spectrum
-        return np.where(whole.counts >= 0.5, whole.load.get("stress_max", 0), 0).max(1, initial=0)
+        return np.where(whole.counts >= self.met, whole.load.get("stress_max", 0), 0).max(
+            1, initial=0
+        )
 
     @cached_property
     def at_end(self) -> Self:

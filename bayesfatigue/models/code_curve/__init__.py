@@ -1,0 +1,1 @@
+"""A design code's S-N curve, which needs no tests."""
