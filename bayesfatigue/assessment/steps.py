@@ -114,11 +114,18 @@ def _kept_warnings(reworded: Sequence[str]) -> Iterator[Callable[[], tuple[str, 
         warn(text, kind)  # type: ignore[arg-type]
 
 
-def _design_values(fit: Fit, wanted: Wanted) -> list[Output]:
-    """Design values that the user did not ask for must not cost them the fit."""
-    own = field_of(fit.idata)
+def _design_values(fit: Fit, wanted: Wanted, service: Service | CaseFile | None) -> list[Output]:
+    """Unless some were asked for, they are details beside a load, and a case has none."""
+    own, asked = field_of(fit.idata), wanted.loads or wanted.counts or wanted.category
     for message in suspects(own, fit.data) if fit.diagnostics.ok and not own.prescribed else ():
         warn(message, DataWarning)
+    if asked or service is None:
+        return _designed(fit, wanted)
+    return [own.detail() for own in _designed(fit, wanted)] if isinstance(service, Service) else []
+
+
+def _designed(fit: Fit, wanted: Wanted) -> list[Output]:
+    """Design values that the user did not ask for must not cost them the fit."""
     try:
         values = design.design_values(fit, wanted.loads, wanted.counts, wanted.design)
     except InputError as error:
@@ -126,12 +133,6 @@ def _design_values(fit: Fit, wanted: Wanted) -> list[Output]:
             raise
         return [Output(f"There are no design values. {error}", {"lives": [], "strengths": []})]
     return [values, *design.category(fit, wanted.category)]
-
-
-def _beside_a_load(parts: list[Output], wanted: Wanted) -> list[Output]:
-    """The design values are then details, unless some were asked for."""
-    asked = wanted.loads or wanted.counts or wanted.category
-    return parts if asked else [part.detail() for part in parts]
 
 
 def _signed_off(
@@ -177,8 +178,7 @@ def assessed(
         fit = fitting(data)
         if wanted.out:
             fit.save(wanted.out)
-        found, where = _design_values(fit, wanted), wanted.loads | wanted.design
-        found = _beside_a_load(found, wanted) if service else found
+        found, where = _design_values(fit, wanted, service), wanted.loads | wanted.design
         damage, life, first, more = None, None, list[Output](), list[Output]()
         if isinstance(service, Service):
             damage, more = _in_service(fit, service)

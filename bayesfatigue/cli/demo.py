@@ -10,6 +10,7 @@ from bayesfatigue.assessment.run import assess
 from bayesfatigue.loads.reading import read_blocks
 from bayesfatigue.models.weibull.model import WeibullField
 from bayesfatigue.support.files import check_destination, output_folder, replacing
+from bayesfatigue.support.progress import progress_bar
 from bayesfatigue.views import design, risk
 from bayesfatigue.views.output import Output
 
@@ -28,13 +29,16 @@ def run(args: argparse.Namespace) -> Output:
     for path, frame in {tests: data.to_frame(), blocks: pd.DataFrame(_BLOCKS)}.items():
         with replacing(path) as scratch:
             frame.astype(float).to_csv(scratch, index=False, float_format="%.10g")
-    single, load = WeibullField().fit(data, seed=1), read_blocks(blocks)
+    load = read_blocks(blocks)
+    found = assess(data, load, seed=1)  # first, since it compiles side by side
+    single = WeibullField().fit(data, seed=1)
     damage = single.damage(load, below_limit="none")
     single.save(results[0])
-    single.report(results[1], load=damage)
-    found = assess(data, load, seed=1)
     found.fit.save(results[2])
-    found.report(results[3])
+    with progress_bar("Reports", 2, None) as advance:
+        single.report(results[1], load=damage)
+        advance(1)
+        found.report(results[3])
     shown, alone = output_of(found), design.described(single, [])
     text = (
         f"$ bayesfatigue assess {tests} --load {blocks} --report {results[-1]}\n\n{shown.text}\n\n"

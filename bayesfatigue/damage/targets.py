@@ -83,7 +83,7 @@ class InEachPeriod(Target):
 
     def figure(self, periods: Periods) -> Figure:
         """Under another load the worst period is still the present worst, or else the last."""
-        ends = np.unique(periods.ends[[periods.in_period.mean.argmax(), -1]])
+        ends = np.unique(periods.ends[[int(periods.in_period.mean.argmax()), -1]])
 
         def worst(lifetime: Lifetime, shift: float) -> Figures:
             starts = (ends - periods.ends[0]).clip(0)

@@ -7,8 +7,10 @@ from bayesfatigue.damage.draws import Sample
 from bayesfatigue.damage.integration.lifetime import Lifetime
 from bayesfatigue.damage.notes.review import EVIDENCE_ENDS
 from bayesfatigue.damage.notes.shares import Shares
+from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.report import style
+from bayesfatigue.fields.base import Field
+from bayesfatigue.report import plots, style
 from bayesfatigue.report.style import Axes
 
 _LOWEST, _POINTS = 1e-7, 28
@@ -37,7 +39,8 @@ def damage(result: Course, rule: str, ax: Axes | None) -> Axes:
 def risk(lifetime: Lifetime, unit: str, ax: Axes | None, span: Floats | None = None) -> Axes:
     """`span` holds the first and the last service to be shown."""
     ax = style.axes(ax)
-    times = np.linspace(*(_whole_rise(lifetime) if span is None else np.log(span)), _POINTS)
+    first, last = _whole_rise(lifetime) if span is None else np.log(span)
+    times = np.linspace(first, last, _POINTS)
     passes, each = np.exp(times), list[Floats]()
 
     def evaluate(sample: Sample) -> Floats:
@@ -65,6 +68,18 @@ def _whole_rise(lifetime: Lifetime) -> tuple[float, float]:
     return first, min(max(last, first + 0.1), max(first, middle) + 8)
 
 
+def continued_field(curves: Field, data: Specimens, shares: Shares, ax: Axes) -> None:
+    """The curves that the damage is found on, down to the smallest cycle that matters."""
+    order = np.argsort(-shares.converted.size)
+    order = order[: np.searchsorted(shares.damage[order].cumsum(), 0.99) + 1]
+    stress = np.append(shares.converted.size[order], data.stress)
+    levels = np.geomspace(stress.min() / 1.1, min(stress.max(), 2 * data.stress.max()) * 1.1, 60)
+    plots.draw_percentiles(style.axes(ax), curves.thinned(400), levels, None)
+    plots.draw_tests(ax, data.cycles, data.stress, data.runout)
+    ax.set(xscale="log", xlim=(data.cycles.min() / 5, data.cycles.max() * 1000))
+    ax.set(xlabel="Cycles", ylabel=style.literal(data.info.label), ylim=levels[[0, -1]])
+
+
 def spectrum(shares: Shares, times: float, held: bool, ax: Axes) -> None:
     """Over an S-N field: how often each stress is exceeded in `times` the counted service.
 
@@ -85,10 +100,10 @@ def spectrum(shares: Shares, times: float, held: bool, ax: Axes) -> None:
     lowest = levels[0]
     if damage[-1]:
         high, low, lowest = stress[np.searchsorted(damage, damage[-1] * np.array([0.1, 0.9, 0.99]))]
-        band = {"color": style.PURPLE, "alpha": 0.15, "lw": 0, "label": "80% of its damage"}
-        ax.axhspan(low / 1.005, high * 1.005, **band)
+        label = "80% of its damage"
+        ax.axhspan(low / 1.005, high * 1.005, color=style.PURPLE, alpha=0.15, lw=0, label=label)
     (first, last), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     shown = exceeded[stress >= lowest].max()
-    ax.set_xlim(min(first, max(shown / 1e6, 1)), max(last, 3 * shown))
+    ax.set_xlim(min(first, max(shown / 1e5, 1)), max(last, 3 * shown))
     style.log_stress_axis(ax, min(bottom, lowest / 1.1), max(top, 1.1 * levels[0]))
-    ax.legend(loc="lower left", fontsize="x-small", handlelength=3)
+    ax.legend(loc="lower left", fontsize="small", handlelength=3)

@@ -131,7 +131,7 @@ class ServiceLife:
             "failure_probability",
             at=at,
         )
-        self._review.check_steady(np.min(at))
+        self._review.check_steady(np.asarray(at, dtype=float).min())
         return found
 
     def life(self, probability: ArrayLike = 0.5) -> xr.DataArray:

@@ -118,7 +118,7 @@ class SignOff:
         if not len(order := np.argsort(-found.given.size)):
             return 0.0
         exceeded = self.lives_counted * found.counts[order].cumsum()
-        place = min(np.searchsorted(exceeded, 1 - 1e-9), len(order) - 1)
+        place = min(int(np.searchsorted(exceeded, 1 - 1e-9)), len(order) - 1)
         return float(found.given.size[order][place] / self.case.median_factor)
 
     @property

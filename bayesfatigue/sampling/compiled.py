@@ -18,6 +18,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numba.extending import overload
 
 from bayesfatigue.data.validation import Floats
@@ -25,6 +26,7 @@ from bayesfatigue.fields.base import Field
 from bayesfatigue.sampling.space import Target
 from bayesfatigue.support.native import cached, lend_pytensor_a_folder
 from bayesfatigue.support.progress import progress_bar
+from bayesfatigue.support.side_by_side import meanwhile, spare_processors
 
 _POINTER = numba.types.CPointer(numba.float64)
 _DENSITY = numba.int64(numba.uint64, _POINTER, _POINTER, _POINTER, _POINTER)
@@ -52,9 +54,27 @@ def compile_all(spaces: Sequence[Target], progress: bool | None) -> None:
     lend_pytensor_a_folder()
     text = f"Compiling the model{'s' * several} (slow only the first time)"
     with progress_bar(text, len(missing) if several else None, bool(missing) and progress) as step:
-        for space in missing:
+        new = [space for space in missing if several and _needs_compiling(space)]
+        # The first of an average's models is as large as the next two.
+        spare = spare_processors()
+        left = new[max(len(new) // (spare + 1), 1) :]
+        helped = [left[i::spare] for i in range(spare)]
+        with meanwhile(_compile, helped):
+            for space in (space for space in missing if space not in left):
+                _loaded[space.structure] = _compile(space)
+                step(1)
+        for space in left:
             _loaded[space.structure] = _compile(space)
             step(1)
+
+
+def _needs_compiling(space: Target) -> bool:
+    """And whether another process could hand its code over, through the cache."""
+    try:
+        folder = Path(FunctionCache(_needs_compiling).cache_path)
+    except RuntimeError:
+        return False
+    return not any(folder.glob(f"*density_{_cache_key(space)}*.nbi"))
 
 
 def sampler_model(

@@ -18,7 +18,7 @@ def sample_exactly(space: Target, settings: Settings) -> Run:
         logs = space.log_posterior(grid[:, None])
         inside = np.flatnonzero(logs > logs.max() - _NEGLIGIBLE)
         ends = np.clip([inside[0] - 1, inside[-1] + 1], 0, _POINTS - 1)
-        grid = np.linspace(*grid[ends], _POINTS)
+        grid = np.linspace(grid[ends[0]], grid[ends[1]], _POINTS)
     logs = space.log_posterior(grid[:, None])
     density = np.exp(logs - logs.max())
     reached = np.append(0, (density[1:] + density[:-1]).cumsum())

@@ -35,12 +35,12 @@ _NOTABLE, _ROWS = 0.05, 6
 
 
 def service_text(found: SignOff, service: float) -> str:
-    return f"{exact(service)} {found.unit}"
+    single = service == 1 and len(found.unit) > 3 and found.unit.endswith("s")
+    return f"{exact(service)} {found.unit[:-1] if single else found.unit}"
 
 
 def _period(found: SignOff) -> str:
-    every, unit = found.asked.every, found.unit
-    return unit.removesuffix("s") if every == 1 else f"{exact(every)} {unit}"
+    return service_text(found, found.asked.every).removeprefix("1 ")
 
 
 def headline(found: SignOff) -> str:
@@ -59,7 +59,7 @@ def verdict(found: SignOff) -> list[str]:
         with_error(judged.probability, judged.error),
     )
     when = f"at {number(judged.missed_at)} {found.unit}"
-    figure = f"The probability is {value}"
+    figure = f"With all doubt included, the probability is {value}"
     if isinstance(target, InEachPeriod):
         figure = f"The lowest index is {index_text(judged.probability, judged.error)}"
         when = f"in the period that ends at {service_text(found, judged.missed_at)}"

@@ -53,12 +53,15 @@ def _duty(found: SignOff) -> Duty:
 def _assumptions(found: SignOff, fit: Fit, paper: Paper, said: Sequence[str]) -> Section:
     duty, notes = _duty(found), [n for n in found.service.notes if n not in (*said, EVIDENCE)]
     loads = [
-        f"{name}: {paper.loads[name]}, for {exact(duty.lengths[name])} {duty.unit}"
+        f"{name}: {paper.loads[name]}, for {sign_off.service_text(found, duty.lengths[name])}"
         + f", {percent(round(share, 4))}% of the service" * (len(duty.loads) > 1)
         for name, share in duty.shares.items()
     ]
-    rows = {"S-N curve": title_of(fit).replace("\n", " "), "Loads": "; ".join(loads) + "."}
-    rows["Damage"] = " ".join(notes)
+    rows = {
+        "S-N curve": title_of(fit).replace("\n", ". ", 1).replace("\n", " "),
+        "Loads": "\n".join(loads),
+        "Damage": "\n".join(f"• {note}" for note in notes),
+    }
     return Section("Assumptions", [_table("words", rows.items(), ("", ""))])
 
 
@@ -86,13 +89,16 @@ def _plot_risk(found: SignOff, ax: Axes) -> None:
         ax.plot(asked.life, target.limit, "v", ms=9, **mark, label="the target: at most this")
     lowest = min(found.risk[0] or 1, target.limit if target else 1)
     ax.set_ylim(max(lowest / 1e3, 1e-12), 1)
-    ax.legend(loc="best", fontsize="x-small")
+    ax.legend(loc="best", fontsize="small")
 
 
 def _plot_spectrum(found: SignOff, fit: Fit, ax: Axes) -> None:
-    fit.plot_field(ax=ax)
-    held = "stress" not in fit.data.load
-    service_plots.spectrum(found.review.shares, found.lives_counted, held, ax)
+    shares, held = found.review.shares, "stress" not in fit.data.load
+    if held or found.case.scope.field.prescribed:
+        fit.plot_field(ax=ax)
+    else:
+        service_plots.continued_field(found.case.curves, fit.data, shares, ax)
+    service_plots.spectrum(shares, found.lives_counted, held, ax)
 
 
 def _loads(found: SignOff, fit: Fit) -> Section:
@@ -136,15 +142,14 @@ def write_sign_off(
         "survival to its start, and ± is the computation's own standard error."
     )
     rows = sign_off.periods(found, _MOST_ROWS)
-    read = [f"{note}" for note in _duty(found).notes]
     sums = _table("words", paper.checksums, ("File", "SHA-256"))
-    later = [Section("The case", [Listing(paper.text), sums, " ".join(read)]), *appendix]
+    later = [Section("The case", [Listing(paper.text), sums, *_duty(found).notes]), *appendix]
     parts = [
         Section("The life in service", [_table("words", answers, ("", ""))]),
         assumed,
         Section("The risk", [Picture.of(partial(_plot_risk, found), caption)], new_page=True),
         _loads(found, fit),
-        Section("Period by period", [meaning, rows]),
+        Section("Period by period", [meaning, rows], new_page=True),
         *(replace(own, title=f"Appendix: {own.title}") for own in later),
     ]
     made = f"made {datetime.now(UTC):%Y-%m-%d} by bayesfatigue {__version__} from seed {fit.seed}"

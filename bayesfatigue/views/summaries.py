@@ -24,7 +24,7 @@ def status_of(fit: Posterior) -> int:
 def headline(fit: Posterior, source: str, tests: int, runouts: int) -> str:
     title = record.described(fit.idata, "model")["title"]
     tested = f"{source}, {tests} tests, {runouts} run-outs".removeprefix(", ")
-    lines = [f"{title}: {tested if tests else 'no tests'}."]
+    lines = [f"{title}: {tested if tests else 'no tests'}"]
     lines += [] if fit.diagnostics.ok else ["DO NOT USE THIS FIT: it failed its diagnostics."]
     return "\n".join([*lines, *family(fit.model).describe(fit.details)])
 

@@ -28,8 +28,8 @@ _SMALL_CYCLES = {
 
 
 def usual_rule(field: Field) -> str:
-    """The recursion, for every model that can take it."""
-    return "miner" if isinstance(field, OwnLimitField) else "recursion"
+    """The recursion, for every model that can take it. On a code's curve it is Miner's rule."""
+    return "miner" if isinstance(field, OwnLimitField) or field.prescribed else "recursion"
 
 
 @dataclass(frozen=True)
