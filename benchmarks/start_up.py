@@ -1,12 +1,14 @@
-"""Whole commands on Holmen's tests, as multiples of importing what opens a fit file.
+"""Whole commands on Holmen's tests and on the example cases, as multiples of importing xarray.
 
 python benchmarks/start_up.py [ROUNDS]
 """
 
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import pandas as pd
 
@@ -20,6 +22,11 @@ COMMANDS = (
     "fit demo/holmen.csv --seed 1 --report fit.html",
     "assess demo/holmen.csv --seed 1",
     "assess demo/holmen.csv --seed 1 --report fit.html",
+    *(
+        f"assess --service examples/{case}.toml{report}"
+        for case in ("vehicle", "weld")
+        for report in ("", " --report case.html")
+    ),
 )
 
 
@@ -34,6 +41,7 @@ if __name__ == "__main__":
         line: ("-m", "bayesfatigue", *line.split()) for line in COMMANDS
     }
     with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(Path(__file__).parents[1] / "docs/examples", Path(folder) / "examples")
         seconds(folder, "-m", "bayesfatigue", "demo")  # which also fills the caches
         rounds = range(int(sys.argv[1]) if sys.argv[1:] else 7)
         times = pd.DataFrame({k: seconds(folder, *v) for k, v in calls.items()} for _ in rounds)

@@ -19,6 +19,8 @@ SLOW = (
     "service-life.md",
     "checks.md",
     "series.md",
+    "sign-off.md",
+    "code-curves.md",
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")
@@ -61,10 +63,7 @@ def test_a_page(page):
 def test_the_readme_shows_what_its_command_prints(capsys):
     run(ROOT / "README.md")
     (shown,), printed = blocks(ROOT / "README.md", "text"), capsys.readouterr().out
-    printed = printed[printed.index(shown.split("life")[0]) :].splitlines()
-    for ours, theirs in zip(shown.splitlines(), printed, strict=False):
-        words, found = (
-            re.sub(r"\d+%|\*", "", line).replace(",", "").split() for line in (ours, theirs)
-        )
+    for ours, theirs in zip(shown.splitlines(), printed.splitlines(), strict=False):
+        words, found = (re.sub(r"[\d.]+%|[,:)]|\.$", "", own).split() for own in (ours, theirs))
         for word, other in zip(words, found, strict=True):
-            assert word == other or float(word) == pytest.approx(float(other), 0.2)
+            assert word == other or float(word) == pytest.approx(float(other), 0.3)

@@ -106,6 +106,8 @@ def described(fit: Fit, results: list[Output], first: Sequence[Output] = ()) -> 
     sampled = f"Seed {fit.seed}. Diagnostics {'passed' if fit.diagnostics.ok else 'FAILED'}."
     more = "--details adds the assumptions, the parameters and how the files were read."
     posterior = replace(summaries.posterior(fit), brief=f"{sampled} {more}")
+    if first and fit.diagnostics.ok:
+        title = replace(title, brief=title.text.partition("\n")[0])
     # A failed fit must be the first thing that is read.
     start = [*first, title] if fit.diagnostics.ok else [title, *first]
     return joined(*start, *results, posterior, tests.detail())

@@ -158,7 +158,9 @@ def periods(found: SignOff, most: int) -> pd.DataFrame:
     columns = {
         found.unit: list(map(exact, own.ends)),
         "failed by then": list(map(with_error, own.accumulated.mean, own.accumulated.error)),
-        "in the period": list(map(with_error, own.in_period.mean, own.in_period.error)),
+        f"in the last {_period(found)}": list(
+            map(with_error, own.in_period.mean, own.in_period.error)
+        ),
         "its index": [f"{index:.2f}" for index in own.indices],
     }
     if isinstance(target, InEachPeriod):

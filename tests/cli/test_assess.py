@@ -69,6 +69,14 @@ def test_a_spectrum_follows_haibachs_rule_and_shows_all_three(run, tmp_path):
     assert run("assess tests.csv --load one.csv --json")[0]["below_limit"] == "none"
 
 
+def test_the_answer_is_one_screen_and_a_flag_gives_the_rest(run):
+    brief, whole = (run(f"assess tests.csv --load load.csv {f}")[0] for f in ("", "--details"))
+    assert len(brief.splitlines()) <= 24
+    assert "Failure probability" in brief
+    parts = "knee_ND", "Along the load", "elementary", "R90C90 life", "Read as"
+    assert [part for part in parts if part in brief or part not in whole] == []
+
+
 def test_the_text_and_the_users_own_points(run):
     text, err = run("assess tests.csv --stress 150 --cycles 1e5 --reliability 0.99 --seed 1")
     assert all(part in text for part in ("Weights: weibull", "R99C90 life", "* Outside"))

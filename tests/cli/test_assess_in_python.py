@@ -25,7 +25,7 @@ def folder(tmp_path, monkeypatch):
 
 def test_the_command_is_a_view_of_it(capsys):
     options = {"repeat": 25.5, "critical": (0.8, 0.2), "bias_scatter": 0.05, "seed": 1}
-    found = bf.assess("welds.csv", load="year.csv", **options)
+    found = bf.assess("welds.csv", load="year.csv", details=True, **options)
     words = "assess --critical 0.8 0.2 welds.csv --load year.csv --repeat 25.5 --bias-scatter 0.05"
     assert main([*words.split(), "--seed", "1", "--json"]) == 0
     values = json.loads(capsys.readouterr().out)
