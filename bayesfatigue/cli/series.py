@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> Output:
     design, cycles = inputs.design(args), args.cycles
     check_positive(cycles=cycles)
     check_picture(args.plot)
-    data, column = read_series(args.file, args.by, **options.values(args, options.SPECIMENS))
+    data, column = read_series(args.file, args.by, **options.given(args, options.SPECIMENS))
     folder = output_folder(args.out) if args.out else None
     found = compare_series(data, column, **options.given(args, ("priors", *options.SAMPLING)))
     new, head = found.new_series, tests_described(found.data)

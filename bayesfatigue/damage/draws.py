@@ -13,6 +13,7 @@ from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field, Load
 from bayesfatigue.loads.cycles import Cycles
 from bayesfatigue.loads.schedule import Indices
+from bayesfatigue.support.draws import lattice
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,4 +136,8 @@ def shared_scores(case: Case) -> Floats:
     """Of the fit's draws, as (draw, doubt): evenly spread, and in a fixed random order."""
     count, rng = case.curves.template.size, np.random.default_rng(0)
     levels = [(rng.permutation(count) + 0.5) / count for _ in range(case.shared_doubts)]
+    if case.curves.prescribed and levels:  # Its draws differ in one number, so they can be paired.
+        order = case.curves.flattened().nominal_life({"stress": 1e30}).argsort(kind="stable")
+        ranks = lattice(count, len(levels)).argsort(axis=0).argsort(axis=0)
+        levels = list((ranks[order.argsort()].T + 0.5) / count)
     return scipy.special.ndtri(np.reshape(levels[::-1], (-1, count)).T)

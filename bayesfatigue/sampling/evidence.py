@@ -10,6 +10,7 @@ import scipy
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.sampling.space import Target
+from bayesfatigue.support.draws import lattice
 
 _FREEDOM = 5
 
@@ -34,6 +35,13 @@ class Student:
         widening = _FREEDOM / rng.chisquare(_FREEDOM, (count, 1))
         scores = rng.standard_normal((count, len(self.centre)))
         return self.centre + scores * np.sqrt(widening) @ self.root.T
+
+    def spread(self, count: int, rng: np.random.Generator) -> Floats:
+        """As `draw`, but more evenly. They are not independent."""
+        size = len(self.centre) + 1
+        levels = ((lattice(count, size) + rng.random(size)) % 1).clip(1e-12, 1 - 1e-12)
+        widening = _FREEDOM / scipy.special.chdtri(_FREEDOM, levels[:, :1])
+        return self.centre + scipy.special.ndtri(levels[:, 1:]) * np.sqrt(widening) @ self.root.T
 
     def log_density(self, rows: Floats) -> Floats:
         size, z = len(self.centre), (rows - self.centre) @ np.linalg.inv(self.root).T
@@ -64,7 +72,7 @@ def log_mass(density: Callable[[Floats], Floats], free: Floats, rng: np.random.G
     With 4,000 draws it is good to about 0.03.
     """
     law = Student.around(free)
-    proposed = _log_weights(density, law.draw(len(free), rng), law)
+    proposed = _log_weights(density, law.spread(len(free), rng), law)
     drawn = _log_weights(density, free, law)
     found, expit = float(np.median(drawn)), scipy.special.expit
     for _ in range(20):

@@ -22,7 +22,8 @@ def sample_exactly(space: Target, settings: Settings) -> Run:
     logs = space.log_posterior(grid[:, None])
     density = np.exp(logs - logs.max())
     reached = np.append(0, (density[1:] + density[:-1]).cumsum())
-    shape, rng = (settings.chains, settings.draws), np.random.default_rng(settings.seed)
+    # A stream of its own: other shuffles, from the same plain seed, must not match this one.
+    shape, rng = (settings.chains, settings.draws), np.random.default_rng([settings.seed, 1])
     levels = (rng.permutation(np.prod(shape)) + 0.5) / np.prod(shape)
     free = np.interp(levels, reached / reached[-1], grid).reshape(*shape, 1)
     index = {name: np.arange(size) for name, size in zip(DRAW_DIMS, shape, strict=True)}

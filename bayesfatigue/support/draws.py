@@ -12,6 +12,14 @@ DRAW_DIMS = ("chain", "draw")
 INTERVAL = 0.9
 
 
+def lattice(count: int, size: int) -> np.ndarray:
+    """Points that fill the unit cube more evenly than random ones, as (point, axis)."""
+    root = 2.0
+    for _ in range(40):  # The golden ratio, and its kin for more axes.
+        root = (1 + root) ** (1 / (size + 1))
+    return (0.5 + np.outer(np.arange(count), root ** -np.arange(1.0, size + 1))) % 1
+
+
 def draw_dims(values: xr.DataArray | xr.Dataset) -> list[Hashable]:
     return [dim for dim in DRAW_DIMS if dim in values.dims]
 

@@ -144,7 +144,7 @@ class _Search:
     def final(self, counts: Indices) -> tuple[Floats, Floats]:
         """Points from the laws, and the weights of the model's own draws and then of those."""
         laws = [(law.first(self._size), n) for law, n in zip(self.laws, counts, strict=True)]
-        new = self._rng.permutation(np.vstack([law.draw(n, self._rng) for law, n in laws]))
+        new = self._rng.permutation(np.vstack([law.spread(n, self._rng) for law, n in laws]))
         points, own = np.vstack([self.points, new]), len(self.points)
         weights = 1 / (own + np.exp(_log_mixture(laws, points) - self._log_target(points)))
         known = np.isfinite(self._log_target(self.points))
