@@ -73,7 +73,9 @@ def regression(kept: pd.DataFrame, left: pd.DataFrame) -> tuple[np.ndarray, np.n
     return np.exp(law.median()), law.cdf(np.log(left["cycles"].values) + AROUND[:, None])
 
 
-def predicted(model: bf.Predictor, left: pd.DataFrame, median=None) -> tuple[np.ndarray, ...]:
+def predicted(
+    model: bf.Predictor, left: pd.DataFrame, median: np.ndarray | None = None
+) -> tuple[np.ndarray, ...]:
     tests = left[COLUMNS].to_xarray()
     load = {name: tests[name] for name in COLUMNS[:2]}
     each = (model.failure_probability(**load, cycles=tests["cycles"] * np.exp(h)) for h in AROUND)

@@ -9,6 +9,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from bayesfatigue.checks.residuals import log_hazard_by
+from bayesfatigue.data.observations import inspected, observed
 from bayesfatigue.data.specimens import Specimens, subset
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field
@@ -49,8 +51,8 @@ class Loo:
 
     elpd: Floats
     """The log predictive density of ln N, or log probability of survival."""
-    reached: Floats
-    """The predictive probability of failing by the test's count."""
+    shares: Floats
+    """The predictive probability of failing by each of the test's two counts, as (count, test)."""
     pareto_k: Floats
     doubtful: NDArray[np.bool_]
     """Whether importance sampling cannot be trusted to leave the test out."""
@@ -59,24 +61,29 @@ class Loo:
     """For the sum of `elpd` over the tests that are not doubtful to be within its tolerance."""
 
     @property
+    def reached(self) -> Floats:
+        """By the later one."""
+        return self.shares[1]
+
+    @property
     def unreliable(self) -> int:
         return int((self.doubtful & ~self.refitted).sum())
 
 
 def _pointwise(field: Field, data: Specimens) -> tuple[Floats, Floats]:
-    """The log-likelihood and the failure probability, as (test, draw)."""
-    flat, y = field.flattened(), np.log(data.cycles)[:, None]
-    load = {name: values[:, None] for name, values in data.load.items()}
+    """The log-likelihood as (test, draw); and the failure probabilities, with the count first."""
+    flat, load = field.flattened(), {name: values[:, None] for name, values in data.load.items()}
     with np.errstate(over="ignore"):
-        return flat.log_likelihood(load, y, data.runout[:, None]), probability_of(
-            flat.log_hazard(load, y)
-        )
+        counts = (data.intact_at, data.cycles)[not inspected(data).any() :]
+        shares = np.array([probability_of(log_hazard_by(flat, load, own)) for own in counts])
+        likelihood = flat.log_likelihood(load, *observed(data, as_column=True))
+    return likelihood, np.broadcast_to(shares, (2, *likelihood.shape))
 
 
-def roughly_reached(field: Field, data: Specimens) -> Floats:
-    """`Loo.reached` by plain importance sampling, which needs no heavy import."""
-    likelihood, reached = _pointwise(field, data)
-    return (scipy.special.softmax(-likelihood.clip(-1e300), axis=1) * reached).sum(axis=1)
+def rough_shares(field: Field, data: Specimens) -> Floats:
+    """`Loo.shares` by plain importance sampling, which needs no heavy import."""
+    likelihood, shares = _pointwise(field, data)
+    return (scipy.special.softmax(-likelihood.clip(-1e300), axis=1) * shares).sum(axis=-1)
 
 
 def smoothed(log_likelihood: Floats) -> tuple[Floats, float]:
@@ -125,14 +132,14 @@ def _draws_needed(weights: Floats) -> int:
 
 def _reweighted(field: Field, data: Specimens, score: bool) -> tuple[Loo, Floats]:
     """By importance sampling alone, and with each test's turn for a refit: the lowest first."""
-    likelihood, reached = _pointwise(field, data)
+    likelihood, shares = _pointwise(field, data)
     weights, k = map(np.array, zip(*map(smoothed, likelihood), strict=True))
-    left_out = (np.exp(weights) * reached).sum(axis=1)
+    left_out = (np.exp(weights) * shares).sum(axis=-1)
     effective = np.exp(-scipy.special.logsumexp(2 * weights, axis=1)) / weights.shape[1]
-    short = ~data.runout & (left_out < _SHORT)
+    short = ~data.runout & (left_out[1] < _SHORT)
     doubtful = short | (k > LARGEST_K)
     if score:
-        short |= _next_to_threshold(reached, data.runout) > _NEXT_TO_THRESHOLD
+        short |= _next_to_threshold(shares[1], data.runout) > _NEXT_TO_THRESHOLD
         doubtful |= short | (effective < _LEAST_EFFECTIVE)
     elpd = scipy.special.logsumexp(weights + likelihood, axis=1)
     needed = _draws_needed(np.exp(weights[~doubtful]))
@@ -149,12 +156,15 @@ def _by_members(
     loos, turns = zip(*(_reweighted(m, data, True) for m in field.members.values()), strict=True)
     elpd, reached, k, doubtful = (
         np.array([getattr(loo, name) for loo in loos])
-        for name in ("elpd", "reached", "pareto_k", "doubtful")
+        for name in ("elpd", "shares", "pareto_k", "doubtful")
     )
     shares = weigh(-elpd)
     counts = shares > 0
     doubts = (counts & doubtful).any(axis=0)
-    pooled = scipy.special.logsumexp(elpd, axis=0, b=shares), (shares * reached).sum(axis=0)
+    pooled = (
+        scipy.special.logsumexp(elpd, axis=0, b=shares),
+        (shares[:, None] * reached).sum(axis=0),
+    )
     needed = int(shares.mean(axis=1) ** 2 @ [loo.draws_needed for loo in loos])
     largest = np.where(counts, k, -np.inf).max(axis=0)
     loo = Loo(*pooled, largest, doubts, np.zeros_like(doubts), needed)
@@ -192,9 +202,9 @@ def leave_one_out(
     with progress_bar("Refitting", len(worst), progress if worst else False) as advance:
         for i in worst:
             if (other := refit(subset(data, np.delete(rows, i)))) and (other.sound or score):
-                (own,), (share,) = _pointwise(other.field, subset(data, rows[i : i + 1]))
+                (own,), shares = _pointwise(other.field, subset(data, rows[i : i + 1]))
                 loo.elpd[i] = _log_predictive(own, other if score else None)
-                loo.reached[i] = share.mean()
+                loo.shares[:, i] = shares.mean(axis=(1, 2))
                 loo.refitted[i] = other.sound
             advance(1)
     return loo

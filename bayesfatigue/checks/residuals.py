@@ -7,10 +7,11 @@ import scipy
 from numpy.typing import NDArray
 
 from bayesfatigue.data.cycle import term
+from bayesfatigue.data.observations import inspected
 from bayesfatigue.data.series import SAME, clusters, series
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields.base import Field
+from bayesfatigue.fields.base import Field, Load
 
 _LEVEL = 0.05
 _SMALLEST_GROUP = 3
@@ -20,14 +21,30 @@ _DRAWS = 400
 def normal_scores(field: Field, data: Specimens) -> tuple[Floats, Floats]:
     """Each test's life as a standard normal score, and its square, as (specimen, draw).
 
-    A run-out gets the values expected beyond the life it reached.
+    A life that is not exact gets the values expected between its two counts.
     """
-    load = {name: values[:, None] for name, values in data.load.items()}
-    log_hazard = field.thinned(_DRAWS).flattened().log_hazard(load, np.log(data.cycles)[:, None])
-    hazard = np.exp(log_hazard.clip(-30, 5))
-    score = -scipy.special.ndtri_exp(-hazard)
-    beyond, runout = np.exp(hazard - score**2 / 2) / np.sqrt(2 * np.pi), data.runout[:, None]
-    return np.where(runout, beyond, score), np.where(runout, 1 + score * beyond, score**2)
+    flat, load = field.thinned(_DRAWS).flattened(), {k: v[:, None] for k, v in data.load.items()}
+
+    def at(counts: Floats) -> tuple[Floats, Floats]:
+        """The cumulative hazard and the score."""
+        hazard = np.exp(log_hazard_by(flat, load, counts).clip(-30, 5))
+        return hazard, -scipy.special.ndtri_exp(-hazard)
+
+    last, high = at(data.cycles)
+    first, low = at(data.intact_at) if inspected(data).any() else (last, high)
+    # All over the survival to the first count, which keeps the digits far in the upper tail.
+    inside = np.where(data.runout[:, None], 1, -np.expm1(first - last))
+    entering, leaving = (np.exp(first - z**2 / 2) / np.sqrt(2 * np.pi) for z in (low, high))
+    leaving, wide = leaving * ~data.runout[:, None], inside > 1e-9
+    mean = (entering - leaving) / inside.clip(1e-9)
+    square = 1 + (low * entering - high * leaving) / inside.clip(1e-9)
+    return np.where(wide, mean, high), np.where(wide, square, high**2)
+
+
+def log_hazard_by(flat: Field, load: Load, counts: Floats) -> Floats:
+    """As (test, draw). A count may be 0."""
+    found = flat.log_hazard(load, np.log(np.where(counts > 0, counts, 1))[:, None])
+    return np.where(counts[:, None] > 0, found, -np.inf)
 
 
 def groups(data: Specimens) -> dict[str, NDArray[np.bool_]]:

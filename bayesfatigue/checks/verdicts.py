@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bayesfatigue.checks.loo import Loo, leave_one_out, roughly_reached
+from bayesfatigue.checks.loo import Loo, leave_one_out, rough_shares
 from bayesfatigue.checks.replicates import Replicates
 from bayesfatigue.checks.residuals import contradictions, normal_scores
+from bayesfatigue.data.observations import life_texts
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field
-from bayesfatigue.support.text import exact, load_text
+from bayesfatigue.support.text import load_text
 
 type Verdicts = dict[str, tuple[bool, str]]
 """Per check: whether it passed, and a sentence."""
@@ -60,15 +61,15 @@ def judge_specimens(
     text = misfit[0] if misfit else "The residuals show no pattern with the load."
     verdicts["residuals"] = not misfit, text
 
-    reached = loo.reached.clip(0, 1)
-    # A run-out's life lies anywhere beyond its count.
-    pit = np.where(data.runout, rng.uniform(reached, 1), reached)
+    before, reached = shares = loo.shares.clip(0, 1)
+    # A life lies anywhere between its two counts.
+    pit = before + rng.random(len(data)) * (np.where(data.runout, 1, reached) - before)
     uniform = scipy.stats.kstest(pit, "uniform").pvalue >= _LEVEL
     text = "fall" if uniform else "do not fall"
     text = f"Tests left out of the fit {text} evenly within their predictions."
     verdicts["LOO-PIT"] = uniform, text
 
-    suspect = _surprise(data, reached) > 1
+    suspect = _surprise(data, shares) > 1
     columns = {"residual": normal_scores(field, data)[0].mean(axis=1), "pit": pit}
     table = pd.DataFrame({**columns, "pareto_k": loo.pareto_k, "suspect": suspect}, data.rows)
     named = [
@@ -81,21 +82,21 @@ def judge_specimens(
     return table, verdicts
 
 
-def _surprise(data: Specimens, reached: Floats) -> Floats:
+def _surprise(data: Specimens, shares: Floats) -> Floats:
     """Over 1 for a suspect test."""
-    tail = np.where(data.runout, 1 - reached, np.minimum(reached, 1 - reached))
+    tail = np.minimum(np.where(data.runout, 1, shares[1]), 1 - shares[0])
     return _FALSE_SUSPECTS / len(data) / (2 * tail).clip(1e-300)
 
 
 def suspects(field: Field, data: Specimens) -> list[str]:
     """A warning that names the tests which the others contradict. It refits nothing."""
-    if _surprise(data, roughly_reached(field, data)).max() < 0.7:
+    if _surprise(data, rough_shares(field, data)).max() < 0.7:
         return []
-    reached = leave_one_out(field, data, lambda *_, **__: None, 0, False, score=False).reached
+    shares = leave_one_out(field, data, lambda *_, **__: None, 0, False, score=False).shares
     named = [
         f"{data.rows[i]} ({load_text({name: v[i] for name, v in data.load.items()})}; "
-        f"{exact(data.cycles[i])} cycles: too {'short' if reached[i] < 0.5 else 'long'})"
-        for i in np.flatnonzero(_surprise(data, reached) > 1)
+        f"{life_texts(data)[i]} cycles: too {'short' if shares[1, i] < 0.5 else 'long'})"
+        for i in np.flatnonzero(_surprise(data, shares) > 1)
     ]
     text = (
         f"Suspect, given the other tests: {', '.join(dict.fromkeys(named))}. Check the records: "

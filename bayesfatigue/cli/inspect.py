@@ -3,7 +3,9 @@
 import argparse
 
 from bayesfatigue.cli import inputs
+from bayesfatigue.data.observations import life_texts
 from bayesfatigue.data.pooling import doubts_of_tests
+from bayesfatigue.data.specimens import outcome_columns
 from bayesfatigue.errors import DataWarning, warn
 from bayesfatigue.support.text import exact
 from bayesfatigue.views.output import Output
@@ -12,8 +14,8 @@ from bayesfatigue.views.summaries import table, tests_described
 
 def run(args: argparse.Namespace) -> Output:
     data = inputs.specimens(args)
-    frame = data.to_frame()[[*data.load, "cycles", "runout"]]
-    shown = frame.drop(columns="runout").map(exact)
+    frame = data.to_frame()[[*data.load, *outcome_columns(data)]]
+    shown = frame[list(data.load)].map(exact).assign(cycles=life_texts(data))
     shown["outcome"] = frame["runout"].map({True: "run-out", False: "failure"})
     shown.insert(0, "", data.rows)
     head = tests_described(data)

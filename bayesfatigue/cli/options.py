@@ -21,6 +21,11 @@ _READING: dict[str, dict] = {
     "cycles_unit": {"choices": CYCLES_UNITS, "help": "the unit of the lives in the file"},
     "runout_at": {"metavar": "N", "type": float, "help": "lives of N cycles or more are run-outs"},
     "no_runouts": {"action": "store_true", "default": None, "help": "every specimen failed"},
+    "first_blocks": {
+        "action": "store_true",
+        "default": None,
+        "help": "of retests and two-block tests, read each specimen's first block",
+    },
     "measure": {"choices": MEASURES, "help": "what the stress column holds"},
     "unit": {"help": "the stress unit, for plots and reports"},
     "sheet": {"help": "of a workbook: name, or position from 1"},
@@ -48,7 +53,9 @@ HISTORY = (*SIGNAL, *FILE)
 DESIGN = ("reliability", "confidence")
 PATHS = ("specimen_column", "length_column", "cycles_column", "cycles_unit", *FILE)
 SPECIMENS = tuple(name for name in _READING if name not in (*SIGNAL, *PSD, *PATHS[:2]))
-OUTCOMES = tuple(name for name in SPECIMENS if name not in ("size_column", "no_runouts"))
+OUTCOMES = tuple(
+    name for name in SPECIMENS if name not in ("size_column", "no_runouts", "first_blocks")
+)
 SERVICE = (
     "scale",
     "scale_scatter",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.data.cycle import term
+from bayesfatigue.data.observations import middles
 from bayesfatigue.data.runouts import doubt_of_sense
 from bayesfatigue.data.series import count_levels, series, series_label
 from bayesfatigue.data.specimens import Specimens, changed
@@ -92,7 +93,7 @@ def check_levels(data: Specimens, curved: bool = True) -> list[str]:
             f"All tests are at one stress level ({np.median(data.stress):g}), which cannot show "
             "how life changes with stress. Add tests at other levels: three or more in all."
         )
-    stress, cycles = data.stress[~data.runout], data.cycles[~data.runout]
+    stress, cycles = data.stress[~data.runout], middles(data)[~data.runout]
     levels = count_levels(stress)
     notes = []
     if levels == 1:

@@ -105,7 +105,7 @@ def _joined(parts: Mapping[str, Specimens], noun: str, by: str | None) -> tuple[
     column = f"{noun} (name)" if noun in extra else noun
     extra[column] = [name for name, own in parts.items() for _ in range(len(own))]
     columns = {key: np.concatenate([own.load[key] for own in each]) for key in model.load}
-    for key in ("cycles", "runout"):
+    for key in ("cycles", "runout", "intact_at"):
         columns[key] = np.concatenate([getattr(own, key) for own in each])
     rows = [f"{name}, {row}" for name, own in parts.items() for row in own.rows]
     notes = [f"{name}: {note}" for name, own in parts.items() for note in own.notes]

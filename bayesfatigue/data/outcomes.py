@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from bayesfatigue.data.design import check_one_size, single_stress
 from bayesfatigue.data.specimens import Specimens, StressInfo
 from bayesfatigue.data.validation import Floats, list_rows
+from bayesfatigue.tables.rows import require
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +50,11 @@ def outcomes_of(tests: Specimens, stopped_at: float | None = None) -> Outcomes:
             f"The strength is that at {stopped_at:,.10g} cycles, which all run-outs reached."
         )
         if (late := ~runout & (data.cycles > stopped_at)).any():
+            rule = f"A crack must be known to have come before {stopped_at:,.10g} cycles, or after"
+            known = ~late | (data.intact_at >= stopped_at)
+            require(
+                known, rule, data.cycles, data.rows, "Fit an S-N model, which takes such tests."
+            )
             rows = list_rows(data.rows, data.cycles, late)
             notes.append(f"Failures after that count are survivals of it: {rows}.")
             runout = runout | late

@@ -8,7 +8,9 @@ import numpy as np
 import scipy
 
 from bayesfatigue.data.cycle import term
+from bayesfatigue.data.observations import middles
 from bayesfatigue.data.outcomes import Outcomes
+from bayesfatigue.data.retests import doubt_of_retests
 from bayesfatigue.data.series import series
 from bayesfatigue.data.specimens import Specimens, same_unit
 from bayesfatigue.errors import doubts
@@ -53,6 +55,7 @@ def doubts_of_tests(data: Specimens, by: str | None = None) -> list[str]:
     `by` names a column whose series each get a curve of their own.
     """
     found, extra = doubts(data.notes), {k: v for k, v in data.extra.items() if k != by}
+    found += doubt_of_retests(data)
     if by is None and (pooled := pooled_series(extra)):
         several = "stress" not in data.load and len(series(data)) > 1
         found.append(
@@ -64,7 +67,7 @@ def doubts_of_tests(data: Specimens, by: str | None = None) -> list[str]:
         return found
     # The copies of a counted row are no evidence of their own.
     first = np.isin(np.arange(len(data)), np.unique(data.rows, return_index=True)[1])
-    lives, curve = np.log(data.cycles), _curve(data, by)
+    lives, curve = np.log(middles(data)), _curve(data, by)
     # When a run-out is stopped is the tester's choice, so all of them count as the first such stop.
     stop = lives[data.runout & (lives >= np.median(lives))].min(initial=np.inf)
     trials = (lives, first & ~data.runout), (lives.clip(max=stop), first)

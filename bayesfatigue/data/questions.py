@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesfatigue.data.stress_terms import Stresses
 from bayesfatigue.errors import InputError
-from bayesfatigue.tables.columns import heading_option, ignore_option
+from bayesfatigue.tables.columns import heading_option, ignore_option, option
 from bayesfatigue.tables.further import Further, further_columns, refuse_row_meanings, sampled_rows
 from bayesfatigue.tables.rows import Floats
 from bayesfatigue.tables.table import Table
@@ -66,7 +66,8 @@ def _refuse_second_block(
                 raise InputError(
                     f"Columns {stress.name!r} and {count.name!r} of {table.source} look like a "
                     "second block of load. A specimen that went on to it did not fail in the "
-                    "first. To fit the tests, keep only the rows of one block; in a load, give "
+                    f"first. To fit the tests, head the blocks like stress_1, cycles_1, stress_2, "
+                    f"cycles_2 and give {option('first_blocks')}; in a load, give "
                     f"each block a row. If they are no block, give "
                     f"{ignore_option(stress.name, count.name)}."
                 )

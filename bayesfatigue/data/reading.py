@@ -1,20 +1,30 @@
 """Reading a table of tests."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayesfatigue.data.counts import read_counts
-from bayesfatigue.data.lives import life_column, read_lives
+from bayesfatigue.data.inspections import (
+    count_columns,
+    question_inspections,
+    read_counts_between,
+    refuse_cracked_survivors,
+    without,
+)
+from bayesfatigue.data.lives import life_column, read_cycles, read_lives
 from bayesfatigue.data.questions import question_further_columns
 from bayesfatigue.data.remarks import doubt_remarks_on_cycles, doubt_remarks_on_stress
+from bayesfatigue.data.retests import ADVICE, BlockTests, block_columns, read_block_tests
 from bayesfatigue.data.runouts import Choice, has_outcomes, read_runouts
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.stated import with_stated_term
 from bayesfatigue.data.stress_terms import Stresses, as_one_stress
 from bayesfatigue.data.stresses import read_stresses
+from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
 from bayesfatigue.tables import columns, files, trends
 from bayesfatigue.tables.columns import Column, option
@@ -34,6 +44,7 @@ def read_specimens(
     cycles_unit: str | None = None,
     runout_at: float | None = None,
     no_runouts: bool = False,
+    first_blocks: bool = False,
     measure: str | None = None,
     unit: str | None = None,
     sheet: str | int | None = None,
@@ -61,6 +72,9 @@ def read_specimens(
         Lives of at least this many cycles are run-outs.
     no_runouts
         Every specimen failed, even if the table looks otherwise.
+    first_blocks
+        Of retested run-outs and two-block tests, read each specimen's first block alone. The rest
+        is for `ServiceLife.update`.
     measure, unit
         Whether the stress is a "range", "amplitude" or "maximum", and its unit.
     sheet, decimal, encoding
@@ -70,12 +84,28 @@ def read_specimens(
     ignore_columns
         Columns that have no bearing on the tests. They are left out, and raise no question.
     """
-    choice = Choice(runout_column, failure_column, runout_at, no_runouts)
+    choice = Choice(runout_column, failure_column, runout_at, bool(no_runouts))
     table = table_of_tests(source, sheet, decimal, encoding, headings, ignore_columns)
     if isinstance(source, pd.DataFrame) and {"load", "cycles", "fracture"} <= set(table.header):
         measure = measure or "amplitude"  # pyLife's fatigue data
     chosen = stress_column, cycles_column, size_column
-    return specimens_in(table, choice, *chosen, cycles_unit, measure, unit)
+    how = *chosen, cycles_unit, measure, unit
+    if first_blocks:
+        return block_tests_in(table, choice, *how).first_blocks()
+    if stress_column is None and block_columns(table) and not columns.every(table, "cycles"):
+        raise InputError(f"{table.source} holds several blocks for a specimen. {ADVICE}")
+    return specimens_in(table, choice, *how)
+
+
+def block_tests_in(table: Table, choice: Choice, *how: Any) -> BlockTests:
+    """`how` is as for `specimens_in`."""
+
+    def read(own: Table, outcomes: bool) -> Specimens:
+        if outcomes:
+            return specimens_in(own, choice, *how)
+        return specimens_in(own, Choice(None, None, None, True), None, None, None, *how[3:])
+
+    return read_block_tests(table, read)
 
 
 def table_of_tests(source: Source, *how: Any) -> Table:
@@ -96,25 +126,34 @@ def specimens_in(
     measure: str | None,
     unit: str | None,
 ) -> Specimens:
-    stresses = read_stresses(table, stress_column, measure, unit)
-    life = _life_column(table, cycles_column, choice)
+    named = columns.every(table, "cycles")
+    named = named if cycles_column is None else [columns.chosen(table, cycles_column)]
+    earlier, later = count_columns(table, named)
+    stresses = read_stresses(without(table, earlier, later), stress_column, measure, unit)
+    life = _life_column(without(table, earlier), cycles_column, choice) if later is None else later
+    timing = [life] if earlier is None else [life, earlier]
     if life in stresses.used:
         raise InputError(
             f"Column {table.header[life]!r} cannot be both the stress and the life. Choose two."
         )
-    stresses = with_stated_term(table, stresses, [life])
-    cycles, marked = read_lives(table, life, cycles_unit)
+    stresses = with_stated_term(table, stresses, timing)
+    lives = read_counts_between(table, life, earlier, partial(_cycles, cycles_unit, later is None))
+    cycles = lives.cycles
     if cycles_unit is None:
         doubt_remarks_on_cycles(table, life)
     if measure is None:
         doubt_remarks_on_stress(table, stresses)
-    others = [i for i in range(len(table.header)) if i not in (*stresses.used, life)]
+    others = [i for i in range(len(table.header)) if i not in (*stresses.used, *timing)]
     stresses, sizes = _with_sizes(table, stresses, others, size_column)
     counts, counting = read_counts(table, [i for i in others if i not in sizes])
     others = [i for i in others if i not in (*sizes, *counting)]
-    question_further_columns(table, stresses, [life, *sizes, *counting], cycles)
-    runout, flags = read_runouts(table, cycles, marked, counts, others, choice)
-    columns.note_unused(table, [*stresses.used, life, *sizes, *counting, *flags], "Kept as text")
+    question_inspections(table, others, cycles)
+    question_further_columns(table, stresses, [*timing, *sizes, *counting], cycles)
+    # Cracks that were found at one inspection share a count, and are no run-outs for that.
+    exact = counts * np.isnan(lives.intact_at)
+    runout, flags = read_runouts(table, cycles, lives.survived, exact, others, choice)
+    refuse_cracked_survivors(table, lives, runout, earlier)
+    columns.note_unused(table, [*stresses.used, *timing, *sizes, *counting, *flags], "Kept as text")
     if "stress" in stresses.load:  # The column of a held term stays among the further ones.
         others = sorted({*others, *stresses.used[1:]})
 
@@ -126,11 +165,16 @@ def specimens_in(
         quantity=stresses.info.quantity,
         cycles=cycles[rows],
         runout=runout[rows],
+        intact_at=lives.intact_at[rows],
         extra=extra_columns(table, [i for i in others if i not in flags], rows),
         rows=[table.rows[int(i)] for i in rows],
         source=table.source,
         notes=table.notes,
     )
+
+
+def _cycles(unit: str | None, doubted: bool, table: Table, column: int) -> Floats:
+    return (read_lives if doubted else read_cycles)(table, column, unit)[0]
 
 
 def extra_columns(table: Table, unused: list[int], rows: np.ndarray) -> dict[str, list[str]]:

@@ -40,6 +40,7 @@ _CHOOSE = (
     f"Name the column with {option('runout_column')} if 1 means survived, or with "
     f"{option('failure_column')} if 1 means failed."
 )
+OPEN_END = " Without the later one, a part survived."
 _ALL_FAILED = f"If every specimen failed, say so with {option('no_runouts')}."
 
 
@@ -176,7 +177,8 @@ def read_runouts(
         sources["the run-out option"] = np.zeros(len(cycles), dtype=bool)
     if marked.any():
         sources["the marks on the lives"] = marked | next(iter(sources.values()), marked)
-        table.notes.append('Run-outs: lives written like ">1e7".')
+        opened = any(note.endswith(OPEN_END) for note in table.notes)
+        table.notes += ['Run-outs: lives written like ">1e7".'] * (not opened)
     if not sources:
         _refuse_hidden_runouts(table, cycles, counts, others)
     if not sources or choice.no_runouts:

@@ -76,9 +76,12 @@ class Specimens:
     stress
         The stress (or strain) of each test, in any one unit.
     cycles
-        The life, or the count at which a run-out was stopped.
+        The life; or the count at which a run-out was stopped, or at which a crack was found.
     runout
         True where the specimen survived. By default every specimen failed.
+    intact_at
+        For a crack found at an inspection, the count of the inspection before: 0 if there was none.
+        The life lies between it and `cycles`. NaN, or the same as `cycles`, marks an exact life.
     size
         Each specimen's stressed length, area or volume, if they differ or a part is to be sized.
     measure, unit, quantity
@@ -101,6 +104,7 @@ class Specimens:
         stress: ArrayLike | None = None,
         cycles: ArrayLike,
         runout: ArrayLike | None = None,
+        intact_at: ArrayLike | None = None,
         size: ArrayLike | None = None,
         measure: str | None = None,
         unit: str | None = None,
@@ -122,7 +126,9 @@ class Specimens:
         texts = {str(name): tuple(map(str, cells)) for name, cells in (extra or {}).items()}
         numbered = RowNames("row {}", range(1, len(lives) + 1))
         names = tuple(map(str, numbered if rows is None else rows))
+        intact = lives if intact_at is None else validation.as_column("intact_at", intact_at)
         columns = {**texts, **load, "cycles": lives, "runout": flags, "rows": names}
+        columns |= {} if intact_at is None else {"intact_at": intact}
         if validation.check_lengths(columns) == 0 and not isinstance(self, NoSpecimens):
             raise InputError("The table holds no tests. Give one row for each specimen.")
         if cycle:
@@ -137,6 +143,7 @@ class Specimens:
 
         self._load, self._cycles, self._runout = load, lives, flags.astype(bool)
         self._runout.flags.writeable = False
+        self._intact = validation.last_intact(intact, lives, self._runout, names)
         self._info = StressInfo(quantity, measure, unit, held)
         self._extra, self._rows, self._source = texts, names, source
         self._notes = tuple(notes)
@@ -159,6 +166,16 @@ class Specimens:
     @property
     def runout(self) -> NDArray[np.bool_]:
         return self._runout
+
+    @property
+    def intact_at(self) -> Floats:
+        """The last count at which each specimen was intact: `cycles`, unless it was inspected.
+
+        Examples
+        --------
+        >>> found_at_inspections = tests.intact_at < tests.cycles
+        """
+        return self._intact
 
     @property
     def info(self) -> StressInfo:
@@ -188,7 +205,7 @@ class Specimens:
 
     def to_frame(self) -> pd.DataFrame:
         """A copy as a DataFrame, with the further columns last."""
-        columns = {**self.load, "cycles": self.cycles, "runout": self.runout}
+        columns = {**self.load, **outcome_columns(self)}
         extra = {f"{k} (as read)" if k in columns else k: cells for k, cells in self.extra.items()}
         return pd.DataFrame({**columns, **extra})
 
@@ -203,9 +220,15 @@ def stated(info: StressInfo) -> dict[str, Any]:
     return plain | dict([info.held] if info.held else [])
 
 
+def outcome_columns(data: Specimens) -> dict[str, Any]:
+    """Likewise. `intact_at` is among them only if some life is not exact."""
+    between = {"intact_at": data.intact_at} if (data.intact_at < data.cycles).any() else {}
+    return {"cycles": data.cycles, "runout": data.runout, **between}
+
+
 def changed(data: Specimens, **changes: Any) -> Specimens:
     """The same tests with other arguments. None takes one away."""
-    columns = {**data.load, "cycles": data.cycles, "runout": data.runout}
+    columns = {**data.load, **outcome_columns(data)}
     labels = {name: getattr(data, name) for name in ("extra", "rows", "source", "notes")}
     given: dict[str, Any] = columns | stated(data.info) | labels | changes
     return Specimens(**{name: value for name, value in given.items() if value is not None})
@@ -213,6 +236,6 @@ def changed(data: Specimens, **changes: Any) -> Specimens:
 
 def subset(data: Specimens, rows: NDArray[np.int64]) -> Specimens:
     """Some rows, without the further columns."""
-    columns = {**data.load, "cycles": data.cycles, "runout": data.runout}
+    columns = {**data.load, **outcome_columns(data)}
     taken = {name: values[rows] for name, values in columns.items()}
     return changed(data, **taken, rows=[data.rows[i] for i in rows], extra=None, notes=None)

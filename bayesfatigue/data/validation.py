@@ -48,6 +48,15 @@ def require_not_negative(name: str, values: Floats, rows: Sequence[str]) -> None
     require(np.isfinite(values) & (values >= 0), f"{name} must be 0 or more", values, rows)
 
 
+def last_intact(intact: Floats, lives: Floats, runout: Any, rows: Sequence[str]) -> Floats:
+    """The life itself, where nothing earlier is given or the part survived."""
+    intact = np.where(np.isnan(intact), lives, intact)
+    rule = "intact_at must be from 0 up to the count at which the failure was found"
+    sound = (intact >= 0) & (intact <= lives * (1 + 1e-9))
+    require(sound, rule, intact, rows, "Check the order and the units of the two counts.")
+    return as_column("intact_at", np.where(runout | (intact > lives * (1 - 1e-9)), lives, intact))
+
+
 def split_held(
     stress: Any, terms: dict[str, Any]
 ) -> tuple[dict[str, Any], tuple[str, float] | None]:

@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import xarray as xr
 
 from bayesfatigue.errors import InputError
+from bayesfatigue.fields.censoring import censored
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
 from bayesfatigue.fields.scatter import Scatter, log_hazard_of
 from bayesfatigue.support.draws import DRAW_DIMS, draw_dims
@@ -47,8 +48,14 @@ class Field(ABC):
         """ln of the cumulative hazard, -ln(1 - P)."""
 
     @abstractmethod
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
-        """Per specimen: the log density of ln N for a failure, the log survival for a run-out."""
+    def log_law(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
+        """The log density of ln N, and the log survival."""
+
+    def log_likelihood(
+        self, load: Load, log_cycles: Value, runout: Value, log_intact: Value = None
+    ) -> Value:
+        """Per specimen. A failure lies between `log_intact`, if that is given, and `log_cycles`."""
+        return censored(self.ops, partial(self.log_law, load), log_cycles, runout, log_intact)
 
     @abstractmethod
     def log_life(self, load: Load, log_hazard: Value) -> Value:
@@ -194,10 +201,10 @@ class IndexField(Field):
     def log_hazard(self, load: Load, log_cycles: Value) -> Value:
         return self.scatter.log_hazard(self._index(load, log_cycles)[0])
 
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+    def log_law(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
         index, rate = self._index(load, log_cycles)
-        jacobian = self.ops.where(runout, 0.0, self.ops.log(rate))
-        return self.scatter.log_likelihood(index, runout) + jacobian
+        density, survival = self.scatter.log_law(index)
+        return density + self.ops.log(rate), survival
 
     def log_life(self, load: Load, log_hazard: Value) -> Value:
         return self.log_life_at_index(load, self.scatter.index(log_hazard))

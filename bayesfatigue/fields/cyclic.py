@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayesfatigue.data.design import strain_factor
-from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.specimens import Specimens, outcome_columns
 from bayesfatigue.errors import InputError, check_positive
 from bayesfatigue.fields.base import Field, IndexField, Load
 from bayesfatigue.fields.ops import NUMPY, Value
@@ -82,7 +82,5 @@ def in_stress(
     load: dict[str, Any] = {**data.load, "stress": curve.stress(data.stress)}
     if data.info.held in (("ratio", -1), ("stress_mean", 0)):  # No other strain tells the stress's.
         load["ratio"] = -1
-    stresses = Specimens(
-        **load, cycles=data.cycles, runout=data.runout, measure="amplitude", rows=data.rows
-    )
+    stresses = Specimens(**load, **outcome_columns(data), measure="amplitude", rows=data.rows)
     return CyclicSN(field.parameters, strain_life=field, curve=curve), stresses

@@ -62,8 +62,8 @@ class Equivalent(CycleField):
         """The same measure on a field that was derived from `inner`."""
         return equivalent(curve, self.measure, {}, self.options)
 
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
-        return self.inner.log_likelihood(self._one(load), log_cycles, runout)
+    def log_law(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
+        return self.inner.log_law(self._one(load), log_cycles)
 
     def nominal_life(self, load: Load) -> Value:
         return self.inner.nominal_life(self._one(load))

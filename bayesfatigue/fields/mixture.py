@@ -73,8 +73,14 @@ class MixedField(Field):
     def log_hazard(self, load: Load, log_cycles: Value) -> Value:
         return self.chosen(lambda field: field.log_hazard(load, log_cycles))
 
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
-        return self.chosen(lambda field: field.log_likelihood(load, log_cycles, runout))
+    def log_law(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
+        density = self.chosen(lambda field: field.log_law(load, log_cycles)[0])
+        return density, self.chosen(lambda field: field.log_law(load, log_cycles)[1])
+
+    def log_likelihood(
+        self, load: Load, log_cycles: Value, runout: Value, log_intact: Value = None
+    ) -> Value:
+        return self.chosen(lambda field: field.log_likelihood(load, log_cycles, runout, log_intact))
 
     def log_life(self, load: Load, log_hazard: Value) -> Value:
         return self.chosen(lambda field: field.log_life(load, log_hazard))

@@ -58,12 +58,12 @@ class WeibullScatter:
         first, second = scipy.special.gamma(1 + xi), scipy.special.gamma(1 + 2 * xi)
         return (first - 1) / xi, np.sqrt(second - first**2) / xi
 
-    def log_likelihood(self, index: Value, runout: Value) -> Value:
-        """The log density of the index for a failure, the log survival for a run-out."""
-        inside, log_hazard = self._inside(index)
-        where = self.ops.where
-        value = where(runout, 0.0, (1 - self._xi) * log_hazard) - self.ops.exp(log_hazard)
-        return where(inside, value, where(runout, 0.0, -np.inf))
+    def log_law(self, index: Value) -> tuple[Value, Value]:
+        """The log density of the index, and the log survival."""
+        (inside, log_hazard), where = self._inside(index), self.ops.where
+        survival = -self.ops.exp(log_hazard)
+        density = (1 - self._xi) * log_hazard + survival
+        return where(inside, density, -np.inf), where(inside, survival, 0.0)
 
 
 @dataclass(frozen=True)
@@ -82,9 +82,8 @@ class NormalScatter:
     def moments(self) -> tuple[Value, Value]:
         return 0.0, 1.0
 
-    def log_likelihood(self, index: Value, runout: Value) -> Value:
-        density = -(index**2) / 2 - np.log(2 * np.pi) / 2
-        return self.ops.where(runout, self.ops.log_ndtr(-index), density)
+    def log_law(self, index: Value) -> tuple[Value, Value]:
+        return -(index**2) / 2 - np.log(2 * np.pi) / 2, self.ops.log_ndtr(-index)
 
 
 type Scatter = WeibullScatter | NormalScatter

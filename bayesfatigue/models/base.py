@@ -11,6 +11,7 @@ import xarray as xr
 from bayesfatigue.checks.replicates import CAMPAIGNS
 from bayesfatigue.checks.residuals import contradictions
 from bayesfatigue.data.design import check_failures, check_one_size, conditions, describe_conditions
+from bayesfatigue.data.observations import require_exact
 from bayesfatigue.data.pooling import doubts_of_tests
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.specimens import Specimens
@@ -235,6 +236,7 @@ class Model(Specification[Specimens, Space, Fit]):
         check_choice(f"method for the model {self.name}", method, self._methods)
         check_failures(specimens)
         check_one_size(specimens, "a classical estimator")
+        require_exact(specimens, f"The method {method}")
         result = self._estimate(specimens, method)
         for message in (*doubts_of_tests(specimens), *result.warnings):
             warn(message, DataWarning)

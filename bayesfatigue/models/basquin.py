@@ -9,6 +9,7 @@ import scipy
 
 from bayesfatigue.customary.regression import Regression
 from bayesfatigue.data.design import describe_conditions, single_stress
+from bayesfatigue.data.observations import middles
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import EstimationError, check_positive
 from bayesfatigue.fields.base import Bilinear, BilinearField, Load
@@ -114,8 +115,10 @@ class FixedSlopeSpace(BasquinSpace):
 
 def _doubt_of_slope(data: Specimens, slope: float) -> list[str]:
     """A warning if the failures' own slope differs at the 1% level."""
+    if (data.intact_at == 0).any():  # Those lives have no middle in ln N.
+        return []
     try:
-        line = Regression.of(data.stress[~data.runout], data.cycles[~data.runout], 1, None)
+        line = Regression.of(data.stress[~data.runout], middles(data)[~data.runout], 1, None)
     except EstimationError:
         return []
     own, error = -line.coefficients[1], line.sd * np.linalg.norm(line.root[1])

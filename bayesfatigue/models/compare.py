@@ -13,7 +13,7 @@ from bayesfatigue.data.crack_reading import tests_or_paths
 from bayesfatigue.data.cracks import CrackPaths
 from bayesfatigue.data.cycle import term
 from bayesfatigue.data.series import series
-from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.specimens import Specimens, outcome_columns
 from bayesfatigue.errors import (
     FatigueWarning,
     InputError,
@@ -117,8 +117,7 @@ def _check_same(fit: Fit, tests: Specimens) -> None:
     if "stress" in own.load and "stress" not in load and own.info.measure:
         load = {"stress": term(load, own.info.term)}
     first, second = (
-        {**columns, "cycles": data.cycles, "runout": data.runout}
-        for columns, data in ((own.load, own), (load, tests))
+        {**columns, **outcome_columns(data)} for columns, data in ((own.load, own), (load, tests))
     )
     for name in first | second:
         a, b = first.get(name, ()), second.get(name, ())

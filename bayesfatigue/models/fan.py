@@ -60,11 +60,11 @@ class FanSN(PercentileField):
         failed = -self.ops.softplus(-x) / 2
         return failed, self._log_surviving(x, failed)
 
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+    def log_law(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
         x, rate = self._score(load, log_cycles)
         failed = -self.ops.softplus(-x) / 2
         density = 3 * failed - x + self.ops.log(rate / 2)
-        return self.ops.where(runout, self._log_surviving(x, failed), density)
+        return density, self._log_surviving(x, failed)
 
     @staticmethod
     def specimen_life(terms: Terms, log_failed: Value) -> Value:

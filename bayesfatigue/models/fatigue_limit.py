@@ -61,16 +61,15 @@ class FatigueLimitSN(OwnLimitField):
     def log_hazard(self, load: Load, log_cycles: Value) -> Value:
         return log_hazard_of(np.minimum(self.share(load["stress"], log_cycles, 1.0), 1 - 1e-16))
 
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+    def log_law(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
         ops = self.ops
 
         def term(node: Value) -> Value:
             possible, score, slope = self._crossing(load["stress"], log_cycles, node)
-            density = ops.exp(-(score**2) / 2) / _ROOT_TWO_PI * slope
-            value = ops.where(runout, ops.ndtr(-score), density)
-            return ops.where(possible, value, ops.where(runout, 1.0, 0.0))
+            return ops.where(possible, ops.exp(-(score**2) / 2) / _ROOT_TWO_PI * slope, 0.0)
 
-        return ops.log(ops.weighted_sum(term, _NODES, _WEIGHTS) + _TINY)
+        surviving = self.share(load["stress"], log_cycles, -1.0)
+        return ops.log(ops.weighted_sum(term, _NODES, _WEIGHTS) + _TINY), ops.log(surviving + _TINY)
 
     def log_life(self, load: Load, log_hazard: Value) -> Value:
         from scipy.optimize.elementwise import find_root

@@ -43,12 +43,12 @@ class KneeSN(PercentileField):
         z = (log_cycles - life) / scale
         return -softplus(-odds) - softplus(-z), softplus(odds - softplus(z)) - softplus(odds)
 
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+    def log_law(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
         (life, scale, odds), softplus = self._line(load), self.ops.softplus
         z = (log_cycles - life) / scale
         outlasted = softplus(z)
         density = odds + z - 2 * outlasted - self.ops.log(scale)
-        return self.ops.where(runout, softplus(odds - outlasted), density) - softplus(odds)
+        return density - softplus(odds), softplus(odds - outlasted) - softplus(odds)
 
     def terms(self, load: Load) -> Terms:
         life, scale, odds = self._line(load)

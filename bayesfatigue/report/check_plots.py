@@ -10,6 +10,7 @@ import scipy
 
 from bayesfatigue.checks.replicates import Replicates
 from bayesfatigue.data.cycle import term
+from bayesfatigue.data.observations import exact_failures, inspected
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.survival import kaplan_meier
 from bayesfatigue.data.validation import Floats
@@ -31,7 +32,9 @@ def survival(
         ax.plot(grid, observed, color=colour, drawstyle="steps-post", label=name)
     ax.fill_between([], [], color="grey", alpha=0.3, lw=0, label="90% of replicates")
     ax.set(xscale="log", xlim=(grid[0], grid[-1]), xlabel="Cycles")
-    ax.set_ylabel("Share surviving (Kaplan-Meier)")
+    ax.set_ylabel(
+        f"Share {'not yet found cracked' if inspected(data).any() else 'surviving'} (Kaplan-Meier)"
+    )
     style.legend_beside(ax)
     return ax
 
@@ -54,7 +57,11 @@ def residuals(data: Specimens, specimens: pd.DataFrame, ax: Axes | None) -> Axes
     x = data.stress if name == "stress" else term(data.load, name)
     y = specimens["residual"].to_numpy()
     ax.axhspan(-1.645, 1.645, color=style.BLUE, alpha=0.12, lw=0, label="90% of tests")
-    ax.plot(x[~data.runout], y[~data.runout], "o", ms=3.5, color=style.INK, label="failure")
+    if (own := exact_failures(data)).any():
+        ax.plot(x[own], y[own], "o", ms=3.5, color=style.INK, label="failure")
+    if (own := inspected(data)).any():
+        label = "found at an inspection, as expected"
+        ax.plot(x[own], y[own], "s", ms=4, mfc="none", color=style.INK, label=label)
     if data.runout.any():
         label = "run-out, as expected"
         ax.plot(x[data.runout], y[data.runout], "^", mfc="none", color=style.INK, label=label)

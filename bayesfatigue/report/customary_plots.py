@@ -24,7 +24,7 @@ def curve(
     label = "confidence band of the median"
     lower, upper = band.values()
     ax.fill_betweenx(stress, lower, upper, color=style.BLUE, alpha=0.2, lw=0, label=label)
-    draw_tests(ax, data.cycles, data.stress, data.runout)
+    draw_tests(ax, data, data.stress)
     ax.set(xscale="log", xlabel="Cycles", ylabel=style.literal(data.info.label))
     ax.set_xlim(right=max(ax.get_xlim()[1], 2 * data.cycles.max()))
     style.log_stress_axis(ax, data.stress.min() / 1.08, data.stress.max() * 1.08)

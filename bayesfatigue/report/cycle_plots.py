@@ -51,7 +51,7 @@ def curves(
         offset = position(data, name, term(data.load, name)) - position(data, name, value)
         members = np.abs(offset) <= SAME
         shown |= members
-        draw_tests(ax, data.cycles[members], tested[members], data.runout[members], colour)
+        draw_tests(ax, data, tested, members, colour)
         span = tested[members] if members.any() else tested
         amplitude = np.geomspace(span.min() / 1.3, span.max() * 1.3, 200)
         amplitude = amplitude[
@@ -68,7 +68,7 @@ def curves(
                 bounds = life["lower"], life["upper"]
                 ax.fill_betweenx(amplitude, *bounds, color=colour, alpha=0.2, lw=0)
     if not held:
-        draw_tests(ax, data.cycles[~shown], tested[~shown], data.runout[~shown], "grey")
+        draw_tests(ax, data, tested, ~shown, "grey")
     ax.plot([], [], color=style.INK, label=f"{percent(middle)}% failed", **_line(True))
     if others := [f"{percent(level)}%" for level in levels if level != middle]:
         ax.plot([], [], color=style.INK, label=", ".join(others), **_line(False))

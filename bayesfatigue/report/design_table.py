@@ -10,7 +10,7 @@ import xarray as xr
 
 from bayesfatigue.data.cycle import term
 from bayesfatigue.data.series import SAME, default_series, position, series, series_label
-from bayesfatigue.data.specimens import Specimens
+from bayesfatigue.data.specimens import Specimens, outcome_columns
 from bayesfatigue.errors import InputError
 from bayesfatigue.report.design import Design
 from bayesfatigue.report.page import Section
@@ -37,12 +37,12 @@ def _curves(data: Specimens, regress: Regress) -> tuple[dict[Held, Any], str]:
             return {}, str(error)
     found: dict[Held, Any] = {}
     columns: dict[str, Any] = {"stress": term(data.load, "stress_amplitude")}
-    columns |= {"cycles": data.cycles, "runout": data.runout}
+    columns |= outcome_columns(data)
     for one in series(data):
         with suppress(InputError):
             own = Specimens(**{name: values[one.members] for name, values in columns.items()})
             found[one.name, one.value] = regress(own)
-    return found, "No series has three failures on a falling line."
+    return found, "No series has three exact failures on a falling line."
 
 
 def _cells(design: xr.DataArray, draws: xr.DataArray) -> Iterator[tuple[str, str, str]]:

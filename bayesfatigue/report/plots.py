@@ -8,8 +8,10 @@ import scipy
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from bayesfatigue.checks.residuals import log_hazard_by
+from bayesfatigue.data.observations import exact_failures, inspected
 from bayesfatigue.data.specimens import Specimens
-from bayesfatigue.data.survival import plotting_positions
+from bayesfatigue.data.survival import plotting_positions, turnbull_positions
 from bayesfatigue.fields.base import Field, IndexField
 from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.fields.ops import limits_allowed
@@ -80,18 +82,24 @@ def _draw_by_size(ax: Axes, data: Specimens, drawn: float) -> None:
     """Tests of another size than the curves' are grey, since they need not lie among them."""
     own = np.isclose(data.load.get("size", np.full(len(data), drawn)), drawn, atol=0)
     if own.any():
-        draw_tests(ax, data.cycles[own], data.stress[own], data.runout[own])
+        draw_tests(ax, data, data.stress, own)
     if not own.all():
-        draw_tests(ax, data.cycles[~own], data.stress[~own], data.runout[~own], "#aaaaaa")
+        draw_tests(ax, data, data.stress, ~own, "#aaaaaa")
         ax.plot([], [], "o", ms=3.5, color="#aaaaaa", label=f"size other than {drawn:g}")
 
 
 def draw_tests(
-    ax: Axes, x: np.ndarray, y: np.ndarray, runout: np.ndarray, colour: str = style.INK
+    ax: Axes, data: Specimens, y: np.ndarray, rows: Any = slice(None), colour: str = style.INK
 ) -> None:
-    """Dots and run-out arrows. Only those in the plain colour enter the legend."""
+    """Dots, bars and run-out arrows. Only those in the plain colour enter the legend."""
     hidden = "" if colour == style.INK else "_"
-    ax.plot(x[~runout], y[~runout], "o", ms=3.5, color=colour, label=f"{hidden}failure")
+    x, y, runout, failed = data.cycles[rows], y[rows], data.runout[rows], exact_failures(data)[rows]
+    between = ~failed & ~runout
+    if failed.any() or not between.any():
+        ax.plot(x[failed], y[failed], "o", ms=3.5, color=colour, label=f"{hidden}failure")
+    if between.any():
+        spans = np.column_stack([data.intact_at[rows], x, y])[between]
+        _draw_inspected(ax, spans, colour, hidden)
     if not runout.any():
         return
     points, counts = np.unique(np.column_stack([x, y])[runout], axis=0, return_counts=True)
@@ -103,6 +111,24 @@ def draw_tests(
             ax.annotate(f"×{count}", tuple(point), fontsize="small", **offset)
 
 
+def _draw_inspected(ax: Axes, spans: np.ndarray, colour: str, hidden: str) -> None:
+    """A bar for each interval, with the number of cracks in it. The first has an open end."""
+    spans, counts = np.unique(spans, axis=0, return_counts=True)
+    labels = {False: "cracked between inspections", True: "cracked by the first inspection"}
+    for (low, high, y), count in zip(spans, counts, strict=True):
+        label, start = labels.pop(bool(low == 0), ""), low or high / 2
+        look: dict[str, Any] = {
+            "color": colour,
+            "lw": 1.2,
+            "ms": 6,
+            "label": label and hidden + label,
+        }
+        ax.plot([start, high], [y, y], "|-" if low else "|:", markevery=[0, 1][not low :], **look)
+        if count > 1:
+            offset: dict[str, Any] = {"xytext": (0, 2), "textcoords": "offset points"}
+            ax.annotate(str(count), ((start * high) ** 0.5, y), size=7, ha="center", **offset)
+
+
 def weibull_paper(fitted: Field, data: Specimens, ax: Axes | None) -> Axes:
     """ln H of the field against ln H of the tests' ranks. H is ((V - λ) / δ)^β."""
     ax = style.axes(ax)
@@ -110,7 +136,12 @@ def weibull_paper(fitted: Field, data: Specimens, ax: Axes | None) -> Axes:
     each = fitted.log_hazard(load, xr.DataArray(np.log(data.cycles), dims="specimen"))
     pooled = quantile(each, 0.5).values
     failed = ~data.runout
-    observed = log_hazard_of(plotting_positions(pooled, data.runout)[failed])
+    ranks = plotting_positions(pooled, data.runout)
+    if inspected(data).any():
+        columns = {name: values[:, None] for name, values in data.load.items()}
+        earlier = np.median(log_hazard_by(fitted.flattened(), columns, data.intact_at), axis=1)
+        ranks = turnbull_positions(np.where(inspected(data), earlier, pooled), pooled, data.runout)
+    observed = log_hazard_of(ranks[failed])
     band = summarise(each.isel(specimen=failed))
     limits = observed.min() - 1, max(observed.max(), pooled[failed].max()) + 0.5
     left = max(min(limits[0], pooled[failed].min() - 0.5), limits[0] - 8)

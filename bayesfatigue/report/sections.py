@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from bayesfatigue.data.observations import inspected
 from bayesfatigue.data.outcomes import Outcomes
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.report import check_plots
@@ -146,7 +147,8 @@ def method(
 
 def tests(data: Specimens) -> Section:
     load = {data.info.label_of(name): values for name, values in data.load.items()}
-    return table_of_tests(data, load | {"Cycles": data.cycles})
+    intact = {"Intact at": data.intact_at} if inspected(data).any() else {}
+    return table_of_tests(data, load | intact | {"Cycles": data.cycles})
 
 
 def table_of_tests(data: Specimens | Outcomes, numbers: Mapping[str, np.ndarray]) -> Section:

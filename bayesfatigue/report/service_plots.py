@@ -75,7 +75,7 @@ def continued_field(curves: Field, data: Specimens, shares: Shares, ax: Axes) ->
     stress = np.append(shares.converted.size[order], data.stress)
     levels = np.geomspace(stress.min() / 1.1, min(stress.max(), 2 * data.stress.max()) * 1.1, 60)
     plots.draw_percentiles(style.axes(ax), curves.thinned(400), levels, None)
-    plots.draw_tests(ax, data.cycles, data.stress, data.runout)
+    plots.draw_tests(ax, data, data.stress)
     ax.set(xscale="log", xlim=(data.cycles.min() / 5, data.cycles.max() * 1000))
     ax.set(xlabel="Cycles", ylabel=style.literal(data.info.label), ylim=levels[[0, -1]])
 

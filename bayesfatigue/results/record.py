@@ -16,14 +16,15 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue._version import __version__
-from bayesfatigue.data.specimens import NoSpecimens, Specimens, stated
+from bayesfatigue.data import observations
+from bayesfatigue.data.specimens import NoSpecimens, Specimens, outcome_columns, stated
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.base import Field
 from bayesfatigue.results.families import family
 from bayesfatigue.sampling.nuts import Run
 from bayesfatigue.support.draws import DRAW_DIMS
 
-FORMAT = 2
+FORMAT = 3
 FORMAT_KEY = "bayesfatigue_format"
 
 
@@ -52,7 +53,7 @@ def observed_lives(data: Specimens) -> Observed:
         return xr.Dataset({name: ("specimen", v) for name, v in values.items()}, coords=specimen)
 
     labels = {"rows": json.dumps(data.rows), "extra": json.dumps(dict(data.extra))}
-    constant = columns(**data.load, cycles=data.cycles, runout=data.runout).assign_attrs(labels)
+    constant = columns(**data.load, **outcome_columns(data)).assign_attrs(labels)
     source = {**stated(data.info), "source": data.source, "notes": data.notes}
     return Observed(columns(log_cycles=np.log(data.cycles)), constant, specimen["specimen"], source)
 
@@ -60,6 +61,11 @@ def observed_lives(data: Specimens) -> Observed:
 def _pointwise(run: Run, observed: Observed) -> xr.Dataset:
     (name,), coords = observed.values, {**run.field.template.coords, "specimen": observed.specimens}
     return xr.Dataset({name: ((*DRAW_DIMS, "specimen"), run.log_likelihood)}, coords=coords)
+
+
+def format_for(constants: Any) -> int:
+    """The oldest that holds a fit with these data, so that earlier releases open what they can."""
+    return FORMAT if "intact_at" in constants else 2
 
 
 def build_tree(run: Run, observed: Observed, about: dict[str, Any]) -> xr.DataTree:
@@ -72,7 +78,7 @@ def build_tree(run: Run, observed: Observed, about: dict[str, Any]) -> xr.DataTr
         "versions": _versions(),
     }
     attrs = {
-        FORMAT_KEY: FORMAT,
+        FORMAT_KEY: format_for(observed.constants),
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         **{key: json.dumps(value) for key, value in described.items()},
     }
@@ -120,7 +126,7 @@ def check_consistency(tree: xr.DataTree) -> None:
         if "log_cycles" in tree["log_likelihood"]:
             data = specimens_of(tree)
             load = {name: values[:, None] for name, values in data.load.items()}
-            found = field.log_likelihood(load, np.log(data.cycles)[:, None], data.runout[:, None])
+            found = field.log_likelihood(load, *observations.observed(data, as_column=True))
             pairs.append((found.T, tree["log_likelihood"].to_dataset()["log_cycles"].isel(first)))
     if not all(np.allclose(a, b, rtol=1e-6, atol=1e-6, equal_nan=True) for a, b in pairs):
         raise ValueError("its field does not agree with its draws")

@@ -11,6 +11,7 @@ from bayesfatigue.customary import CLASSING_CYCLES
 from bayesfatigue.customary.procedures import Choice, carried_out
 from bayesfatigue.customary.regression import Linearity
 from bayesfatigue.data.design import check_one_size, single_stress
+from bayesfatigue.data.observations import require_exact
 from bayesfatigue.data.pooling import doubts_of_tests
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.runouts import doubt_of_sense
@@ -52,6 +53,7 @@ class StandardCurve:
 
     def __init__(self, data: Specimens, choice: Choice) -> None:
         self.data, self.method, self._choice = data, choice.method, choice
+        require_exact(data, "A standard's regression")
         found = self._procedure = carried_out(data, choice)
         line, self._stress = found.regression, data.stress[found.used]
         constant, tilt, *bend = line.coefficients.tolist()

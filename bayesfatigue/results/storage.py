@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.errors import InputError
-from bayesfatigue.results.record import FORMAT, FORMAT_KEY, check_consistency, described
+from bayesfatigue.results.record import FORMAT, FORMAT_KEY, check_consistency, described, format_for
 from bayesfatigue.support.files import PathLike, existing_file, replacing
 
 _CHECKSUMS = "checksums"
@@ -35,7 +35,7 @@ def _checksum(group: xr.DataTree) -> str:
 
 def write_tree(tree: xr.DataTree, path: PathLike) -> None:
     tree = tree.copy()
-    tree.attrs[FORMAT_KEY] = FORMAT
+    tree.attrs[FORMAT_KEY] = format_for(tree["constant_data"])
     tree.attrs[_CHECKSUMS] = json.dumps({group.path: _checksum(group) for group in tree.subtree})
     # HDF5 does not recover from a full disk, so it writes to memory and Python writes the file.
     buffer = io.BytesIO()

@@ -183,7 +183,8 @@ def _fenced(values: list[Any]) -> list[Any]:
 
 
 def _lives(field: Field, load: Load, constants: Constants) -> None:
-    """Failures and run-outs are one observed variable, so both reach LOO and its kin."""
+    """All kinds of observation are one observed variable, so all reach LOO and its kin."""
+    load = {**load, **{name: constants[name] for name in {"log_intact"} & set(constants)}}
 
     def unpack(ops: Ops, values: tuple[Any, ...]) -> tuple[Field, dict[str, Any]]:
         count = len(field.parameters)
@@ -193,7 +194,7 @@ def _lives(field: Field, load: Load, constants: Constants) -> None:
 
     def logp(value: Any, runout: Any, *values: Any) -> Any:
         rebuilt, given = unpack(TENSOR, values)
-        return rebuilt.log_likelihood(given, value, runout > 0)
+        return rebuilt.log_likelihood(given, value, runout > 0, given.get("log_intact"))
 
     def random(runout: Any, *values: Any, rng: Any = None, size: Any = None) -> Any:
         """Uncensored ln N, which is infinite below the endurance limit."""

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import scipy
 
+from bayesfatigue.data.observations import observed
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError
@@ -188,12 +189,14 @@ class Space(Target):
         self, data: Specimens, priors: Mapping[str, Distribution], constants: Mapping[str, Any]
     ) -> None:
         self.data = data
-        observed = {**data.load, "observed_log_cycles": np.log(data.cycles), "runout": data.runout}
-        super().__init__(priors, {**observed, **constants})
+        lives, runout, intact = observed(data)
+        known = {**data.load, "observed_log_cycles": lives, "runout": runout}
+        known |= {} if intact is None else {"log_intact": intact}
+        super().__init__(priors, {**known, **constants})
 
     @property
     def structure(self) -> tuple[Any, ...]:
-        return *super().structure, tuple(self.data.load)
+        return *super().structure, tuple(self.data.load), "log_intact" in self.constants
 
     @property
     def target_accept(self) -> float:
@@ -208,4 +211,4 @@ class Space(Target):
 
     def log_likelihood(self, columns: Vector, ops: Ops, constants: Constants) -> Value:
         field, data = self.field(ops, columns, constants), self.data
-        return field.log_likelihood(data.load, np.log(data.cycles), data.runout)
+        return field.log_likelihood(data.load, *observed(data))

@@ -15,7 +15,7 @@ SAMPLE = 200
 
 
 def numeric(cell: Cell) -> bool:
-    return is_number(RUNOUT_MARK.sub("", cell) if isinstance(cell, str) else cell)
+    return is_number(RUNOUT_MARK.sub("", cell).lstrip("<≤ ") if isinstance(cell, str) else cell)
 
 
 def filled(cells: list[Cell]) -> int:

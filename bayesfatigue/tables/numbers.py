@@ -18,6 +18,8 @@ _CLASS = re.compile(
     rf"|[\[(\]]\s*({_BOUND})\s*(?:;|, )\s*({_BOUND})\s*[\[)\]]"
     r"|[\[(]([-+]?[\d.]+),([-+]?[\d.]+)[)\]]"
 )
+_BELOW = re.compile(r"(<=?|≤)\s*")
+_GAP = re.compile(r"\s*(?:[-–—~…;]|\.\.\.?|to|bis|à|, )\s*")
 _POWER = re.compile(r"(?:(.+?)\s*[x×*·]\s*)?10\s*(?:\^|\*\*)\s*([+-]?\d+)")
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’_]\d{3})+([.,]\d*)?")
@@ -64,6 +66,19 @@ def class_bounds(cell: Cell) -> list[str] | None:
     """The two bounds of a class such as 300-400 or (300, 400]."""
     found = _CLASS.fullmatch(cell) if isinstance(cell, str) else None
     return [bound for bound in found.groups() if bound] if found else None
+
+
+def life_bounds(cell: Cell) -> tuple[str, str] | None:
+    """Of a life such as 2e4-5e4, (25000, 50000] or <25000, whose lower bound is then empty."""
+    if not isinstance(cell, str) or len(cell) > 60 or is_number(cell):
+        return None
+    if (mark := _BELOW.match(cell)) and is_number(cell[mark.end() :]):
+        return "", cell[mark.end() :]
+    if bounds := class_bounds(cell):
+        return bounds[0], bounds[1]
+    text = cell.strip("[]() ")
+    pairs = ((text[: gap.start()], text[gap.end() :]) for gap in _GAP.finditer(text))
+    return next((pair for pair in pairs if all(map(is_number, pair))), None)
 
 
 def evidence(cells: Iterable[Cell]) -> dict[str, str]:

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from bayesfatigue.customary import CLASSING_CYCLES
+from bayesfatigue.data.observations import exact_failures, observed
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import list_rows
 from bayesfatigue.models.code_curve.field import DECADE, CodeSN
@@ -26,7 +27,7 @@ def _of_strength(field: CodeSN, data: Specimens) -> list[str]:
     """The class's evidence, against that of the class which suits the tests best."""
     p = field.parameters
     moved = replace(field, parameters={**p, "lift": p["margin"] + _SHIFTS[:, None]})
-    logs = moved.log_likelihood(data.load, np.log(data.cycles), data.runout).sum(axis=1)
+    logs = moved.log_likelihood(data.load, *observed(data)).sum(axis=1)
     best, width = _SHIFTS[logs.argmax()], max(float(p["shared"]), 0.005)
     both = logs - ((_SHIFTS - np.array([[0], [best]])) / width) ** 2 / 2
     gain = np.diff(scipy.special.logsumexp(both, axis=1)).item()
@@ -47,7 +48,7 @@ def _of_strength(field: CodeSN, data: Specimens) -> list[str]:
 
 
 def _of_scatter(field: CodeSN, data: Specimens) -> list[str]:
-    misses = (np.log(data.cycles) - field.log_class_life(data.load))[~data.runout]
+    misses = (np.log(data.cycles) - field.log_class_life(data.load))[exact_failures(data)]
     if len(misses) < 2:
         return []
     own, usual = misses.std(ddof=1), float(field.parameters["scatter"])

@@ -74,9 +74,13 @@ class CodeSN(IndexField):
         life = self.ops.where(harms, self.log_class_life(load), 0.0) + p["lift"]
         return -life / p["scatter"], self.ops.where(harms, 1.0, 0.0) / p["scatter"] + 0 * life
 
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
+    def log_likelihood(
+        self, load: Load, log_cycles: Value, runout: Value, log_intact: Value = None
+    ) -> Value:
         """A specimen that broke below the cut-off counts on the line that leads to it."""
-        found = IndexField.log_likelihood(self.without_cutoff(), load, log_cycles, runout)
+        found = IndexField.log_likelihood(
+            self.without_cutoff(), load, log_cycles, runout, log_intact
+        )
         return self.ops.where(runout, self.ops.where(self.harms(load), found, 0.0), found)
 
     def strength(self, log_cycles: Value, log_hazard: Value) -> Value:

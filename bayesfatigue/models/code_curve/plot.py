@@ -21,7 +21,7 @@ def field(
     label = f"class {np.exp(float(drawn.parameters['log_strength'])):.4g}, as the code draws it"
     ax.plot(own, stress, "--", color=style.INK, lw=1, label=label)
     if len(data):
-        plots.draw_tests(ax, data.cycles, data.stress, data.runout)
+        plots.draw_tests(ax, data, data.stress)
     ax.set(xscale="log", xlim=limits, xlabel="Cycles", ylabel=style.literal(data.info.label))
     style.log_stress_axis(ax, stress[0] / 1.05, stress[-1] * 1.05)
     ax.legend(loc="upper right", fontsize="small", handlelength=3)

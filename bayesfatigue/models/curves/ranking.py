@@ -8,6 +8,7 @@ import pandas as pd
 import scipy
 
 from bayesfatigue.data.design import check_failures, check_levels, check_one_size, single_stress
+from bayesfatigue.data.observations import observed
 from bayesfatigue.data.pooling import doubts_of_tests
 from bayesfatigue.data.reading import as_specimens
 from bayesfatigue.data.series import count_levels
@@ -56,7 +57,7 @@ class _Problem:
     def costs(self, points: Floats) -> Floats:
         field, data = self.field(points), self.data
         with np.errstate(all="ignore"):
-            each = field.log_likelihood(data.load, np.log(data.cycles), data.runout)
+            each = field.log_likelihood(data.load, *observed(data))
         # A run-out below the limit survives for certain.
         total = -np.where(data.runout & np.isnan(each), 0, each).sum(axis=1)
         return np.where(np.isfinite(total + field.parameters["a"][:, 0]), np.log1p(total + 1e3), 50)
@@ -92,7 +93,7 @@ def _solve(data: Specimens, name: str) -> tuple[CurveSN, float, list[str], dict[
     point = min(runs, key=lambda run: run.fun).x
     parameters = {key: value.item() for key, value in problem.field(point[None]).parameters.items()}
     field = CurveSN(parameters, options={"curve": name})
-    value = field.log_likelihood(data.load, np.log(data.cycles), data.runout).sum()
+    value = field.log_likelihood(data.load, *observed(data)).sum()
     if not np.isfinite(value) or point[2] < -6.9:
         raise EstimationError("The likelihood has no maximum for this curve.")
     notes = [

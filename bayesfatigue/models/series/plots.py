@@ -27,7 +27,7 @@ def together(fits: Mapping[str, Fit], data: Specimens, ax: Axes | None) -> Axes:
             lower = median = upper = np.full(len(stress), np.nan)
         lines += ax.plot(median, stress, dashes, color=colour)
         ax.fill_betweenx(stress, lower, upper, color=colour, alpha=0.15, lw=0)
-        draw_tests(ax, own.cycles, own.stress, own.runout, colour)
+        draw_tests(ax, own, own.stress, colour=colour)
     limits = data.cycles.min() / 3, data.cycles.max() * 5
     ax.set(xscale="log", xlim=limits, xlabel="Cycles", ylabel=style.literal(data.info.label))
     style.log_stress_axis(ax, data.stress.min() / margin, data.stress.max() * margin)

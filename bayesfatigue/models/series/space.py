@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesfatigue.data.grouping import Grouping
+from bayesfatigue.data.observations import middles, observed
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.ops import Ops, Value
 from bayesfatigue.models.fan import FanSN
@@ -30,7 +31,7 @@ class SeriesSN(FanSN):
 def _rough(series: Grouping, pivot: float) -> tuple[Floats, Floats]:
     """Each series' three logs and their errors, by lines that lean on the common one."""
     data, owner = series.data, series.owner
-    x, y = np.log(data.stress), np.log(data.cycles)
+    x, y = np.log(data.stress), np.log(middles(data))
     weight = np.where(data.runout, 1e-3, 1.0)  # Run-outs place a series that has nothing else.
 
     def total(values: Floats) -> Floats:
@@ -65,10 +66,16 @@ class SeriesSpace(Grouped):
         data, self.series = series.data, series
         pivot = float(np.log(data.cycles[~data.runout]).mean())
         rough, errors = _rough(series, pivot)
-        constants = {"stress": data.stress, "log_lives": np.log(data.cycles), "runout": data.runout}
+        lives, runout, intact = observed(data)
+        constants = {"stress": data.stress, "log_lives": lives, "runout": runout}
+        constants |= {} if intact is None else {"log_intact": intact}
         more = {"owner": series.owner, "rough": rough, "errors": errors, "count": len(rough)}
         levels = {"pivot": pivot, "log_reference": np.log(data.stress).mean(), "batches": batches}
         super().__init__({name: priors[name] for name in COORDINATES}, constants | more | levels)
+
+    @property
+    def structure(self) -> tuple[object, ...]:
+        return *super().structure, "log_intact" in self.constants
 
     @property
     def shaped_by(self) -> tuple[type, ...]:
@@ -103,7 +110,8 @@ class SeriesSpace(Grouped):
     ) -> Value:
         owner = constants["owner"].astype("int64")
         curve = self.curve(ops, coordinates, [kind[..., owner] for kind in effects], constants)
-        return curve.log_likelihood(constants, constants["log_lives"], constants["runout"] > 0)
+        seen = constants["log_lives"], constants["runout"] > 0, constants.get("log_intact")
+        return curve.log_likelihood(constants, *seen)
 
     def physical(self, ops: Ops, coordinates: Vector, constants: Constants) -> Value:
         return coordinates[1] > 0

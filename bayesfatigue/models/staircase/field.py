@@ -30,8 +30,10 @@ class StrengthField(Field):
         with limits_allowed():
             return self.ops.log(self.ops.softplus(self._odds(load)))
 
-    def log_likelihood(self, load: Load, log_cycles: Value, runout: Value) -> Value:
-        return -self.ops.softplus((2.0 * runout - 1) * self._odds(load))
+    def log_law(self, load: Load, log_cycles: Value) -> tuple[Value, Value]:
+        """A failure has a probability here, and no density."""
+        odds = self._odds(load)
+        return -self.ops.softplus(-odds), -self.ops.softplus(odds)
 
     def log_life(self, load: Load, log_hazard: Value) -> Value:
         return self.ops.where(self.log_hazard(load, 0.0) >= log_hazard, 0.0, np.inf)
