@@ -1,6 +1,5 @@
 """Leave-one-out prediction of every test: by PSIS, and by exact refits where that is unreliable."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -16,9 +15,10 @@ from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.fields.scatter import probability_of
+from bayesfatigue.sampling.importance import LARGEST_K, smoothed
 from bayesfatigue.support.progress import progress_bar
 
-LARGEST_K, REFIT_DRAWS = 0.7, 4000
+REFIT_DRAWS = 4000
 _SHORT = 0.005
 # A score adds up its errors, which all flatter. So it also refits a test whose weights keep less
 # than this share of the draws, or that is next to a threshold in over this share of them.
@@ -86,24 +86,6 @@ def rough_shares(field: Field, data: Specimens) -> Floats:
     return (scipy.special.softmax(-likelihood.clip(-1e300), axis=1) * shares).sum(axis=-1)
 
 
-def smoothed(log_likelihood: Floats) -> tuple[Floats, float]:
-    """ln of the draws' weights without one observation, and their Pareto k."""
-    from arviz_stats.base import array_stats
-
-    plain = -log_likelihood - scipy.special.logsumexp(-log_likelihood)
-    if plain.max() < np.log(3 / len(plain)):  # such as a run-out that survives for certain
-        return plain, 0.0
-    try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
-            weights, k = array_stats.psislw(log_likelihood)
-    except ValueError:
-        return plain, np.inf
-    if not np.isfinite(k):
-        return plain, np.inf
-    return weights - scipy.special.logsumexp(weights), float(k)
-
-
 def _next_to_threshold(reached: Floats, runout: NDArray[np.bool_]) -> Floats:
     """The share of draws in which each test is the earliest failure, and a very early one."""
     failures = np.where(runout[:, None], 1, reached)
@@ -133,7 +115,7 @@ def _draws_needed(weights: Floats) -> int:
 def _reweighted(field: Field, data: Specimens, score: bool) -> tuple[Loo, Floats]:
     """By importance sampling alone, and with each test's turn for a refit: the lowest first."""
     likelihood, shares = _pointwise(field, data)
-    weights, k = map(np.array, zip(*map(smoothed, likelihood), strict=True))
+    weights, k = map(np.array, zip(*map(smoothed, -likelihood), strict=True))
     left_out = (np.exp(weights) * shares).sum(axis=-1)
     effective = np.exp(-scipy.special.logsumexp(2 * weights, axis=1)) / weights.shape[1]
     short = ~data.runout & (left_out[1] < _SHORT)

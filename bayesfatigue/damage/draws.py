@@ -33,8 +33,8 @@ class Draws:
 
     @classmethod
     def of(cls, case: Case, field: Field, scores: Floats) -> Self:
-        """`scores` holds the normal scores of the case's shared doubts, as (draw, doubt)."""
-        named = dict(zip(case.shared_names, scores.T, strict=True))
+        """`scores` holds the normal scores of the case's shared doubts first, as (draw, doubt)."""
+        named = dict(zip(case.shared_names, scores.T, strict=False))
         factor = np.exp(case.bias.logs(named["bias"])) if "bias" in named else 1.0
         logs = case.shared_critical.logs(named["critical"]) if "critical" in named else 0.0
         own: Any = ()
@@ -134,6 +134,8 @@ class Sample:
 
 def shared_scores(case: Case) -> Floats:
     """Of the fit's draws, as (draw, doubt): evenly spread, and in a fixed random order."""
+    if case.update:
+        return case.update.scores
     count, rng = case.curves.template.size, np.random.default_rng(0)
     levels = [(rng.permutation(count) + 0.5) / count for _ in range(case.shared_doubts)]
     if case.curves.prescribed and levels:  # Its draws differ in one number, so they can be paired.

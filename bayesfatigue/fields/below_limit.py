@@ -191,7 +191,8 @@ def continued(
     if rule not in SLOPES or field.prescribed:
         return field
     if isinstance(field, MixedField):
-        return field.mapped(lambda member: continued(member, rule, failures, size))
+        likes = iter(like.members.values() if isinstance(like, MixedField) else ())
+        return field.mapped(lambda own: continued(own, rule, failures, size, next(likes, None)))
     slope, median = SLOPES[rule], _MEDIAN + np.log(size)
     if isinstance(field, CycleField) and not isinstance(field, Equivalent):
         if like is not None:

@@ -132,3 +132,8 @@ def model_share(field: Field, values: xr.DataArray) -> xr.DataArray:
     shares = between_members(field, ranks) / np.maximum(ranks.var(axis=0), 1e-300)
     first = ordered.isel(dict.fromkeys(draw_dims(values), 0), drop=True)
     return first.copy(data=shares.reshape(first.shape)).rename("model_share")
+
+
+def member_of(field: Field, number: int) -> Field:
+    """A single model is its own first member."""
+    return list(field.members.values())[number] if isinstance(field, MixedField) else field

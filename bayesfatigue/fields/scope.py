@@ -52,6 +52,8 @@ class Scope:
         self.densities = densities
         self.rule_error: Mapping[str, Any] | None = None
         """The law of the critical sum, if the fit's priors replace the learned one."""
+        self.fitted = data
+        """The tests that the draws have seen, even where they do not bound the loads."""
         self.usual: Floats | None = None
         """Without tests: the stresses that tables are made for."""
 

@@ -263,3 +263,8 @@ def in_common_terms(duty: Duty, tested: str | None) -> Part:
         halves = (not p.load.has_means and (p.info.measure or tested) == "amplitude" for p in parts)
         loads = [Cycles({"stress": o.size * (1 + h)}) for o, h in zip(loads, halves, strict=True)]
     return Part(Cycles.joined(loads), np.hstack([part.counts for part in parts]))
+
+
+def unit_of(load: ServiceLoad) -> str:
+    """What lives under it are counted in."""
+    return load.unit if isinstance(load, Duty) else "passes"

@@ -1,6 +1,7 @@
 """The life of a part in service."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -9,6 +10,9 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from bayesfatigue.damage.evidence.demonstration import PARTS, Claim, Rig, demonstration
+from bayesfatigue.damage.evidence.given import Given, with_tables
+from bayesfatigue.damage.evidence.update import Learned
 from bayesfatigue.damage.integration import periods
 from bayesfatigue.damage.integration.inverse import Estimated, judged_factor
 from bayesfatigue.damage.integration.lifetime import Lifetime, failed_by
@@ -17,17 +21,26 @@ from bayesfatigue.damage.load.loading import Loading
 from bayesfatigue.damage.notes import duty
 from bayesfatigue.damage.notes.review import EVIDENCE, Review
 from bayesfatigue.damage.notes.shares import in_field_terms
+from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import InputError, check_count, check_fraction, check_positive, warn
+from bayesfatigue.errors import (
+    FatigueWarning,
+    InputError,
+    check_count,
+    check_fraction,
+    check_positive,
+    warn,
+)
 from bayesfatigue.fields.queries import arguments, result
 from bayesfatigue.loads.cycles import Cycles
-from bayesfatigue.loads.duty import Duty
-from bayesfatigue.loads.schedule import Run
+from bayesfatigue.loads.duty import Duty, unit_of
+from bayesfatigue.loads.schedule import Run, ServiceLoad
 from bayesfatigue.report import service_plots
 from bayesfatigue.report.style import Axes
 from bayesfatigue.support.draws import design_level, draw_dims, floats, quantile, summarise
 from bayesfatigue.support.progress import progress_bar
 from bayesfatigue.support.text import number, zero_notes
+from bayesfatigue.tables.table import Source
 
 _LARGE_ERROR = 0.1  # of a life
 _COUNTS = 4000  # of failures, for a point estimate
@@ -47,8 +60,14 @@ class ServiceLife:
     >>> print(*service.notes)
     """
 
-    def __init__(self, loading: Loading, progress: bool | None) -> None:
-        self._loading, self._lifetime = loading, Lifetime(loading)
+    def __init__(
+        self,
+        loading: Loading,
+        progress: bool | None,
+        learned: "tuple[ServiceLife, Learned] | None" = None,
+    ) -> None:
+        self._loading, self._lifetime, self._shown = loading, Lifetime(loading), progress
+        self._history: tuple[ServiceLife, Learned | None] = learned or (self, None)
         self._field = loading.case.curves
         self._progress = progress if loading.case.parts_differ or loading.random else False
         self._review = Review(loading, self._lifetime.typical_passes if loading.pool else 2)
@@ -67,8 +86,7 @@ class ServiceLife:
         --------
         >>> print(service.life(0.1).median().item(), service.unit)
         """
-        load = self._loading.load
-        return load.unit if isinstance(load, Duty) else "passes"
+        return unit_of(self._loading.load)
 
     @property
     def shares(self) -> dict[str, float]:
@@ -88,7 +106,8 @@ class ServiceLife:
         """Every assumption, and the share of the damage that is done outside the tests."""
         rule, loading = self._review.rule, self._loading
         seed = [f"The load is random, and was simulated from seed {loading.seed}."] * loading.random
-        return f"The damage rule is “{rule}”.", *self._review.notes(every=True), *seed, EVIDENCE
+        assumed = f"The damage rule is “{rule}”.", *self._review.notes(every=True), *seed
+        return *assumed, *(learned.notes if (learned := self._history[1]) else ()), EVIDENCE
 
     def _working(self) -> AbstractContextManager[Any]:
         return progress_bar("Service life", None, self._progress)
@@ -319,6 +338,91 @@ class ServiceLife:
             return 0.0
         return float(top * (at / cycles * counts @ (load.size / top) ** slope) ** (1 / slope))
 
+    def update(
+        self,
+        table: Source | Specimens,
+        *,
+        load: ServiceLoad | None = None,
+        seed: int | None = None,
+        **reading: Any,
+    ) -> "ServiceLife":
+        """The service life after evidence from parts in service, on a rig or in the lab.
+
+        It moves what all parts share: the field, an average's weights, the bias, and the shared
+        part of the rule's error. What differs from part to part stays. It warns if the evidence
+        contradicts the fit. This service life is not changed.
+
+        Parameters
+        ----------
+        table
+            A file or a DataFrame. Its columns are `life`, and `runout` with 1 for a part that is
+            intact; perhaps `intact_at` for a crack found at an inspection, `count` for several
+            parts, and `scale` for a further factor on a row's load. Or a table of tests with their
+            stresses, such as retested run-outs and two-block tests.
+        load
+            That of a rig. It is taken as exact: without the service's scale and bias. Lives then
+            count its passes. By default the parts were in service, and lives are in `unit`.
+        seed
+            Makes the result repeatable.
+        **reading
+            Options of `read_specimens`, such as `sheet` or `headings`.
+
+        Returns
+        -------
+        ServiceLife
+            It can be updated again, which is the same as one update with both tables.
+
+        Examples
+        --------
+        >>> fleet = pd.DataFrame({"life": [15, 11], "runout": [1, 0], "count": [39, 1]})
+        >>> later = service.update(fleet, seed=1)
+        >>> later.update("rig.csv", load=read_blocks("rig_load.csv")).life(0.1).median()
+        """
+        return updated(self, [Given(table, load, reading)], seed)
+
+    def plan_rig(
+        self,
+        at: float,
+        probability: float,
+        *,
+        confidence: float | None = None,
+        parts: Sequence[int] = PARTS,
+        load: ServiceLoad | None = None,
+        scale: float = 1.0,
+        shape: float = 2.0,
+    ) -> pd.DataFrame:
+        """How long so many parts must all survive on a rig, for an update to show a target.
+
+        Parameters
+        ----------
+        at, probability
+            The target: `predictive_probability(at)` is at most `probability`.
+        confidence
+            With it, the target is that at most that share fails, with this confidence.
+        parts
+            The numbers of parts to plan for.
+        load, scale
+            The rig's load, by default the service's own, and a factor on it.
+        shape
+            The Weibull shape that the customary rule supposes.
+
+        Returns
+        -------
+        DataFrame
+            By `parts`: the `life` to reach, in passes of the rig's load, which is 0 if the target
+            is met already and ∞ if no test with a chance of 1% would show it; the `chance` that
+            all get there; and the `customary` life by the zero-failure rule, at that confidence or
+            else 90%.
+
+        Examples
+        --------
+        >>> service.plan_rig(200_000, 0.01, load=read_blocks("rig_load.csv"), parts=[3, 6])
+        """
+        check_positive(at=at)
+        sure = None if confidence is None else check_fraction("confidence", confidence)
+        claim = Claim(0.0, at, check_fraction("probability", probability), sure)
+        return planned(self, claim, Rig(load, scale, parts, shape))
+
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Plot the failure probability against the service, on log axes, with its 90% band.
 
@@ -340,3 +444,23 @@ def one_pass(lifetime: Lifetime, factor: float = 1.0) -> tuple[Cycles, Floats]:
 def engine_of(service: ServiceLife) -> tuple[Lifetime, Review]:
     """For a sign-off, which says more of a service life than its public members do."""
     return service._lifetime, service._review  # noqa: SLF001
+
+
+def history_of(service: ServiceLife) -> tuple[ServiceLife, Learned | None]:
+    """Likewise: the service life before any evidence, and what was learned since."""
+    return service._history  # noqa: SLF001
+
+
+def updated(service: ServiceLife, tables: Sequence[Given], seed: int | None) -> ServiceLife:
+    (before, earlier), shown = history_of(service), service._shown  # noqa: SLF001
+    loading = engine_of(before)[0].loading
+    with progress_bar("Updating", None, shown):
+        learned = with_tables(loading, earlier.evidence if earlier else (), tables, seed)
+    with warnings.catch_warnings(action="ignore", category=FatigueWarning):  # It has raised them.
+        return ServiceLife(loading.under(learned.case), shown, (before, learned))
+
+
+def planned(service: ServiceLife, claim: Claim, rig: Rig) -> pd.DataFrame:
+    before, learned = history_of(service)
+    lots = [lot for own in learned.evidence for lot in own.lots] if learned else []
+    return demonstration(engine_of(service)[0], engine_of(before)[0].loading, lots, rig, claim)

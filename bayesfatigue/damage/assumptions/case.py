@@ -1,6 +1,6 @@
 """Everything that is assumed of a part in service, as one value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -13,9 +13,11 @@ from bayesfatigue.damage.assumptions.factor import Factor
 from bayesfatigue.damage.assumptions.mean_stress import Correction, with_ratio
 from bayesfatigue.damage.assumptions.rule_error import RuleError, is_learned
 from bayesfatigue.data.specimens import StressInfo
+from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.fields.base import Field, OwnLimitField
 from bayesfatigue.fields.below_limit import continued
+from bayesfatigue.fields.mixture import member_of
 from bayesfatigue.fields.scope import Scope
 
 _SPREAD_DRAWS = 1000
@@ -30,6 +32,20 @@ _SMALL_CYCLES = {
 def usual_rule(field: Field) -> str:
     """The recursion, for every model that can take it. On a code's curve it is Miner's rule."""
     return "miner" if isinstance(field, OwnLimitField) or field.prescribed else "recursion"
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    """What evidence has made of a case's draws, beside its field."""
+
+    scores: Floats
+    """As (draw, doubt): those of the case's shared doubts, and then the evidence's own."""
+    points: Mapping[int, Floats]
+    """For each model, its free numbers and those scores."""
+    log_likelihood: Callable[[int, Field, Floats], Floats]
+    """Of a model's number, its field and the scores."""
+    curves: Field
+    """Those before the evidence. The new ones leave their limit at the same amplitudes."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +65,7 @@ class Case:
     """If the critical sum is the learned one. The load then decides `critical`, and the next."""
     shared_critical: Factor = Factor()  # noqa: RUF009
     """A factor on the critical sum that all parts share."""
+    update: Update | None = None
 
     @classmethod
     def of(
@@ -144,7 +161,11 @@ class Case:
         if self.shared_doubts and not field.is_posterior:
             draws = xr.DataArray(np.zeros(_SPREAD_DRAWS), dims="draw")
             field = replace(field, parameters={**field.parameters, "draws": draws})
-        return self.continuing(field)
+        return self.continuing(field, self.update and self.update.curves)
+
+    def curves_at(self, model: int, field: Field) -> Field:
+        """Of other draws of one of its models, flattened."""
+        return self.continuing(field, member_of(self.curves, model)).flattened()
 
     @property
     def continuing(self) -> Callable[..., Field]:

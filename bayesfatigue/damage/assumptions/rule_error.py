@@ -77,13 +77,19 @@ class RuleError:
 
     @cached_property
     def _variances(self) -> dict[str, Floats]:
-        """Draws of the one that parts share, and of a part's own."""
+        """Draws of the one that parts share, of a part's own, and of what all loads share."""
         laws, rng = self.priors.distributions, np.random.default_rng(0)
         materials, loads, parts = (
             laws[f"between_{name}"].draw(rng, 50_000) ** 2
             for name in ("materials", "loads", "parts")
         )
-        return {"shared": laws["log_median"].values[1] ** 2 + materials + loads, "own": parts}
+        common = laws["log_median"].values[1] ** 2 + materials
+        return {"shared": common + loads, "own": parts, "common": common}
+
+    @property
+    def common(self) -> float:
+        """Of the shared variance, the part that a material has under any load."""
+        return float(np.mean(self._variances["common"] / self._variances["shared"].clip(1e-12)))
 
     def _law(self, *names: str) -> _LongTailed:
         variances = sum(self._variances[name] for name in names)
@@ -119,7 +125,7 @@ class RuleError:
         if not self.weight:
             return "The amplitude is constant, so the critical damage sum is 1."
         low, high = self.median * self._law("own", "shared").ppf(np.array([0.05, 0.95]))
-        shared, own = (np.median(values) for values in self._variances.values())
+        shared, own = (np.median(self._variances[name]) for name in ("shared", "own"))
         source = f"The law is learned from only {EVIDENCE}, and yours may differ."
         return (
             f"The critical damage sum allows for the rule's own error: {self.median:.2f} in the "

@@ -128,6 +128,13 @@ class Lifetime:
             found[rows] = scipy.special.ndtr(scores) * (scores > inverse.score(2 * _FLOOR))
         return found
 
+    def in_passing(self, sample: Sample, times: Floats, shift: float = 0.0) -> Floats:
+        """The probability as (draw, time), for draws whose tables are not to be kept."""
+        found = np.column_stack([self.probability(sample, time, shift) for time in times])
+        self._risks.pop(sample, None)
+        self._points = {key: own for key, own in self._points.items() if key[0] is not sample}
+        return found
+
     def load_error(self, time: float, shift: float = 0.0) -> float:
         """What simulating the load adds to a probability's error, as a share of it."""
         if not self.passes.error:

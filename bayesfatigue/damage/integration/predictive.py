@@ -8,7 +8,8 @@ import numpy as np
 
 from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.draws import Sample
-from bayesfatigue.damage.integration.tail import Tail, models_of, sample_tail
+from bayesfatigue.damage.integration.tail import Tail, sample_tail
+from bayesfatigue.damage.points import models_of
 from bayesfatigue.damage.rules.base import Exposure
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, warn

@@ -7,18 +7,17 @@ laws, so no weight is larger than that of a plain draw.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from bayesfatigue.damage.assumptions.case import Case
-from bayesfatigue.damage.draws import Draws, Sample, shared_scores
+from bayesfatigue.damage.draws import Draws, Sample
+from bayesfatigue.damage.points import Points, models_of
 from bayesfatigue.damage.rules import rule_for
 from bayesfatigue.damage.rules.base import Exposure
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields.base import Field
-from bayesfatigue.fields.mixture import MixedField
-from bayesfatigue.fields.scope import Density
 from bayesfatigue.loads.schedule import Indices
 from bayesfatigue.sampling.evidence import Student, log_mass
 
@@ -38,6 +37,8 @@ class Tail:
     """Of the fit's draws, and then of these. They sum to 1."""
     log_prior: Floats
     """Of these draws."""
+    points: tuple[Floats, ...]
+    """Likewise, for each model."""
 
 
 class _Search:
@@ -45,17 +46,17 @@ class _Search:
 
     def __init__(self, case: Case, exposure: Exposure, model: int, rows: Indices, rng: Any) -> None:
         self._case, self._exposure, self._rng, self.rows = case, exposure, rng, rows
-        self._like = _member(case.curves, model)
-        known = case.scope.densities()
-        self.density: Density | None = known[model] if known else None
-        free = self.density.free if self.density else np.empty((case.curves.template.size, 0))
-        self._free, self._size = free.shape[1], free.shape[1] + case.shared_doubts
-        self.points = np.hstack([free, shared_scores(case)])[rows]
+        self._space = space = Points(case, model)
+        self.density, self._free, self._size = space.density, space.free, space.own.shape[1]
+        self.points = space.own[rows]
         centre, root, self._log_mass = np.zeros(self._size + 2), np.eye(self._size + 2), 0.0
         if self.density:
-            sound = free[np.isfinite(free).all(axis=1)][:_BRIDGED]
-            self._log_mass = log_mass(self.density.log_posterior, sound, rng)
-            own, first = Student.around(sound), slice(self._free)
+            # Before any evidence, the shared scores have a known law of their own.
+            first = slice(self._size if case.update else self._free)
+            sound = space.own[np.isfinite(space.own).all(axis=1)][:_BRIDGED, first]
+            sound = sound[:: 1 + 2 * bool(case.update)]  # Its density is dear.
+            self._log_mass = log_mass(space.log_density, sound, rng)
+            own = Student.around(sound)
             centre[first], root[first, first] = own.centre, own.root
         self._posterior = Student(centre.copy(), root)
         # The search starts among the parts with a large scale and a small critical sum.
@@ -67,28 +68,26 @@ class _Search:
         self.weights = np.empty(0)
 
     def _log_target(self, points: Floats) -> Floats:
-        scores = points[:, self._free :]
-        found = -(scores**2 + np.log(2 * np.pi)).sum(axis=1) / 2
-        if self.density:
-            found += self.density.log_posterior(points[:, : self._free]) - self._log_mass
-        return np.where(np.isfinite(found), found, -np.inf)
+        return self._space.log_density(points) - self._log_mass
+
+    @cached_property
+    def _own_targets(self) -> Floats:
+        return self._log_target(self.points)
 
     def draws(self, points: Floats) -> Draws:
-        field = self._like
-        if self.density:
-            field = self._case.continuing(self.density.field(points[:, : self._free]), field)
-        flat = field.flattened()
-        flat = flat if self.density else flat.part(np.zeros(len(points), dtype=int))
-        return Draws.of(self._case, flat, points[:, self._free : self._size])
+        return self._space.draws(points)
 
     def try_out(self, count: int) -> None:
         """So many points from each of the present laws. At first, the fit's own draws too."""
         case, points = self._case, np.vstack([law.draw(count, self._rng) for law in self.laws])
+        targets = self._log_target(points)
         if not self._used:
             scores = self._harsh + self._rng.standard_normal((len(self.points), 2))
             points = np.vstack([points, np.hstack([self.points, scores])])
+            targets = np.append(
+                targets, self._own_targets - (scores**2 + np.log(2 * np.pi)).sum(axis=1) / 2
+            )
         self._used += [(law, count) for law in self.laws]
-        targets = self._log_target(points)
         kept = targets > -100
         points = points[kept]
         draws = self.draws(points).times(np.exp(case.scale.logs(points[:, -2])))
@@ -146,8 +145,9 @@ class _Search:
         laws = [(law.first(self._size), n) for law, n in zip(self.laws, counts, strict=True)]
         new = self._rng.permutation(np.vstack([law.spread(n, self._rng) for law, n in laws]))
         points, own = np.vstack([self.points, new]), len(self.points)
-        weights = 1 / (own + np.exp(_log_mixture(laws, points) - self._log_target(points)))
-        known = np.isfinite(self._log_target(self.points))
+        targets = np.append(self._own_targets, self._log_target(new))
+        weights = 1 / (own + np.exp(_log_mixture(laws, points) - targets))
+        known = np.isfinite(self._own_targets)
         weights[:own] = np.where(known, weights[:own], 1 / own)
         kept = np.append(np.ones(own, dtype=bool), weights[own:] > _NEGLIGIBLE)
         return new[kept[own:]], weights[kept] / weights[kept].sum()
@@ -156,15 +156,6 @@ class _Search:
         if self.density is None:
             return np.zeros(len(points))
         return self.density.log_prior(points[:, : self._free])
-
-
-def _member(field: Field, number: int) -> Field:
-    return list(field.members.values())[number] if isinstance(field, MixedField) else field
-
-
-def models_of(case: Case) -> list[int]:
-    """Which of the fit's members each model of its sample is."""
-    return np.unique(case.curves.parameters.get("member", 0)).astype(int).tolist()
 
 
 def _log_mixture(laws: list[tuple[Student, int]], points: Floats) -> Floats:
@@ -210,4 +201,6 @@ def sample_tail(case: Case, sample: Sample, exposure: Exposure, size: int) -> Ta
             further.append(share * each[len(own.rows) :])
         models = list(map(_Search.draws, searches, points))
         priors = list(map(_Search.log_prior, searches, points))
-    return Tail(Sample.in_turn(models), np.hstack([own_weights, *further]), np.hstack(priors))
+    return Tail(
+        Sample.in_turn(models), np.hstack([own_weights, *further]), np.hstack(priors), points
+    )

@@ -36,7 +36,7 @@ def _shared(case: Case, each: Floats) -> dict[str, float]:
     parts = {}
     if isinstance(case.curves, MixedField):
         parts["model"] = float(between_members(case.curves, each))
-    for name, scores in zip(case.shared_names, shared_scores(case).T, strict=True):
+    for name, scores in zip(case.shared_names, shared_scores(case).T, strict=False):
         if name != "mean":
             bins = np.array_split(each[np.argsort(scores)], _BINS)
             parts[name] = float(np.var([own.mean() for own in bins]))

@@ -37,7 +37,7 @@ class CodeFit(Fit):
         super().__init__(idata)
         tested, ends = self._scope, self._field.as_drawn().log_class_strength(np.log(_LIVES))
         self._scope = Scope(self._field, None, self.data.info, tested.densities)
-        self._scope.rule_error = tested.rule_error
+        self._scope.rule_error, self._scope.fitted = tested.rule_error, tested.fitted
         self._scope.usual = np.array(
             [float(f"{s:.2g}") for s in np.exp(np.linspace(ends[0], ends[1], 25))]
         )

@@ -1,0 +1,1 @@
+"""Learning from parts in service, rig tests and retested specimens."""
