@@ -143,7 +143,7 @@ def learn(service: Loading, evidence: Sequence[Evidence], seed: int) -> Learned:
                 worth = min(
                     worth, len(np.unique((total * scipy.special.ndtr(own[:, 0])).astype(int)))
                 )
-            effective += min(worth, count)
+            effective += float(min(worth, count))
         weights = np.bincount(chosen)[list(drawn)] / total
         contradictions = conflict.contradictions(judge(before, shares), judge(after, weights))
         counted = [populations[model] for model in drawn]
