@@ -1,4 +1,4 @@
-"""A case file: the loads, their mix, the assumptions, the fleet, the life and the target."""
+"""A case file: the loads, their mix, the assumptions, the evidence, the life and the target."""
 
 import hashlib
 import inspect
@@ -6,7 +6,7 @@ import math
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,6 +15,8 @@ import scipy
 
 from bayesfatigue.assessment.laws import assumptions
 from bayesfatigue.damage import BELOW_LIMIT, RULES
+from bayesfatigue.damage.evidence.demonstration import Rig
+from bayesfatigue.damage.evidence.given import OPTIONS, Given
 from bayesfatigue.damage.integration.periods import ends_of, usual_period
 from bayesfatigue.damage.targets import InEachPeriod, target_of
 from bayesfatigue.data import MEASURES
@@ -48,8 +50,10 @@ _TABLES = {
     ),
     "target": ("probability", "confidence", "reliability_index"),
     "equivalent_load": ("slope", "cycles"),
+    "rig": tuple(own.name for own in fields(Rig)),
 }
-_TOP = ("title", "unit", "life", "every", "fleet", "lives", "period", "priors", "seed", "loads")
+_TOP = ("title", "unit", "life", "every", "fleet", "lives", "period", "priors", "seed")
+_NAMED = ("loads", "evidence")
 _LOADS = {
     "file": ("file", *PREFIXED, *PLAIN),
     "weibull_shape": ("weibull_shape", "weibull_scale", "largest", "largest_in", "cycles"),
@@ -117,6 +121,33 @@ def _load(table: Any, folder: Path) -> tuple[ServiceLoad, str, Path | None]:
     return service_load(path := _path(folder, name), own), name, path
 
 
+def _rig_load(
+    given: Any, loads: Mapping[str, ServiceLoad], folder: Path, files: list[Path]
+) -> ServiceLoad | None:
+    """One of the case's own by its name, or a table as for those. Its file joins the `files`."""
+    if given is None:
+        return None
+    if isinstance(given, str):
+        check_choice("load", given, loads)
+        return loads[given]
+    load, _, path = _load(_keys(given, {k: 0 for keys in _LOADS.values() for k in keys}), folder)
+    files += [path] if path else []
+    return load
+
+
+def _evidence(
+    tables: Any, loads: Mapping[str, ServiceLoad], folder: Path, files: list[Path]
+) -> Iterator[Given]:
+    if not (isinstance(tables, Mapping) and all(isinstance(t, Mapping) for t in tables.values())):
+        raise InputError("Give each table of evidence a name, such as [evidence.fleet].")
+    for name, table in tables.items():
+        with _within(f"[evidence.{name}]"):
+            own = _keys(table, ("file", "load", *OPTIONS), ["file"])
+            files.append(path := _path(folder, own.pop("file")))
+            load = _rig_load(own.pop("load", None), loads, folder, files)
+        yield Given(path, load, own)
+
+
 def _asked(top: Mapping[str, Any], tables: Mapping[str, Any], coded: bool) -> Asked:
     check_positive(life=top["life"])
     with _within("[target]"):
@@ -160,6 +191,7 @@ class CaseFile:
     reading: dict[str, Any]
     priors: PathLike | None
     seed: int
+    evidence: tuple[Given, ...]
     files: tuple[Path, ...]
     """That it reads, but for the tests."""
 
@@ -175,7 +207,10 @@ class CaseFile:
 
     @classmethod
     def _of(cls, content: dict[str, Any], text: str, source: Path) -> Self:
-        top, folder = _keys(content, (*_TOP, *_TABLES), ("unit", "life", "loads")), source.parent
+        top, folder = (
+            _keys(content, (*_TOP, *_NAMED, *_TABLES), ("unit", "life", "loads")),
+            source.parent,
+        )
         if isinstance(top.get("tests"), str):
             top["tests"] = {"file": top["tests"]}
         tables = {}
@@ -209,7 +244,15 @@ class CaseFile:
         words = {name: own[1] for name, own in loads.items()}
         paper = Paper(str(top.get("title", source.stem)), source.name, text, words)
         seed, asked = check_count("seed", top.get("seed", 1), 0), _asked(top, tables, bool(curve))
-        return cls(paper, duty, assumed, asked, curve, tests, reading, priors, seed, tuple(files))
+        evidence = tuple(_evidence(top.get("evidence", {}), read, folder, files))
+        if "rig" in top:
+            with _within("[rig]"):
+                if not asked.target:
+                    raise InputError("A rig test is planned to show a target. Give a [target].")
+                load = _rig_load(tables["rig"].get("load"), read, folder, files)
+                asked = replace(asked, rig=replace(Rig(**tables["rig"]), load=load))
+        fitting = curve, tests, reading, priors, seed
+        return cls(paper, duty, assumed, asked, *fitting, evidence, tuple(files))
 
     def on_paper(self, *more: object) -> Paper:
         """With the checksums of its files, and of these."""

@@ -32,6 +32,7 @@ from bayesfatigue.report.export import check_format
 from bayesfatigue.results.damage import Damage, course_of
 from bayesfatigue.results.fit import Fit
 from bayesfatigue.results.record import field_of
+from bayesfatigue.results.service import updated
 from bayesfatigue.results.sign_off import SignOff
 from bayesfatigue.support.files import PathLike, check_outputs
 from bayesfatigue.support.progress import progress_bar
@@ -140,6 +141,7 @@ def _signed_off(
 ) -> tuple[SignOff, list[Output], list[Output]]:
     with progress_bar("Service life", None, progress):
         service = fit.service_life(case.duty, **case.assumed, seed=fit.seed, progress=False)
+        service = updated(service, case.evidence, fit.seed) if case.evidence else service
         found = SignOff(service, case.asked)
         output = sign_off.described(found, case.paper.title)
     notes = case.duty.notes

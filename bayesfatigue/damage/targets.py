@@ -17,6 +17,17 @@ _FURTHEST = 8  # service lives, within which the period of a miss is sought
 
 
 @dataclass(frozen=True)
+class Claim:
+    """That at most `limit` of the parts which are intact at `start` fail by `end`."""
+
+    start: float
+    end: float
+    limit: float
+    confidence: float | None = None
+    """None for one part, with all doubt integrated."""
+
+
+@dataclass(frozen=True)
 class Target(ABC):
     """A `figure` that must not exceed the probability `limit`."""
 
@@ -31,6 +42,10 @@ class Target(ABC):
 
     @abstractmethod
     def words(self, life: str, period: str) -> str: ...
+
+    def claim(self, periods: Periods) -> Claim:
+        """What a rig test must show."""
+        return Claim(0.0, periods.ends[-1], self.limit)
 
     @property
     def stated(self) -> dict[str, float]:
@@ -71,6 +86,9 @@ class WithConfidence(Target):
     def words(self, life: str, period: str) -> str:
         sure = f"with {percent(self.confidence)}% confidence"
         return f"at most {percent(self.limit)}% failed by {life}, {sure}"
+
+    def claim(self, periods: Periods) -> Claim:
+        return Claim(0.0, periods.ends[-1], self.limit, self.confidence)
 
     @property
     def stated(self) -> dict[str, float]:
@@ -113,6 +131,10 @@ class InEachPeriod(Target):
 
     def words(self, life: str, period: str) -> str:
         return f"a reliability index of at least {exact(self.index)} in each {period}, to {life}"
+
+    def claim(self, periods: Periods) -> Claim:
+        """Survivals on a rig lower the early periods most, so the last one decides."""
+        return Claim(periods.ends[-1] - periods.ends[0], periods.ends[-1], self.limit)
 
     @property
     def stated(self) -> dict[str, float]:

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesfatigue.damage.evidence.demonstration import PARTS, Claim, Rig, demonstration
+from bayesfatigue.damage.evidence.demonstration import PARTS, Rig, demonstration
 from bayesfatigue.damage.evidence.given import Given, with_tables
 from bayesfatigue.damage.evidence.update import Learned
 from bayesfatigue.damage.integration import periods
@@ -21,6 +21,7 @@ from bayesfatigue.damage.load.loading import Loading
 from bayesfatigue.damage.notes import duty
 from bayesfatigue.damage.notes.review import EVIDENCE, Review
 from bayesfatigue.damage.notes.shares import in_field_terms
+from bayesfatigue.damage.targets import Claim
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import (

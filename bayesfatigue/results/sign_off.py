@@ -1,18 +1,20 @@
 """All figures of a service life that a reviewer signs. Text, JSON and report are views of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
+from bayesfatigue.damage.evidence.demonstration import Rig
 from bayesfatigue.damage.integration.inverse import Estimated, judged_factor
 from bayesfatigue.damage.integration.periods import Periods, ends_of
 from bayesfatigue.damage.integration.predictive import warn_of_error
 from bayesfatigue.damage.notes import doubts
 from bayesfatigue.damage.targets import Target
 from bayesfatigue.fields.ops import limits_allowed
-from bayesfatigue.results.service import ServiceLife, engine_of, one_pass
+from bayesfatigue.results.service import ServiceLife, engine_of, history_of, one_pass, planned
 from bayesfatigue.support.draws import floats, summarise
 
 B10 = 0.1
@@ -33,6 +35,9 @@ class Asked:
     """With the slope, of the damage-equivalent load."""
     nominal: float = 1.0
     """The factor on the load that a hand calculation takes: the scale and bias as typed."""
+    rig: Rig | None = None
+    """A test to be planned."""
+    allowable: bool = True
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,16 @@ class SignOff:
         self.service, self.asked, self.unit = service, asked, service.unit
         self.lifetime, self.review = engine_of(service)
         self.case = self.lifetime.case
+        first, learned = history_of(service)
+        self.evidence, self.learned = (learned.evidence, learned.notes) if learned else ((), [])
+        self.before = SignOff(first, replace(asked, rig=None, allowable=False)) if learned else None
+        """The same without the evidence."""
+
+    @cached_property
+    def plan(self) -> pd.DataFrame | None:
+        if not (self.asked.rig and self.asked.target):
+            return None
+        return planned(self.service, self.asked.target.claim(self.periods), self.asked.rig)
 
     @cached_property
     def periods(self) -> Periods:
@@ -87,7 +102,7 @@ class SignOff:
             return None
         figure, allowable = target.figure(self.periods), None
         value, error = figure(self.lifetime, 0.0).only
-        if self.largest:
+        if self.asked.allowable and self.largest:
             allowable = judged_factor(*self.lifetime.allowable(figure, target.limit))
         close, missed = abs(value - target.limit) < 2 * error, target.missed_at
         met = value <= target.limit

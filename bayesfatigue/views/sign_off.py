@@ -8,6 +8,7 @@ import scipy
 
 from bayesfatigue.damage.notes.review import EVIDENCE, EVIDENCE_ENDS
 from bayesfatigue.damage.targets import InEachPeriod, WithConfidence
+from bayesfatigue.loads.duty import unit_of
 from bayesfatigue.report.service import index_text
 from bayesfatigue.results.sign_off import SignOff
 from bayesfatigue.support.draws import floats, quantile, summarise
@@ -80,15 +81,57 @@ def _count(value: float) -> str:
     return number(value) if value >= 1000 else f"{value:.0f}"
 
 
-def answers(found: SignOff) -> dict[str, str]:
-    """By their headings."""
-    asked, rows = found.asked, {}
+def _lives(found: SignOff) -> dict[str, str]:
+    rows = {}
     for share, lives in found.lives.items():
         own = {key: number(value) for key, value in floats(summarise(lives)).items()}
         interval = f"  (90% interval {own['lower']} to {own['upper']})"
         rows[f"B{percent(share)} life"] = f"{own['median']} {found.unit}{interval}"
     failed = probability_summary(found.share_failed, found.risk)[1]
-    rows[f"Failed by {service_text(found, asked.life)}"] = failed
+    return rows | {f"Failed by {service_text(found, found.asked.life)}": failed}
+
+
+def comparison(found: SignOff) -> pd.DataFrame | None:
+    """Before the evidence, and after it."""
+    if not found.before:
+        return None
+
+    def column(own: SignOff) -> dict[str, str]:
+        rows = {name: text.replace("90% interval ", "") for name, text in _lives(own).items()}
+        rows[next(reversed(rows))] = with_error(*own.risk)
+        if judged := own.judgement:
+            missed = f", first missed at {number(judged.missed_at)} {own.unit}"
+            rows["The target"] = ("met" if judged.met else "missed") + missed * bool(
+                np.isfinite(judged.missed_at)
+            )
+        return rows
+
+    frame = pd.DataFrame({"Before the evidence": column(found.before), "After": column(found)})
+    return frame.rename_axis("").reset_index()
+
+
+def plan(found: SignOff) -> tuple[str, pd.DataFrame | None] | None:
+    """A sentence, and its table."""
+    if (rows := found.plan) is None or not (rig := found.asked.rig):
+        return None
+    if not rows["life"].any():
+        return "The target needs no rig test.", None
+    unit = found.unit if rig.load is None else unit_of(rig.load)
+    columns = {
+        "parts": list(map(str, rows.index)),
+        f"{unit} to survive": [number(v) if v < np.inf else "out of reach" for v in rows["life"]],
+        "chance that all do": [f"{v:.0%}" if v else "under 1%" for v in rows["chance"]],
+        "by the zero-failure rule": list(map(number, rows["customary"])),
+    }
+    load = "the service's load" if rig.load is None else "its own load"
+    load = f"{exact(rig.scale)} times " * (rig.scale != 1) + load
+    text = f"A rig test under {load} would show the target. The zero-failure rule supposes a "
+    return f"{text}Weibull shape of {rig.shape:g}.", pd.DataFrame(columns)
+
+
+def answers(found: SignOff) -> dict[str, str]:
+    """By their headings."""
+    asked, rows = found.asked, _lives(found)
     if counts := found.failures:
         rows[f"Failures among {exact(counts['fleet'])}"] = (
             f"{number(counts['mean'], 2)} expected  (median {_count(counts['median'])}, 90% "
@@ -181,18 +224,31 @@ def _verdict_values(found: SignOff) -> dict[str, Any]:
     return values | {"design_fatigue_factor": needs, "design_sum": has and 1 / has}
 
 
-def values(found: SignOff) -> dict[str, Any]:
-    asked = found.asked
+def _life_values(found: SignOff) -> dict[str, Any]:
     lives = [
         {"probability": share, **floats(summarise(own)), "design_life": quantile(own, 0.1)}
         for share, own in found.lives.items()
     ]
     return {
-        "unit": found.unit,
-        "life": asked.life,
         "verdict": _verdict_values(found),
         "lives": lives,
         "failure_probability": probability_summary(found.share_failed, found.risk)[0],
+    }
+
+
+def values(found: SignOff) -> dict[str, Any]:
+    asked = found.asked
+    evidence = [
+        {"source": own.source, "parts": own.parts, "failed": own.failed, "notes": own.notes}
+        for own in found.evidence
+    ]
+    return {
+        "unit": found.unit,
+        "life": asked.life,
+        **_life_values(found),
+        "before": found.before and _life_values(found.before),
+        "evidence": evidence,
+        "rig": None if found.plan is None else found.plan.reset_index().to_dict("records"),
         "table": found.periods.frame().reset_index().to_dict("records"),
         "failures": found.failures,
         "shares": found.service.shares,
@@ -211,6 +267,10 @@ def values(found: SignOff) -> dict[str, Any]:
 def described(found: SignOff, title: str) -> Output:
     """In brief, the table is thinned and the assumptions are those of the case file."""
     head = "\n".join([f"{title}: {headline(found)}.", *verdict(found), "", aligned(answers(found))])
+    if (compared := comparison(found)) is not None:
+        head += "\n".join(["\n", *(f"Evidence: {own}." for own in found.evidence), table(compared)])
+    if planned := plan(found):
+        head += f"\n\n{planned[0]}" + ("" if planned[1] is None else f"\n{table(planned[1])}")
     foot = "\n".join([doubt(found), *cautions(found)])
     assumed = "\n  ".join(["Assumed:", *found.service.notes])
     whole, thin = (table(periods(found, most)) for most in (len(found.periods.ends), _ROWS))

@@ -60,8 +60,10 @@ def _assumptions(found: SignOff, fit: Fit, paper: Paper, said: Sequence[str]) ->
     rows = {
         "S-N curve": title_of(fit).replace("\n", ". ", 1).replace("\n", " "),
         "Loads": "\n".join(loads),
-        "Damage": "\n".join(f"• {note}" for note in notes),
+        "Damage": "\n".join(f"• {note}" for note in notes if note not in found.learned),
     }
+    if found.learned:
+        rows["Evidence"] = "\n".join(f"• {n.removeprefix('Evidence: ')}" for n in found.learned)
     return Section("Assumptions", [_table("words", rows.items(), ("", ""))])
 
 
@@ -71,6 +73,10 @@ def _plot_risk(found: SignOff, ax: Axes) -> None:
     ends = np.clip(missed, asked.life / 1e3, 30 * asked.life), asked.life
     span = np.array([min(ends) / 20, max(ends) * 3])
     service_plots.risk(found.lifetime, found.unit, ax, span)
+    if found.before:
+        times = np.geomspace(span[0], span[1], 16)
+        risks = found.before.lifetime.figures(np.log(times)).mean.clip(1e-30)
+        ax.plot(times, risks, color=style.INK, lw=1, ls="-.", label="one part, before the evidence")
     mark: dict[str, Any] = {"color": style.VERMILION}
     ax.axvline(asked.life, color=style.INK, lw=0.8, ls="--", label="the end of service")
     if isinstance(target, InEachPeriod):
@@ -121,6 +127,20 @@ def _loads(found: SignOff, fit: Fit) -> Section:
     return Section("The load on the S-N field", [picture, _table("figures", rows, columns)])
 
 
+def _evidence(found: SignOff) -> list[Section]:
+    """What has been seen, and what a rig test would still have to show."""
+    sections = []
+    if (compared := sign_off.comparison(found)) is not None:
+        rows = [(str(own), " ".join(own.notes)) for own in found.evidence]
+        listed = _table("words", rows, ("Table", "How it was read"))
+        both = _table("words", compared.values, compared.columns)
+        text = "Intervals are of 90%. Evidence moves what all parts share, and not their scatter."
+        sections.append(Section("The evidence", [both, text, listed]))
+    if planned := sign_off.plan(found):
+        sections.append(Section("A rig test", [own for own in planned if own is not None]))
+    return sections
+
+
 def write_sign_off(
     found: SignOff, fit: Fit, paper: Paper, warnings: Sequence[str], path: PathLike
 ) -> None:
@@ -133,6 +153,9 @@ def write_sign_off(
         level = "bad" if missed else verdict.level if found.judgement else "caution"
         verdict = Verdict(level, sign_off.headline(found), verdict.findings, verdict.cautions)
     answers = [*sign_off.answers(found).items(), ("The doubt", sign_off.doubt(found))]
+    if (compared := sign_off.comparison(found)) is not None:
+        earlier = (f"{row[0]}: {row[1]}" for row in compared.values)
+        answers.insert(-1, ("Before the evidence", "\n".join(earlier)))
     roles = [(role, "", "", "") for role in ("Prepared", "Checked")]
     assumed = _assumptions(found, fit, paper, cautions)
     assumed.parts.append(_table("signatures", roles, ("", "Name", "Date", "Signature")))
@@ -149,6 +172,7 @@ def write_sign_off(
         assumed,
         Section("The risk", [Picture.of(partial(_plot_risk, found), caption)], new_page=True),
         _loads(found, fit),
+        *(replace(own, new_page=not i) for i, own in enumerate(_evidence(found))),
         Section("Period by period", [meaning, rows], new_page=True),
         *(replace(own, title=f"Appendix: {own.title}") for own in later),
     ]

@@ -15,23 +15,13 @@ from bayesfatigue.damage.integration.lifetime import Lifetime
 from bayesfatigue.damage.load.loading import Loading
 from bayesfatigue.damage.notes.review import Review
 from bayesfatigue.damage.points import Points, models_of
+from bayesfatigue.damage.targets import Claim
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import InputError, check_count, check_positive
 from bayesfatigue.loads.schedule import ServiceLoad
 
 PARTS = (1, 2, 3, 5, 10, 20)
 _HOPELESS, _NODES, _CUSTOMARY = 0.01, 60, 0.9
-
-
-@dataclass(frozen=True)
-class Claim:
-    """That at most `limit` of the parts which are intact at `start` fail by `end`."""
-
-    start: float
-    end: float
-    limit: float
-    confidence: float | None = None
-    """None for one part, with all doubt integrated."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +32,11 @@ class Rig:
     scale: float = 1.0
     parts: Sequence[int] = PARTS
     shape: float = 2.0
+
+    def __post_init__(self) -> None:
+        check_positive(scale=self.scale, shape=self.shape)
+        counts = [check_count("parts", own) for own in np.ravel(self.parts).tolist() or [0]]
+        object.__setattr__(self, "parts", counts)
 
 
 def _points(lifetime: Lifetime) -> tuple[list[tuple[int, Points, Floats]], Floats]:
@@ -104,8 +99,7 @@ def demonstration(
 ) -> pd.DataFrame:
     """`service` is the loading before any evidence, and `lots` are that evidence."""
     check_learns(service)
-    check_positive(scale=test.scale, shape=test.shape)
-    parts = [check_count("parts", own) for own in np.ravel(test.parts).tolist() or [0]]
+    parts = test.parts
     rig = on_rig(service, service.load if test.load is None else test.load, test.scale)
     if test.load is not None or test.scale != 1:
         Review(rig, 2)  # for its warnings

@@ -39,11 +39,10 @@ class Given:
     table: Source | Specimens
     load: ServiceLoad | None
     reading: Mapping[str, Any]
-    name: str | None = None
 
 
 def _read(service: Loading, given: Given, number: int) -> Evidence:
-    reading, load, unnamed = given.reading, given.load, given.name or f"table {number}"
+    reading, load, unnamed = given.reading, given.load, f"table {number}"
     for name in reading:
         check_choice("option", name, OPTIONS)
     if isinstance(data := given.table, Specimens):
