@@ -2,7 +2,7 @@
 
     python benchmarks/sbc.py [STUDY ...]
 
-It takes about ten minutes on two cores, and resumes where it was stopped.
+It takes about twenty minutes on two cores, and resumes where it was stopped.
 """
 
 import sys
@@ -16,6 +16,7 @@ from arviz_stats.ecdf_utils import ecdf_pit
 from campaigns import resumed
 
 import bayesfatigue as bf
+from bayesfatigue.data.observations import observed
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.models.weibull.space import WeibullSpace
 from bayesfatigue.sampling.nuts import Settings, _run
@@ -31,6 +32,10 @@ STUDIES = {
     "exponential": (bf.ExponentialModel(), CELLS, 500),
     "knee": (bf.KneeCurve(), LEVELS, 500),
     "fan": (bf.FanCurve(), LEVELS, 500),
+    "weibull, inspected": (bf.WeibullField(), LEVELS, 300),
+    "knee, inspected": (bf.KneeCurve(), LEVELS, 300),
+    "fan, inspected": (bf.FanCurve(), LEVELS, 300),
+    "exponential, inspected": (bf.ExponentialModel(), CELLS, 300),
     "wrong Jacobian": (bf.WeibullField(), LEVELS, 200),
 }
 
@@ -43,6 +48,14 @@ class WrongJacobian(WeibullSpace):
         return coordinates, log_jacobian - 2 * free[2]
 
 
+def inspected(data: bf.Specimens) -> bf.Specimens:
+    """Three of four specimens are looked at only at these counts."""
+    counts = np.append(0, STOP / 2.0 ** np.arange(9, -1, -1))
+    later, watched = np.searchsorted(counts, data.cycles), np.arange(len(data)) % 4 == 0
+    cycles, intact = (np.where(watched, data.cycles, counts[i]) for i in (later, later - 1))
+    return bf.Specimens(**data.load, cycles=cycles, intact_at=intact, runout=data.runout)
+
+
 def replicate(study: str, seed: int) -> dict:
     """Campaigns that a fit refuses are drawn again. Selecting on the data keeps ranks uniform."""
     model, load, _ = STUDIES[study]
@@ -53,6 +66,7 @@ def replicate(study: str, seed: int) -> dict:
         field = prior.field(NUMPY, truth, prior.constants)
         lives = np.exp(field.log_life(load, -rng.gumbel(size=20)).clip(max=50))
         data = bf.Specimens(**load, cycles=lives.clip(max=STOP), runout=lives > STOP)
+        data = inspected(data) if "inspected" in study else data
         try:
             problem = model._prepare(data)
             break
@@ -64,9 +78,9 @@ def replicate(study: str, seed: int) -> dict:
     draws = run.posterior["coordinates"].values.reshape(KEPT, -1)
     ranks = dict(zip(space.priors, (draws < truth).sum(axis=0).tolist(), strict=True))
     # The joint log-likelihood is sensitive to errors that no single coordinate shows.
-    observed = data.load, np.log(data.cycles), data.runout
-    joint = space.field(NUMPY, list(draws.T[..., None]), space.constants).log_likelihood(*observed)
-    ranks["log-likelihood"] = int((joint.sum(axis=1) < field.log_likelihood(*observed).sum()).sum())
+    seen = data.load, *observed(data)
+    joint = space.field(NUMPY, list(draws.T[..., None]), space.constants).log_likelihood(*seen)
+    ranks["log-likelihood"] = int((joint.sum(axis=1) < field.log_likelihood(*seen).sum()).sum())
     return ranks | {"runouts": int(data.runout.sum())}
 
 

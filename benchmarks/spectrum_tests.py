@@ -37,7 +37,7 @@ class Test:
     first: bf.Blocks | None = None
 
 
-def _table(name: str) -> pd.DataFrame:
+def table_of(name: str) -> pd.DataFrame:
     return pd.read_csv(Path(os.environ["BAYESFATIGUE_DATA"]) / f"{name}.csv")
 
 
@@ -45,16 +45,21 @@ def _fitted(**tests: pd.Series) -> bf.Predictor:
     return bf.ModelAverage().fit(bf.Specimens(**tests), seed=1, progress=False)
 
 
-def _sae(history: str, peak: float) -> bf.History:
-    return bf.History(peak * _table(f"load_sae_{history}")["load"] / 999)
+def sae_history(history: str, peak: float) -> bf.History:
+    return bf.History(peak * table_of(f"load_sae_{history}")["load"] / 999)
 
 
 def _manten() -> tuple[bf.Predictor, Iterator[Test]]:
-    own = _table("keyhole_manten")
+    own = table_of("keyhole_manten")
     fit = _fitted(stress_min=own.load_min_kN, stress_max=own.load_max_kN, cycles=own.cycles)
     return fit, (
-        Test(f"{t.history} {t.peak_load_kN}", _sae(t.history, t.peak_load_kN), t.passes, t.runout)
-        for t in _table("keyhole_manten_spectrum_tests").itertuples()
+        Test(
+            f"{t.history} {t.peak_load_kN}",
+            sae_history(t.history, t.peak_load_kN),
+            t.passes,
+            t.runout,
+        )
+        for t in table_of("keyhole_manten_spectrum_tests").itertuples()
     )
 
 
@@ -63,13 +68,13 @@ def _10b20() -> tuple[bf.Predictor, Iterator[Test]]:
     curve = {"elastic": 123.2 / 30_000, "b": -0.0437, "plastic": 2.0907, "c": -0.745}
     field = CoffinMansonSN(curve | {"sigma": 0.4, "to_amplitude": 1.0})
     return bf.Predictor(field, measure="amplitude"), (
-        Test(t.history, _sae(t.history, t.peak_strain), t.passes)
-        for t in _table("sae10b20_spectrum_tests").itertuples()
+        Test(t.history, sae_history(t.history, t.peak_strain), t.passes)
+        for t in table_of("sae10b20_spectrum_tests").itertuples()
     )
 
 
 def _ti64() -> tuple[bf.Predictor, Iterator[Test]]:
-    own = _table("ti64_strain")
+    own = table_of("ti64_strain")
     return _fitted(stress=own.strain_amplitude, cycles=own.cycles, runout=own.runout), (
         Test(
             f"{t.strain_amplitude_1} then {t.strain_amplitude_2}",
@@ -78,7 +83,7 @@ def _ti64() -> tuple[bf.Predictor, Iterator[Test]]:
             t.runout,
             bf.Blocks(stress=t.strain_amplitude_1, cycles=t.cycles_1),
         )
-        for t in _table("ti64_two_block").itertuples()
+        for t in table_of("ti64_two_block").itertuples()
     )
 
 
@@ -89,27 +94,27 @@ def _7075() -> tuple[bf.Predictor, Iterator[Test]]:
         mean, amplitude = rows.stress_mean, rows.stress_amplitude
         return {"stress_min": mean - amplitude, "stress_max": mean + amplitude}
 
-    own = _table("zhao_jiang_7075_mean_stress").query("retested == 0 and cycles >= 1000")
+    own = table_of("zhao_jiang_7075_mean_stress").query("retested == 0 and cycles >= 1000")
     return _fitted(**cycles(own), cycles=own.cycles, runout=own.runout), (
         Test(str(number), bf.Blocks(**cycles(rows), cycles=rows["count"] / 1000), 1000)
-        for number, rows in _table("wei_7075_counts_to_failure").groupby("test")
+        for number, rows in table_of("wei_7075_counts_to_failure").groupby("test")
     )
 
 
 def _md2_tests() -> Iterator[Test]:
-    for t in _table("optidat_MD2_wisper_tests").itertuples():
-        levels = _table(f"load_{t.spectrum.lower()}")["load"]
+    for t in table_of("optidat_MD2_wisper_tests").itertuples():
+        levels = table_of(f"load_{t.spectrum.lower()}")["load"]
         history = bf.History(t.peak_stress * (levels - 25) / 39)
         yield Test(f"{t.spectrum} {round(t.peak_stress / 40)}", history, t.passes, t.runout)
     # A specimen that failed in block 1 was a constant-amplitude test.
-    for t in _table("optidat_MD2_two_block").query("suspect == 0").dropna().itertuples():
+    for t in table_of("optidat_MD2_two_block").query("suspect == 0").dropna().itertuples():
         first = bf.Blocks(stress_min=t.stress_min_1, stress_max=t.stress_max_1, cycles=t.cycles_1)
         second = bf.Blocks(stress_min=t.stress_min_2, stress_max=t.stress_max_2, cycles=1)
         yield Test(t.test_type.removeprefix("P"), second, t.cycles_2, t.runout, first)
 
 
 def _md2() -> tuple[bf.Predictor, Iterator[Test]]:
-    own = _table("optidat_MD2_multiR")[["stress_min", "stress_max", "cycles", "runout"]]
+    own = table_of("optidat_MD2_multiR")[["stress_min", "stress_max", "cycles", "runout"]]
     return _fitted(**own), _md2_tests()
 
 

@@ -100,10 +100,9 @@ def comparison(found: SignOff) -> pd.DataFrame | None:
         rows = {name: text.replace("90% interval ", "") for name, text in _lives(own).items()}
         rows[next(reversed(rows))] = with_error(*own.risk)
         if judged := own.judgement:
-            missed = f", first missed at {number(judged.missed_at)} {own.unit}"
-            rows["The target"] = ("met" if judged.met else "missed") + missed * bool(
-                np.isfinite(judged.missed_at)
-            )
+            when = f"{number(judged.missed_at)} {own.unit}"
+            known = f"met, until {when}" if np.isfinite(judged.missed_at) else "met"
+            rows["The target"] = known if judged.met else f"missed, from {when}"
         return rows
 
     frame = pd.DataFrame({"Before the evidence": column(found.before), "After": column(found)})

@@ -133,7 +133,7 @@ def _evidence(found: SignOff) -> list[Section]:
     if (compared := sign_off.comparison(found)) is not None:
         rows = [(str(own), " ".join(own.notes)) for own in found.evidence]
         listed = _table("words", rows, ("Table", "How it was read"))
-        both = _table("words", compared.values, compared.columns)
+        both = _table("figures", compared.values, compared.columns)
         text = "Intervals are of 90%. Evidence moves what all parts share, and not their scatter."
         sections.append(Section("The evidence", [both, text, listed]))
     if planned := sign_off.plan(found):
@@ -167,13 +167,13 @@ def write_sign_off(
     rows = sign_off.periods(found, _MOST_ROWS)
     sums = _table("words", paper.checksums, ("File", "SHA-256"))
     later = [Section("The case", [Listing(paper.text), sums, *_duty(found).notes]), *appendix]
+    third = [*_evidence(found), Section("Period by period", [meaning, rows])]
     parts = [
         Section("The life in service", [_table("words", answers, ("", ""))]),
         assumed,
         Section("The risk", [Picture.of(partial(_plot_risk, found), caption)], new_page=True),
         _loads(found, fit),
-        *(replace(own, new_page=not i) for i, own in enumerate(_evidence(found))),
-        Section("Period by period", [meaning, rows], new_page=True),
+        *(replace(own, new_page=not i) for i, own in enumerate(third)),
         *(replace(own, title=f"Appendix: {own.title}") for own in later),
     ]
     made = f"made {datetime.now(UTC):%Y-%m-%d} by bayesfatigue {__version__} from seed {fit.seed}"

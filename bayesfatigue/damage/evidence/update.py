@@ -60,7 +60,8 @@ class Learned:
         if isinstance(field := case.scope.field, MixedField):
             found.append(f"After it the models' weights are {shares_text(field.weights)}.")
         how = "moved to it, since weights alone would leave too few" if self.moved else "reweighted"
-        return [*found, f"The draws were {how} (Pareto k {self.pareto_k:.2f}, seed {self.seed})."]
+        check = f"Pareto k {self.pareto_k:.2f}, " * bool(self.pareto_k)  # Even weights need none.
+        return [*found, f"The draws were {how} ({check}seed {self.seed})."]
 
 
 def check_learns(service: Loading) -> None:
