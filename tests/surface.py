@@ -18,6 +18,10 @@ FILES = {
     "steps.csv": "stress,runout\n300,0\n280,1\n300,0\n280,0\n260,1\n280,1\n",
     "series.csv": bf.datasets.holmen().to_frame().assign(heat=[*"ABC"] * 25).to_csv(index=False),
     "blocks.csv": "stress,cycles\n330,2000\n300,50000\n",
+    "fleet.csv": "life,runout\n20,1\n",
+    "case.toml": 'unit = "years"\nlife = 25\nfleet = 9\ncurve.strength = 90\nrig.parts = [3]\n'
+    'loads.a = { stress = 90, cycles = 9e4 }\nevidence.a.file = "fleet.csv"\n'
+    "target.probability = 0.01",
     "history.csv": "load\n600\n1100\n620\n1000\n610\n1150\n600\n",
 }
 RESULTS = "Fit$|Service|Assessment|Estimate|"
@@ -38,6 +42,7 @@ RUNS = (
     "predict weibull-format-1.nc --stress 330 --cycles 1e5",
     "damage weibull-format-1.nc blocks.csv --allowable 0.01",
     "damage exponential-format-1.nc history.csv --repeat 1000",
+    "assess --service case.toml",
 )
 
 

@@ -59,10 +59,13 @@ def _holds_counts(table: Table, column: int) -> bool:
     return bool(np.nanmax(table.roughly(column), initial=0) > 1)
 
 
-def count_columns(table: Table, lives: list[int]) -> tuple[int | None, int | None]:
+def count_columns(
+    table: Table, lives: list[int], stresses: bool = True
+) -> tuple[int | None, int | None]:
     """The column of the earlier counts, and that of the later ones if its heading tells.
 
-    `lives` are the columns that are headed as lives, or were chosen.
+    `lives` are the columns that are headed as lives, or were chosen. `stresses` says that the
+    table must hold those too.
     """
     intact, lower, upper = (_matching(table, own) for own in (_INTACT, _LOWER, _UPPER))
     found = [i for i in _matching(table, _FOUND) if _holds_counts(table, i)]
@@ -77,7 +80,7 @@ def count_columns(table: Table, lives: list[int]) -> tuple[int | None, int | Non
     # Beside no other stress, "min" and "max" are the cycle's own.
     others = (table.heading(i) for i in range(len(table.header)) if i not in (*lower, *upper))
     counted = re.search("cycle|life|zykl|^n", simplified(table.header[lower[0]]))
-    bare = table.heading(lower[0]).is_load and not any(own.is_load for own in others)
+    bare = stresses and table.heading(lower[0]).is_load and not any(own.is_load for own in others)
     return (None, None) if bare and not counted else (lower[0], upper[0])
 
 

@@ -29,7 +29,8 @@ _FAILED = (
 _ARROWS = {">", ">=", "≥", "→", "->", "=>", "↗"}
 # These are clear only in a column that is known to hold outcomes.
 _SHORT = {"ro": True, "dl": True, "right": True, "s": True, "c": True, "f": False, "exact": False}
-_SHORT |= {"pass": True, "passed": True}
+_SHORT |= dict.fromkeys(("pass", "passed", "intact", "uncracked", "nocrack", "inservice"), True)
+_SHORT |= {"crack": False, "cracked": False}
 _TRUTH = dict.fromkeys(("true", "yes", "y", "ja", "j", "wahr", "x"), True)
 _TRUTH |= dict.fromkeys(("false", "no", "n", "nein", "falsch"), False)
 _CROSSES = {"x", "×", "✓", "✔", "✗", "✘", "*", "+", "•"}

@@ -14,7 +14,7 @@ from bayesfatigue.data.validation import Floats, require
 from bayesfatigue.errors import Doubt, InputError
 from bayesfatigue.tables import columns
 from bayesfatigue.tables.columns import Column, heading_option, ignore_option, option
-from bayesfatigue.tables.further import further_columns
+from bayesfatigue.tables.further import Further
 from bayesfatigue.tables.names import simplified
 from bayesfatigue.tables.table import Table
 
@@ -115,7 +115,7 @@ def read_records(
         if _unit(name := table.heading(i).name) or simplified(name) == simplified(unit)
     ]
     lives = lives if column is None else [columns.chosen(table, column)]
-    earlier, life = inspections.count_columns(table, lives)
+    earlier, life = inspections.count_columns(table, lives, stresses=False)
     if life is None and (life := columns.one_of(table, lives, "Keep one.")) is None:
         raise InputError(
             f"{table.source} has no column of lives among {columns.listing(table)}. Head it "
@@ -144,7 +144,9 @@ def read_records(
         )
     inspections.refuse_cracked_survivors(table, counts, runout, earlier)
     used = [i for i in range(len(table.header)) if i not in others or i in flags]
-    for own in further_columns(table, used):
+    for own in (
+        Further(table.header[i], table.text(i)) for i in others if i not in (*flags, *table.aside)
+    ):
         if own.is_numeric and not own.is_label:
             raise InputError(
                 f"Column {own.name!r} of {table.source} is not understood. Head it count, scale or "

@@ -114,7 +114,7 @@ def draw_tests(
 def _draw_inspected(ax: Axes, spans: np.ndarray, colour: str, hidden: str) -> None:
     """A bar for each interval, with the number of cracks in it. The first has an open end."""
     spans, counts = np.unique(spans, axis=0, return_counts=True)
-    labels = {False: "cracked between inspections", True: "cracked by the first inspection"}
+    labels = {False: "failure within", True: "failure before"}
     for (low, high, y), count in zip(spans, counts, strict=True):
         label, start = labels.pop(bool(low == 0), ""), low or high / 2
         look: dict[str, Any] = {

@@ -150,3 +150,29 @@ def test_bad_flags(run):
     assert "Drop --scale" in run(JCSS, "--scale 2", status=2)
     assert "would overwrite" in run(JCSS, "--report case/own.toml", status=2)
     assert main(["assess"]) == 2
+
+
+def test_a_case_shows_its_evidence_and_the_life_before_and_after(run, tmp_path):
+    (tmp_path / "case/<b>rig.csv").write_text("life,runout,count\n9,1,4\n")
+    more = 'evidence.fleet.file = "inspections.csv"\ntarget.probability = 1e-4\nrig.parts = [5]\n'
+    more += 'evidence.rig = { file = "<b>rig.csv", load = { stress = 180, cycles = 5e4 } }\n'
+    text = PLAIN.replace("life = 20", "life = 30") + more + "assumptions.bias = [1, 0.1]"
+    found = run(text, "--json --report a.html")["service"]
+    plain = run(text.replace(more, ""))["service"]
+    assert found["before"]["lives"] == plain["lives"]
+    assert [(own["parts"], own["failed"]) for own in found["evidence"]] == [(400, 1), (4, 0)]
+    assert found["lives"][0]["upper"] < plain["lives"][0]["upper"]
+    assert (plain["before"], plain["rig"], found["rig"][0]["parts"]) == (None, None, 5)
+    page = Path("a.html").read_text(encoding="utf-8")
+    assert not re.search("<[bi]>", page)
+    for words in (
+        "Before the evidence",
+        "400 parts in service",
+        "4 parts on a rig",
+        "zero-failure",
+    ):
+        assert words in page
+    twice = 'evidence.a.file = "inspections.csv"\nevidence.b.file = "inspections.csv"'
+    assert "would count twice" in run(PLAIN + twice, status=2)
+    assert "Give a [target]" in run(PLAIN + "rig.scale = 2", status=2)
+    assert "[evidence.a]: " in run(PLAIN + 'evidence.a.fiel = "x"', status=2)
