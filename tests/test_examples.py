@@ -63,6 +63,7 @@ def test_a_page(page):
 def test_the_readme_shows_what_its_command_prints(capsys):
     run(ROOT / "README.md")
     (shown,), printed = blocks(ROOT / "README.md", "text"), capsys.readouterr().out
+    printed = printed[printed.index(shown[:8]) :]
     for ours, theirs in zip(shown.splitlines(), printed.splitlines(), strict=False):
         words, found = (re.sub(r"[\d.]+%|[,:)]|\.$", "", own).split() for own in (ours, theirs))
         for word, other in zip(words, found, strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 from bayesfatigue.damage.course import Course
 from bayesfatigue.damage.integration import inverse
 from bayesfatigue.damage.integration.inverse import Estimated
-from bayesfatigue.damage.integration.lifetime import Lifetime
+from bayesfatigue.damage.integration.lifetime import Lifetime, failed_by
 from bayesfatigue.damage.integration.predictive import Figures, Predictive
 from bayesfatigue.damage.load.loading import Loading
 from bayesfatigue.damage.notes import cautions
@@ -35,7 +35,7 @@ def allowable_scale(
 
 def _search(loading: Loading, repeat: float, target: float) -> tuple[float, float]:
     if loading.case.parts_differ and not (loading.random or loading.past.used):
-        return Lifetime(loading).allowable(np.log(repeat), target)
+        return Lifetime(loading).allowable(failed_by(repeat), target)
 
     def at(log_factor: float) -> Course:
         return Course(loading.under(loading.case.times(np.exp(log_factor))), repeat, only_end=True)
