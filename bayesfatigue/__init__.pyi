@@ -44,6 +44,7 @@ from .models.knee import KneeCurve as KneeCurve
 from .models.mean_stress.model import ExponentialModel as ExponentialModel
 from .models.mean_stress.model import MeanStressGumbel as MeanStressGumbel
 from .models.mean_stress.model import MeanStressWeibull as MeanStressWeibull
+from .models.own import CurveModel as CurveModel
 from .models.saved import load as load
 from .models.series.comparison import SeriesComparison as SeriesComparison
 from .models.series.comparison import compare_series as compare_series

@@ -49,8 +49,10 @@ class Replicates:
     runout: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, field: Field, data: Specimens, rng: np.random.Generator) -> Self:
-        thinned = field.thinned(CAMPAIGNS)
+    def of(
+        cls, field: Field, data: Specimens, rng: np.random.Generator, about: int = CAMPAIGNS
+    ) -> Self:
+        thinned = field.thinned(about)
         load = {name: values[:, None] for name, values in data.load.items()}
         log_hazard = -rng.gumbel(size=(len(data), thinned.template.size))
         with np.errstate(over="ignore"):

@@ -37,6 +37,8 @@ def prior_sensitivity(
 
     For an average it is the weighted mean of its members'. Scaling would else move the weights.
     """
+    if "log_prior" not in idata:
+        return pd.DataFrame(columns=[*_PARTS, "prior_decides"])
     flat = lives.values.reshape(-1, lives.shape[-1])
     groups = {f"log_{part}": idata[f"log_{part}"].to_dataset().to_dataarray() for part in _PARTS}
     logs = {name: group.values.reshape(len(flat), -1).sum(axis=1) for name, group in groups.items()}
@@ -55,6 +57,8 @@ def prior_sensitivity(
 
 
 def verdict(table: pd.DataFrame) -> tuple[bool, str]:
+    if table.empty:
+        return True, "The priors are those of your own PyMC model, so their effect is not checked."
     if table["prior_decides"].any():
         return False, (
             f"The priors, more than the tests, decide the design life at "

@@ -33,6 +33,10 @@ class Field(ABC):
     prescribed: ClassVar[bool] = False
     """Whether a design code gives it, for every stress and mean, and for small cycles too."""
 
+    derived: ClassVar[tuple[str, ...]] = ()
+    floors: ClassVar[Mapping[str, float]] = {}
+    """Of the reported parameters: those that follow from the others, and each one's lower bound."""
+
     parameters: Mapping[str, Value]
     ops: Ops = NUMPY
     options: Mapping[str, str] = field(default_factory=dict)
@@ -64,6 +68,22 @@ class Field(ABC):
     @abstractmethod
     def reported(self) -> dict[str, Value]:
         """The parameters under the names that the literature uses."""
+
+    @property
+    def defining(self) -> list[str]:
+        """The reported parameters that the others follow from."""
+        return [name for name in self.reported() if name not in self.derived]
+
+    def with_reported(self, values: Mapping[str, Value]) -> "Field":
+        """The like field with these `defining` parameters. By default they are its own."""
+        return self._with(**values)
+
+    def _with(self, **parameters: Value) -> Self:
+        return replace(self, parameters={**self.parameters, **parameters})
+
+    def conditions(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        """Whether those are physical, by each condition in words."""
+        return {f"{name} > {low}": values[name] > low for name, low in self.floors.items()}
 
     def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
         """The stress at which a field of one stress reaches a hazard after a given life.

@@ -83,6 +83,19 @@ class Equivalent(CycleField):
     def resized(self, size: float) -> Any:
         return self.on(self.inner.resized(size))
 
+    @property
+    def defining(self) -> list[str]:
+        return [*self.inner.defining, *self.measure.reported]
+
+    def with_reported(self, values: Mapping[str, Value]) -> Field:
+        curve = self.inner.with_reported({name: values[name] for name in self.inner.defining})
+        return self._with(**{**curve.parameters, **{k: values[k] for k in self.measure.reported}})
+
+    def conditions(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        names = [name for name in self.measure.reported if name.endswith("gamma")]
+        shares = {f"0 ≤ {name} ≤ 1": (values[name] >= 0) & (values[name] <= 1) for name in names}
+        return self.inner.conditions(values) | shares
+
     def reported(self) -> dict[str, Value]:
         return self.inner.reported() | {k: self.parameters[k] for k in self.measure.reported}
 

@@ -1,5 +1,6 @@
 """What every model does: check the data, sample, and return a Fit."""
 
+import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -20,17 +21,20 @@ from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.mixture import MixedField
 from bayesfatigue.fields.ops import NUMPY
 from bayesfatigue.fields.scope import Density
+from bayesfatigue.models import MODELS, OTHERS
+from bayesfatigue.models.shared.outside_draws import defining_values, describes_tests, run_from
 from bayesfatigue.results.checks import PriorChecks
 from bayesfatigue.results.estimate import Estimate
-from bayesfatigue.results.families import DEFINED, Family
+from bayesfatigue.results.families import Family, define
 from bayesfatigue.results.fit import Fit
 from bayesfatigue.results.posterior import Posterior, announced
-from bayesfatigue.results.record import Observed, build_tree, observed_lives
+from bayesfatigue.results.record import Observed, build_tree, observed_lives, probes
 from bayesfatigue.sampling.density import density_of
 from bayesfatigue.sampling.evidence import log_evidence
 from bayesfatigue.sampling.nuts import Run, Settings, sample
 from bayesfatigue.sampling.priors import NUMBERS, PriorChoice, Priors, resolve
 from bayesfatigue.sampling.space import Space, Target
+from bayesfatigue.support.classes import is_ours
 from bayesfatigue.tables.table import Source
 
 if TYPE_CHECKING:
@@ -68,16 +72,23 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
     _prior_numbers: ClassVar[tuple[str, ...]] = NUMBERS
     _methods: ClassVar[tuple[str, ...]] = ()
     _rival_on: ClassVar[str | None] = None
+    _token: ClassVar[str] = ""
     _priors: Priors
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if "name" in vars(cls):
-            kinds = cls, cls._result, cls._field
-            traits = cls._title, cls._methods, cls._rival_on
-            functions: Any = cls._rebuilt, cls._describe, cls._log_evidence
-            functions += cls._densities, cls._weights
-            DEFINED.setdefault(cls.name, Family(*kinds, *traits, *functions))
+        token = "" if is_ours(cls) else secrets.token_hex(8)
+        if token and "name" not in vars(cls):  # Its parent would not make the same fits.
+            cls.name = cls.__name__
+        if token and (cls.name in MODELS | OTHERS or not isinstance(cls.name, str)):
+            raise InputError(f"{cls.__name__} cannot have the name {cls.name!r}. Give it its own.")
+        if "name" in vars(cls) and hasattr(cls, "_field"):
+            kinds = cls, cls._result, cls._field.kind, cls._restored
+            traits = getattr(cls, "_title", cls.name), cls._methods, cls._rival_on
+            functions: Any = cls._rebuilt_or_refused, cls._describe, cls._log_evidence
+            functions += cls._densities, cls._weights, token
+            cls._token = token
+            define(cls.name, Family(*kinds, *traits, *functions))
 
     def __init__(self, priors: PriorChoice = "default") -> None:
         vars(self)["_priors"] = resolve(self._prior_table, priors, self._prior_numbers)
@@ -97,6 +108,20 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
     def _rebuilt(cls, priors: dict[str, Any], details: dict[str, Any]) -> Self:
         """The model that made a fit."""
         return cls(priors)
+
+    @classmethod
+    def _rebuilt_or_refused(cls, priors: dict[str, Any], details: dict[str, Any]) -> Self:
+        try:
+            return cls._rebuilt(priors, details)
+        except TypeError as error:
+            raise InputError(
+                f"{cls.__name__} cannot be made again from a fit's priors ({error}). Let its "
+                "__init__ take its parent's arguments."
+            ) from error
+
+    @classmethod
+    def _restored(cls, parameters: Mapping[str, Any], options: Mapping[str, str]) -> Field:
+        return cls._field.restored(parameters, options)
 
     @staticmethod
     def _describe(details: Mapping[str, Any]) -> list[str]:
@@ -145,10 +170,29 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
         return [own for own in found if own] if len(found) == len(fields) and all(found) else []
 
     def pymc_model(self, data: Data | Source) -> "pm.Model":
-        """The PyMC model that `fit` samples, for use with PyMC's own functions."""
-        from bayesfatigue.sampling.graph import build_model
+        """The model in PyMC, with the posterior that `fit` samples.
 
-        return build_model(self._prepare(data).space)
+        The vector `coordinates` carries the priors. The literature's parameters are named
+        variables that follow from it, and the data have the dimension `specimen`. They are
+        constants: build a new model for new data.
+
+        Parameters
+        ----------
+        data
+            As for `fit`.
+
+        Returns
+        -------
+        pymc.Model
+
+        Examples
+        --------
+        >>> model = bf.WeibullField().pymc_model(bf.datasets.holmen())
+        >>> model["B"], model["stress"], model["log_cycles"]
+        """
+        from bayesfatigue.sampling.named import named_model
+
+        return named_model(self._prepare(data).space)
 
     def fit(
         self,
@@ -160,6 +204,7 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
         chains: int = 4,
         target_accept: float | None = None,
         progress: bool | None = None,
+        sampler: str = "nutpie",
     ) -> Result:
         """Sample the posterior.
 
@@ -178,19 +223,37 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
             NUTS's target acceptance. The default suits the model and the number of failures.
         progress
             Whether to show progress bars. By default they show in terminals and notebooks.
+        sampler
+            "nutpie" runs on a density that is compiled once and kept. "pymc" runs `pm.sample`,
+            which takes about a minute: a cross-check, and what a changed nutpie falls back to.
+
+        Returns
+        -------
+        Fit
+            Or a StaircaseFit or a CrackFit, from those models.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.summary()
         """
         problem = self._prepare(data)
-        space, settings = problem.space, Settings.checked(seed, draws, tune, chains, target_accept)
+        settings = Settings.checked(seed, draws, tune, chains, target_accept, sampler)
         run, found = self._sample(problem, settings, progress)
-        statement = problem.statement or self._statement
+        misfit = self._misfit(problem.space, run) if run.diagnostics.ok else []
+        said = {"details": problem.details | found, "warnings": problem.warnings + misfit}
+        return self._made(replace(problem, **said), run)  # type: ignore[arg-type]
+
+    def _made(self, problem: Problem[S], run: Run) -> Result:
+        statement, observed = problem.statement or self._statement, self._observed(problem)
+        model: dict[str, Any] = {"name": self.name, "title": self._title, "statement": statement}
+        if self._token:
+            model["class"] = f"{type(self).__module__}.{type(self).__qualname__}"
+            model |= {"token": self._token, "probes": probes(run.field, observed.constants)}
         priors = replace(problem.priors, critical=self._priors.critical)
-        about = {
-            "model": {"name": self.name, "title": self._title, "statement": statement},
-            "priors": {"name": priors.name, "values": priors.as_dict()},
-            "details": problem.details | found,
-            "warnings": problem.warnings + (self._misfit(space, run) if run.diagnostics.ok else []),
-        }
-        return announced(self._result(build_tree(run, self._observed(problem), about)))
+        about = {"model": model, "priors": {"name": priors.name, "values": priors.as_dict()}}
+        said = {"details": problem.details, "warnings": problem.warnings}
+        return announced(self._result(build_tree(run, observed, about | said)))
 
 
 class Model(Specification[Specimens, Space, Fit]):
@@ -220,6 +283,82 @@ class Model(Specification[Specimens, Space, Fit]):
 
     def _misfit(self, space: Space, run: Run) -> list[str]:
         return contradictions(run.field, space.data)
+
+    def _one_space(self, data: Specimens | Source) -> Problem:
+        """For what needs the parameters of one model."""
+        return self._prepare(data)
+
+    def likelihood(
+        self, data: Specimens | Source, *, name: str = "log_cycles", **parameters: Any
+    ) -> Any:
+        """Add this model's censored likelihood to the PyMC model in whose block it is called.
+
+        The priors are then yours. Its predictive draws are of ln N, and are not censored.
+
+        Parameters
+        ----------
+        data
+            The tests, as for `fit`.
+        name
+            Of the observed variable.
+        **parameters
+            The model's, as a fit's `summary` names them, but `lambda_` for lambda. Each is a number
+            or a PyMC variable: one for all specimens, or one for each.
+
+        Returns
+        -------
+        TensorVariable
+            The observed ln N, with the dimension `specimen`.
+
+        Examples
+        --------
+        >>> import pymc as pm
+        >>> with pm.Model():
+        ...     k, sigma = pm.LogNormal("k", 1.1, 0.3), pm.HalfNormal("sigma", 1)
+        ...     bf.Basquin().likelihood("welds.csv", A=pm.Normal("A", 28, 10), k=k, sigma=sigma)
+        """
+        from bayesfatigue.sampling.named import add_likelihood
+
+        space = self._one_space(data).space
+        return add_likelihood(name, space.like, space.data, defining_values(space, parameters, {}))
+
+    def from_idata(self, idata: Any, data: Specimens | Source, **parameters: Any) -> Fit:
+        """A Fit from draws of this model's parameters that were sampled elsewhere.
+
+        Its diagnostics are computed afresh, over all variables. It predicts, takes loads, saves and
+        reports. It cannot be refitted, and its smallest probabilities rest on its draws alone.
+
+        Parameters
+        ----------
+        idata
+            What `pm.sample` returns, or a Dataset over chain and draw.
+        data
+            The tests that the draws rest on, as given to `likelihood`.
+        **parameters
+            Draws in place of the posterior's variables of these names, or numbers. Give here one
+            that varied by specimen, at the condition of the part.
+
+        Returns
+        -------
+        Fit
+
+        Examples
+        --------
+        >>> idata = bf.Basquin().fit("welds.csv", seed=1).idata
+        >>> bf.Basquin().from_idata(idata, "welds.csv").design_life(100)
+        """
+        problem = self._one_space(data)
+        run, doubts = run_from(problem.space, idata, parameters)
+        if misfit := run.diagnostics.ok and contradictions(run.field, problem.space.data):
+            doubts.append(
+                "These draws do not describe the tests as they stand. That is to be expected if "
+                "they are for another condition. If not, check their units: logs are natural, and "
+                "lives in cycles."
+            )
+        apart = bool(misfit) or not describes_tests(run, idata)
+        details = problem.details | ({"untested": True} if apart else {})
+        priors = Priors("those of the model that gave the draws", {}, problem.priors.numbers)
+        return self._made(replace(problem, priors=priors, warnings=doubts, details=details), run)
 
     def _estimate(self, data: Specimens, method: str) -> Estimate:
         """Run one of `_methods`."""

@@ -30,6 +30,7 @@ class BasquinSN(BilinearField):
     """
 
     kind = "basquin"
+    floors: ClassVar[Mapping[str, float]] = {"k": 0, "sigma": 0}
 
     @property
     def scatter(self) -> Scatter:
@@ -52,6 +53,10 @@ class BasquinSN(BilinearField):
         p = self.parameters
         spare = p["log_life"] + p["scatter"] * self.scatter.index(log_hazard) - log_cycles
         return self.ops.exp(p["log_reference"] + spare / p["slope"])
+
+    def with_reported(self, values: Mapping[str, Value]) -> Self:
+        life = values["A"] - values["k"] * self.parameters["log_reference"]
+        return self._with(log_life=life, slope=values["k"], scatter=values["sigma"])
 
     def reported(self) -> dict[str, Value]:
         p = self.parameters
@@ -96,6 +101,10 @@ class FixedSlopeSpace(BasquinSpace):
         )
         failed = moved[~data.runout]
         self._add_constants({"slope": slope, "rough": [failed.mean(), max(failed.std(), 0.2)]})
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return {"k": float(self.constants["slope"])}
 
     def field(self, ops: Ops, coordinates: Vector, constants: Constants) -> BasquinSN:
         found = super().field(ops, coordinates, constants)

@@ -1,6 +1,8 @@
 """The strain-life curve of Coffin, Manson and Basquin, with lognormal lives."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -24,6 +26,7 @@ class CoffinMansonSN(IndexField):
     """
 
     kind = "coffin-manson"
+    floors: ClassVar[Mapping[str, float]] = {"elastic": 0, "plastic": 0, "sigma": 0}
 
     @property
     def scatter(self) -> NormalScatter:
@@ -42,6 +45,10 @@ class CoffinMansonSN(IndexField):
     def strength(self, log_cycles: Value, log_hazard: Value) -> Value:
         t = log_cycles + np.log(2) - self.parameters["sigma"] * self.scatter.index(log_hazard)
         return sum(self.ops.exp(a + b * t) for a, b in self._powers(0.0))
+
+    def conditions(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        falling = (values["c"] < values["b"]) & (values["b"] < 0)
+        return super().conditions(values) | {"c < b < 0": falling}
 
     def reported(self) -> dict[str, Value]:
         return {name: self.parameters[name] for name in ("elastic", "b", "plastic", "c", "sigma")}

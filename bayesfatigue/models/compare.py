@@ -28,9 +28,10 @@ from bayesfatigue.models.base import CYCLES, ONE_STRESS, Model
 from bayesfatigue.models.crack.ranking import rank
 from bayesfatigue.models.saved import defined
 from bayesfatigue.results.design_curve import chosen_loads
-from bayesfatigue.results.fit import Fit
+from bayesfatigue.results.families import DEFINED
+from bayesfatigue.results.fit import Fit, check_tested
 from bayesfatigue.results.posterior import refitter
-from bayesfatigue.results.record import field_of
+from bayesfatigue.results.record import family_of, field_of, is_outside
 from bayesfatigue.support.text import design_label, load_text
 from bayesfatigue.tables.table import Source
 
@@ -108,7 +109,16 @@ def compare(
 
 
 def _scored(fit: Fit, refits: int, progress: bool | None) -> Loo:
-    field, weigh = field_of(fit.idata), partial(defined(fit.model).weights, fit.priors, fit.details)
+    if is_outside(fit.idata) and refits:
+        raise InputError(
+            f"The {fit.model} fit came from from_idata, and cannot be refitted without its PyMC "
+            "model. Give refits=0, or compare your models with az.compare."
+        )
+    check_tested(fit)
+    field, weigh = (
+        field_of(fit.idata),
+        partial(family_of(fit.idata).weights, fit.priors, fit.details),
+    )
     return leave_one_out(field, fit.data, refitter(fit), refits, progress, weigh=weigh)
 
 
@@ -135,7 +145,7 @@ def _fitted(
         _check_same(model, tests)
         return model
     if not isinstance(model, Model):
-        check_choice("model", model, MODELS)
+        check_choice("model", model, [*MODELS, *(k for k, own in DEFINED.items() if own.token)])
         model = defined(model).model()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FatigueWarning)

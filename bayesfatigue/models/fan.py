@@ -1,6 +1,8 @@
 """An S-N curve that may bend either way, and whose percentiles fan out toward long lives."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -34,6 +36,7 @@ class FanSN(PercentileField):
     """
 
     kind = "fan"
+    floors: ClassVar[Mapping[str, float]] = {"N0": 0, "k": 0, "sigma": 0}
 
     def terms(self, load: Load) -> Terms:
         m, k, scatter, bend, fanning = (self.parameters[name] for name in COORDINATES)
@@ -73,9 +76,18 @@ class FanSN(PercentileField):
             z = np.minimum(2 * log_failed - np.log(-np.expm1(2 * log_failed)), 1e6) - _MEDIAN
         return median + scale * z + fan * (z + np.hypot(z, 1) - 1)
 
+    def with_reported(self, values: Mapping[str, Value]) -> Self:
+        curve = self.ops.log(values["N0"]), values["k"], values["sigma"], values["bend"]
+        fanning = 2 * values["rho"] / (1 - 2 * values["rho"])
+        return self._with(**dict(zip(COORDINATES, (*curve, fanning), strict=True)))
+
+    def conditions(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        fans = (values["rho"] >= 0) & (values["rho"] < 0.5)
+        return super().conditions(values) | {"0 ≤ rho < 0.5": fans}
+
     def reported(self) -> dict[str, Value]:
         p = self.parameters
-        curve = {"N0": np.exp(p["log_life"]), "k": p["slope"], "bend": p["bend"]}
+        curve = {"N0": self.ops.exp(p["log_life"]), "k": p["slope"], "bend": p["bend"]}
         return curve | {"sigma": p["scatter"], "rho": p["fanning"] / (2 + 2 * p["fanning"])}
 
 

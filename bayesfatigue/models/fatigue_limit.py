@@ -1,7 +1,8 @@
 """Pascual and Meeker's (1999) random fatigue-limit model, with the limit integrated out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 import scipy
@@ -34,6 +35,7 @@ class FatigueLimitSN(OwnLimitField):
     """
 
     kind = "random-fatigue-limit"
+    floors: ClassVar[Mapping[str, float]] = {"sigma": 0, "sigma_gamma": 0}
 
     def _crossing(self, stress: Value, y: Value, node: Value) -> tuple[Value, Value, Value]:
         """At a node: if failure is possible, the other variable's score, and its slope in y."""
@@ -119,6 +121,9 @@ class FatigueLimitSN(OwnLimitField):
     def life_at_limit(self, load: Load, score: Value) -> Value:
         mu, spread = (self.parameters[name] for name in NAMES[3:])
         return self._specimen_life(load["stress"], np.exp(mu + spread * score))
+
+    def conditions(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        return super().conditions(values) | {"beta1 < 0": values["beta1"] < 0}
 
     def reported(self) -> dict[str, Value]:
         return {name: self.parameters[name] for name in NAMES}

@@ -1,7 +1,8 @@
 """The industry's S-N curve: a line down to a knee, and a fatigue limit that scatters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class KneeSN(PercentileField):
     """
 
     kind = "knee"
+    floors: ClassVar[Mapping[str, float]] = {"k": 0, "SD": 0, "ND": 0, "TN": 1, "TS": 1}
 
     def _line(self, load: Load) -> tuple[Value, Value, Value]:
         """The line's ln N, the scale of ε, and the log odds that the limit is below the stress."""
@@ -83,10 +85,16 @@ class KneeSN(PercentileField):
         limit = np.exp(self._log_limit() + spread * self.ops.logit(probability))
         return limit, replace(self, parameters={**self.parameters, "log_knee": 1e6})
 
+    def with_reported(self, values: Mapping[str, Value]) -> Self:
+        k, logs = values["k"], {name: self.ops.log(value) for name, value in values.items()}
+        life = logs["ND"] + k * (logs["SD"] - self.parameters["log_reference"])
+        own = life, k, logs["TN"] / _RANGE, logs["ND"], logs["TS"] / _RANGE
+        return self._with(**dict(zip(COORDINATES, own, strict=True)))
+
     def reported(self) -> dict[str, Value]:
-        p = self.parameters
-        knee = {"SD": np.exp(self._log_limit()), "ND": np.exp(p["log_knee"])}
-        ranges = {"TN": np.exp(_RANGE * p["scatter"]), "TS": np.exp(_RANGE * p["limit_scatter"])}
+        p, exp = self.parameters, self.ops.exp
+        knee = {"SD": exp(self._log_limit()), "ND": exp(p["log_knee"])}
+        ranges = {"TN": exp(_RANGE * p["scatter"]), "TS": exp(_RANGE * p["limit_scatter"])}
         return {"k": p["slope"], **knee, **ranges}
 
 

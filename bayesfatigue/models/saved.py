@@ -8,7 +8,7 @@ from bayesfatigue.models import MODELS, OTHERS
 from bayesfatigue.results import storage
 from bayesfatigue.results.families import Family, family
 from bayesfatigue.results.posterior import Posterior, announced
-from bayesfatigue.results.record import described
+from bayesfatigue.results.record import family_of
 from bayesfatigue.support.files import PathLike
 
 _COMMANDS = {"crack-growth": "`crack`", "staircase": "`staircase`"}
@@ -25,7 +25,7 @@ def load(path: PathLike) -> Any:
     """Open a saved Fit, StaircaseFit or CrackFit. Its warnings are raised again."""
     tree = storage.read_tree(path, defined)
     try:
-        fit = family(described(tree, "model")["name"]).result(tree)
+        fit = family_of(tree).result(tree)
     except InputError as error:
         raise InputError(f"Cannot open {path}: {error}") from error
     except (KeyError, TypeError, ValueError) as error:

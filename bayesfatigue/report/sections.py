@@ -15,6 +15,7 @@ from bayesfatigue.report.page import Picture, Plot, Section
 from bayesfatigue.report.style import Axes
 from bayesfatigue.sampling.diagnostics import DIVERGENT_SHARE_MAX, ESS_MIN, RHAT_MAX, Diagnostics
 from bayesfatigue.sampling.exact import EXACT
+from bayesfatigue.sampling.settings import OUTSIDE
 from bayesfatigue.support.text import exact, number, parameter_table
 
 
@@ -103,14 +104,18 @@ def classical(found: pd.DataFrame) -> Section:
 def sampling(
     summary: pd.DataFrame, sampler: Mapping[str, Any], diagnostics: Diagnostics
 ) -> Section:
-    text = (
-        f"{sampler['chains']} NUTS chains of {sampler['draws']:,} draws, seed {sampler['seed']}, "
-        f"started near the {sampler['start']} estimate. Diagnostics {diagnostics}. "
+    rule = (
         f"A fit passes with R-hat at most {RHAT_MAX}, effective sample sizes (ESS) of at least "
         f"{ESS_MIN}, and at most {DIVERGENT_SHARE_MAX:.2%} divergent draws."
     )
+    text = (
+        f"{sampler['chains']} NUTS chains of {sampler['draws']:,} draws, seed {sampler['seed']}, "
+        f"started near the {sampler['start']} estimate. Diagnostics {diagnostics}. {rule}"
+    )
     if sampler["start"] == EXACT:
         text = f"{diagnostics.draws:,} exact draws, in an order from seed {sampler['seed']}."
+    if sampler.get("sampler") == OUTSIDE:
+        text = f"{diagnostics.draws:,} draws of another model. Diagnostics {diagnostics}. {rule}"
     if diagnostics.attempts > 1:
         text += " The first run was not clean, so this is another with more careful tuning."
     return Section("Parameters and sampling", [parameter_table(summary), text])
@@ -142,7 +147,10 @@ def method(
     table = pd.DataFrame({"Key": rows.keys(), "Prior": map(stated, rows.values())})
     software = ", ".join(f"{name} {version}" for name, version in versions.items())
     named = f"Prior set: {priors['name']}."
-    return Section("Method and limits", [statement, limits, named, table, f"Software: {software}."])
+    return Section(
+        "Method and limits",
+        [statement, limits, named, *[table] * bool(rows), f"Software: {software}."],
+    )
 
 
 def tests(data: Specimens) -> Section:

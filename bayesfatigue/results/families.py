@@ -13,7 +13,10 @@ class Family:
     model: Any
     """The class that users call."""
     result: type
-    field: type[Field]
+    kind: str
+    """Of its field."""
+    restored: Callable[..., Field]
+    """That field, from the saved parameters and options."""
     title: str
     methods: tuple[str, ...]
     """Of its classical estimators."""
@@ -29,9 +32,23 @@ class Family:
     """Its members' posteriors, from the model, a fit's data, its coordinates and its field."""
     weights: Callable[..., Any]
     """Its members' weights, from a fit's priors, its details and what tests add to the evidence."""
+    token: str
+    """Tells a user's class from an earlier one of the same name. The package's own have none."""
 
 
 DEFINED: dict[str, Family] = {}
+"""The latest of each name."""
+_EVERY: list[tuple[str, Family]] = []
+
+
+def define(name: str, own: Family) -> None:
+    DEFINED[name] = own
+    _EVERY.append((name, own))
+
+
+def versions(name: str) -> list[Family]:
+    """A user's class may have been defined again, as in a notebook. The latest comes first."""
+    return [own for key, own in reversed(_EVERY) if key == name]
 
 
 def family(name: str) -> Family:

@@ -34,9 +34,9 @@ from bayesfatigue.results import record
 from bayesfatigue.results.checks import Checks
 from bayesfatigue.results.damage import Damage, course_of
 from bayesfatigue.results.design_curve import chosen_loads, design_table, pylife_line
-from bayesfatigue.results.families import family
 from bayesfatigue.results.plan import Plan, Request, plan_lives
 from bayesfatigue.results.posterior import Posterior
+from bayesfatigue.results.predictive import with_predictive
 from bayesfatigue.results.predictor import Predictor
 from bayesfatigue.results.standard import tolerance_curve
 from bayesfatigue.sampling.priors import CRITICAL
@@ -47,7 +47,9 @@ _REPORT_REFITS = 3
 
 def _densities(idata: xr.DataTree, data: Specimens, field: Field) -> list[Density]:
     """None for a fit whose model cannot be set up again from its own tests, as one of a series."""
-    own, about = family(record.described(idata, "model")["name"]), partial(record.described, idata)
+    if record.is_outside(idata):
+        return []
+    own, about = record.family_of(idata), partial(record.described, idata)
     with warnings.catch_warnings(action="ignore"), suppress(errors.InputError):
         model = own.rebuilt(about("priors")["values"], about("details"))
         return own.densities(model, data, idata["posterior"].to_dataset()["coordinates"], field)
@@ -66,6 +68,8 @@ class Fit(Predictor, Posterior[Specimens]):
             self, field, data, densities=cache(partial(_densities, idata, data, field))
         )
         self._scope.rule_error = self.priors.get(CRITICAL)
+        if len(data) and not self.details.get("untested"):
+            self._idata = with_predictive(idata, field, data, self.seed)
 
     def __repr__(self) -> str:
         return f"<Fit: {self.model} on {len(self.data)} tests; diagnostics {self.diagnostics}>"
@@ -122,10 +126,7 @@ class Fit(Predictor, Posterior[Specimens]):
         refits
             The most exact refits for tests that PSIS cannot leave out.
         """
-        if self.details.get("untested"):
-            raise errors.InputError(
-                "A new series has no tests to check. Check the series' own fits."
-            )
+        check_tested(self)
         level = errors.check_fraction("reliability", reliability)
         loads = chosen_loads(self._scope, where, 3)
         checks = Checks(self, loads, level, errors.check_count("refits", refits, 0), progress)
@@ -314,7 +315,7 @@ class Fit(Predictor, Posterior[Specimens]):
         checks, average, one_stress = None, len(self.weights) > 1, "stress" in self.data.load
         if not self.details.get("untested"):
             checks = Checks(self, design.loads, design.reliability, _REPORT_REFITS, False)
-        estimated = self._family.methods and (one_stress or not average) and not brief
+        estimated = self._family.methods and (one_stress or not average) and checks and not brief
         paper = None if brief else self.plot_weibull_paper
         parts = [
             *([] if brief else [sections.fitted_field(self.plot_field, average and one_stress)]),
@@ -334,6 +335,17 @@ class Fit(Predictor, Posterior[Specimens]):
         if course and course.case.plain and not course.loading.past.used:
             service = {"load": course.loading.load, "repeat": course.repeat}
         return sections.classical(self.cross_check(**service))
+
+
+def check_tested(fit: Fit) -> None:
+    """Refuse a fit whose field is not that of its tests."""
+    if fit.details.get("untested") and record.is_outside(fit.idata):
+        raise errors.InputError(
+            "These draws are for other conditions than the tests', so the tests cannot check them. "
+            "Check your PyMC model itself, with pm.sample_posterior_predictive and az.loo."
+        )
+    if fit.details.get("untested"):
+        raise errors.InputError("A new series has no tests to check. Check the series' own fits.")
 
 
 def scope_of(fit: Fit) -> Scope:

@@ -15,7 +15,6 @@ from bayesfatigue.errors import ConvergenceWarning, DataWarning, FatigueWarning,
 from bayesfatigue.report import sections
 from bayesfatigue.report.page import Section, judged, write_page
 from bayesfatigue.results import record, storage
-from bayesfatigue.results.families import family
 from bayesfatigue.sampling.diagnostics import Diagnostics
 from bayesfatigue.support.draws import INTERVAL, floats, summarise
 from bayesfatigue.support.files import PathLike
@@ -27,7 +26,7 @@ class Posterior[Data]:
     def __init__(self, idata: xr.DataTree) -> None:
         self._idata, self._field = idata, record.field_of(idata)
         self._diagnostics = Diagnostics(**self._about("diagnostics"))
-        self._family = family(self.model)
+        self._family = record.family_of(idata)
 
     def _about(self, key: str) -> Any:
         return record.described(self._idata, key)
@@ -122,7 +121,7 @@ def announced[T: Posterior](fit: T) -> T:
 
 def refitter(fit: Posterior) -> Refitter:
     """The same model and seed on other tests."""
-    own = family(fit.model)
+    own = record.family_of(fit.idata)
 
     @cache
     def evidence(of: Posterior) -> float:
@@ -130,8 +129,10 @@ def refitter(fit: Posterior) -> Refitter:
         return own.log_evidence(own.rebuilt(fit.priors, fit.details), of.data, coordinates)
 
     def refit(data: Specimens, draws: int = REFIT_DRAWS) -> Refit | None:
-        model = own.rebuilt(fit.priors, fit.details)
+        if record.is_outside(fit.idata):
+            return None
         with warnings.catch_warnings(), suppress(InputError):
+            model = own.rebuilt(fit.priors, fit.details)
             warnings.simplefilter("ignore", FatigueWarning)
             other = model.fit(data, seed=fit.seed, draws=draws // 4, chains=4, progress=False)
             field, sound = record.field_of(other.idata), other.diagnostics.ok

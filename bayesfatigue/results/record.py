@@ -6,6 +6,7 @@ it raises FORMAT and adds a migration.
 
 import json
 import platform
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from functools import cache
@@ -20,12 +21,15 @@ from bayesfatigue.data import observations
 from bayesfatigue.data.specimens import NoSpecimens, Specimens, outcome_columns, stated
 from bayesfatigue.errors import InputError
 from bayesfatigue.fields.base import Field
-from bayesfatigue.results.families import family
+from bayesfatigue.results.families import Family, family, versions
 from bayesfatigue.sampling.nuts import Run
+from bayesfatigue.sampling.settings import OUTSIDE
 from bayesfatigue.support.draws import DRAW_DIMS
 
 FORMAT = 3
 FORMAT_KEY = "bayesfatigue_format"
+LIVES, PREDICTIVE = "log_cycles", "posterior_predictive"
+_PROBED = np.array([0.05, 0.3, 0.6, 1.0, 1.5, 3.0])
 
 
 @cache
@@ -63,9 +67,21 @@ def _pointwise(run: Run, observed: Observed) -> xr.Dataset:
     return xr.Dataset({name: ((*DRAW_DIMS, "specimen"), run.log_likelihood)}, coords=coords)
 
 
-def format_for(constants: Any) -> int:
-    """The oldest that holds a fit with these data, so that earlier releases open what they can."""
-    return FORMAT if "intact_at" in constants else 2
+def format_for(tree: xr.DataTree) -> int:
+    """The oldest that holds this fit, so that earlier releases open what they can."""
+    return FORMAT if "intact_at" in tree["constant_data"] or "log_prior" not in tree else 2
+
+
+def probes(field: Field, constants: xr.Dataset) -> list[float]:
+    """Some lives of the first draws, far beyond the tests too, which tell formulas apart."""
+    if not set(field.load_names) <= set(constants):
+        return []
+    load = {
+        name: np.outer(_PROBED, constants[name][:3]).reshape(-1, 1) for name in field.load_names
+    }
+    with np.errstate(all="ignore"):
+        lives = field.flattened().part(slice(2)).log_life(load, np.array([-6.0, 1.0]))
+    return np.nan_to_num(lives, nan=-1e6).clip(-1e6, 1e6).ravel().tolist()
 
 
 def build_tree(run: Run, observed: Observed, about: dict[str, Any]) -> xr.DataTree:
@@ -78,39 +94,69 @@ def build_tree(run: Run, observed: Observed, about: dict[str, Any]) -> xr.DataTr
         "versions": _versions(),
     }
     attrs = {
-        FORMAT_KEY: format_for(observed.constants),
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         **{key: json.dumps(value) for key, value in described.items()},
     }
-    coordinates, field = run.posterior["coordinates"], run.field
+    field = run.field
     groups = {
         "/": xr.Dataset(attrs=attrs),
         "posterior": run.posterior,
         "sample_stats": run.stats,
-        "log_prior": coordinates.copy(data=run.log_prior).to_dataset(),
         "log_likelihood": _pointwise(run, observed),
         "observed_data": observed.values,
         "constant_data": observed.constants,
         "field": xr.Dataset(field.parameters, attrs={"kind": field.kind, **field.options}),
     }
-    return xr.DataTree.from_dict(groups)
+    if "coordinates" in run.posterior:
+        groups["log_prior"] = run.posterior["coordinates"].copy(data=run.log_prior).to_dataset()
+    tree = xr.DataTree.from_dict(groups)
+    tree.attrs[FORMAT_KEY] = format_for(tree)
+    return tree
 
 
 def described(tree: xr.DataTree, key: str) -> Any:
     return json.loads(tree.attrs[key])
 
 
-def field_of(tree: xr.DataTree) -> Field:
+def is_outside(tree: xr.DataTree) -> bool:
+    """Whether the user has brought the draws, so that their priors and their model are unknown."""
+    return described(tree, "sampler").get("sampler") == OUTSIDE
+
+
+def _restored(tree: xr.DataTree, own: Family) -> Field:
     group = tree["field"].to_dataset()
     options = {key: value for key, value in group.attrs.items() if key != "kind"}
-    kind = family(described(tree, "model")["name"]).field
-    if (saved := group.attrs["kind"]) != kind.kind:
+    if (saved := group.attrs["kind"]) != own.kind:
         raise InputError(f"This release does not know the field {saved!r}. Upgrade it.")
-    return kind.restored({str(name): values for name, values in group.items()}, options)
+    return own.restored({str(name): values for name, values in group.items()}, options)
+
+
+def family_of(tree: xr.DataTree) -> Family:
+    """A user's class is never imported: it must be defined, and compute what it did."""
+    model = described(tree, "model")
+    if "class" not in model:
+        return family(model["name"])
+    known = versions(model["name"])
+    for own in (own for own in known if own.token == model["token"]):
+        return own
+    for own in known:
+        with suppress(KeyError, TypeError, ValueError):
+            found = probes(_restored(tree, own), tree["constant_data"].to_dataset())
+            if np.allclose(found, model["probes"], rtol=1e-7, atol=1e-7):
+                return own
+    fault = "The class of that name gives other lives now" if known else "No such class is defined"
+    raise InputError(
+        f"Its model {model['name']!r} is not the package's, but the class {model['class']}. "
+        f"{fault}. In Python, first define or import the class that made the fit."
+    )
+
+
+def field_of(tree: xr.DataTree) -> Field:
+    return _restored(tree, family_of(tree))
 
 
 def specimens_of(tree: xr.DataTree) -> Specimens:
-    group = tree["constant_data"].to_dataset()
+    group = tree["constant_data"].to_dataset().drop_vars(LIVES, errors="ignore")
     columns: dict[str, Any] = {str(name): column.values for name, column in group.items()}
     texts = {key: json.loads(group.attrs[key]) for key in ("rows", "extra")}
     kind = Specimens if len(columns["cycles"]) else NoSpecimens

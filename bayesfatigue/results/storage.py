@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfatigue.errors import InputError
+from bayesfatigue.results.predictive import without_predictive
 from bayesfatigue.results.record import FORMAT, FORMAT_KEY, check_consistency, described, format_for
 from bayesfatigue.support.files import PathLike, existing_file, replacing
 
@@ -34,8 +35,8 @@ def _checksum(group: xr.DataTree) -> str:
 
 
 def write_tree(tree: xr.DataTree, path: PathLike) -> None:
-    tree = tree.copy()
-    tree.attrs[FORMAT_KEY] = format_for(tree["constant_data"])
+    tree = without_predictive(tree)
+    tree.attrs[FORMAT_KEY] = format_for(tree)
     tree.attrs[_CHECKSUMS] = json.dumps({group.path: _checksum(group) for group in tree.subtree})
     # HDF5 does not recover from a full disk, so it writes to memory and Python writes the file.
     buffer = io.BytesIO()
@@ -71,7 +72,8 @@ def read_tree(path: PathLike, define: Callable[[str], object]) -> xr.DataTree:
             version = opened.attrs.get(FORMAT_KEY)
             tree = opened.load() if str(version) in map(str, range(1, FORMAT + 1)) else None
         if tree is not None:
-            define(described(tree, "model")["name"])
+            if "class" not in (model := described(tree, "model")):
+                define(model["name"])
             _verify(tree)
     except InputError as error:
         raise InputError(f"Cannot open {path}: {error}") from error

@@ -7,13 +7,11 @@ numba keeps the result. A later process loads it without building the graph or i
 
 import hashlib
 import inspect
-import sys
+import secrets
 from abc import ABC
-from collections.abc import Callable, Sequence
-from importlib import import_module
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numba
@@ -24,6 +22,7 @@ from numba.extending import overload
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Field
 from bayesfatigue.sampling.space import Target
+from bayesfatigue.support.classes import is_ours
 from bayesfatigue.support.native import cached, lend_pytensor_a_folder
 from bayesfatigue.support.progress import progress_bar
 from bayesfatigue.support.side_by_side import meanwhile, spare_processors
@@ -36,25 +35,15 @@ _compiling: dict[str, Target] = {}
 _loaded: dict[tuple[Any, ...], tuple[Any, Any]] = {}
 
 
-def sampler_library() -> Any:
-    """nutpie. It imports ArviZ and its plots only to convert a trace, so it gets a stand-in."""
-    if not {"arviz", "nutpie"} & set(sys.modules):
-        stand_in = sys.modules["arviz"] = ModuleType("arviz")
-        vars(stand_in)["__getattr__"] = lambda name: getattr(import_module("arviz"), name)
-        try:
-            import_module("nutpie")
-        finally:
-            del sys.modules["arviz"]
-    return import_module("nutpie")
-
-
 def compile_all(spaces: Sequence[Target], progress: bool | None) -> None:
     missing = [space for space in spaces if space.structure not in _loaded]
     several = len(missing) > 1
     lend_pytensor_a_folder()
     text = f"Compiling the model{'s' * several} (slow only the first time)"
     with progress_bar(text, len(missing) if several else None, bool(missing) and progress) as step:
-        new = [space for space in missing if several and _needs_compiling(space)]
+        new = [
+            space for space in missing if several and _is_ours(space) and _needs_compiling(space)
+        ]
         # The first of an average's models is as large as the next two.
         spare = spare_processors()
         left = new[max(len(new) // (spare + 1), 1) :]
@@ -77,32 +66,20 @@ def _needs_compiling(space: Target) -> bool:
     return not any(folder.glob(f"*density_{_cache_key(space)}*.nbi"))
 
 
-def sampler_model(
-    space: Target, initial_point: Callable[[int], Floats], progress: bool | None
-) -> Any:
-    """What `nutpie.sample` takes. Its one variable, `free`, is the sampler's position."""
+def compiled(space: Target, progress: bool | None) -> tuple[Any, Any]:
+    """The density and the copying of a draw, as nutpie calls them."""
     compile_all([space], progress)
-    density, expand = _loaded[space.structure]
-    size = len(space.labels)
-    return sampler_library().compile_pymc.CompiledPyMCModel(
-        compiled_logp_func=density,
-        compiled_expand_func=expand,
-        initial_point_func=initial_point,
-        user_data=space.packed(),
-        n_expanded=size,
-        shape_info=(["free"], [slice(0, size)], [(size,)]),
-        _n_dim=size,
-        _shapes={"free": (size,)},
-        _coords={},
-        dims={},
-        shared_data={},
-        shared_var_keys={},
-        logp_func=None,
-        expand_func=None,
-    )
+    return _loaded[space.structure]
+
+
+def _is_ours(space: Target) -> bool:
+    """Of another's class, neither the name nor the file tells what it computes."""
+    return all(is_ours(kind) or kind in (ABC, object) for kind in space.shaped_by)
 
 
 def _cache_key(space: Target) -> str:
+    if not _is_ours(space):
+        return secrets.token_hex(12)
     libraries = [version(name) for name in ("pymc", "pytensor", "numba", "numpy", "scipy")]
     layout = [(name, value.ndim, value.shape[1:]) for name, value in space.constants.items()]
     digest = hashlib.sha256(repr((space.structure, layout, libraries)).encode())
@@ -153,4 +130,6 @@ def _compile(space: Target) -> tuple[Any, Any]:
     # numba names cache files after the function. With one name per key, two processes that compile
     # different models at the same time cannot end up with each other's code.
     density.__qualname__ = f"density_{key}"
+    if not _is_ours(space):
+        return numba.cfunc(_DENSITY)(density), cached(numba.cfunc, expand, _EXPAND)
     return cached(numba.cfunc, density, _DENSITY), cached(numba.cfunc, expand, _EXPAND)

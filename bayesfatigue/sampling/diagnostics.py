@@ -87,7 +87,7 @@ class Diagnostics:
 def convergence_table(posterior: xr.Dataset) -> dict[str, dict[str, float]]:
     """Rank-normalised R-hat and effective sample sizes of every quantity that varies."""
     series = {str(name): v.values for name, v in posterior.items() if name != "coordinates"}
-    for name in posterior["coordinate"].values:
+    for name in posterior.coords.get("coordinate", xr.DataArray([])).values:
         series[f"coordinates[{name}]"] = posterior["coordinates"].sel(coordinate=name).values
     varying = (name for name, v in series.items() if "[" in name or v.min() < v.max())
     return {name: mixing(series[name]) for name in varying}

@@ -1,4 +1,4 @@
-"""The PyMC model of a `Target`. This is the only module that imports PyMC."""
+"""The PyMC model of a `Target`, as it is sampled."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ from pytensor.graph import Constant, graph_inputs, graph_replace, rewrite_graph
 from pytensor.graph.rewriting.basic import in2out
 
 from bayesfatigue.fields.base import Field, Load
-from bayesfatigue.fields.ops import NUMPY, Ops, limits_allowed
+from bayesfatigue.fields.ops import Ops
 from bayesfatigue.sampling.distributions import LAWS
 from bayesfatigue.sampling.grouped import Grouped, standardised
 from bayesfatigue.sampling.normal_op import log_normals
@@ -53,13 +53,13 @@ TENSOR = Ops(
 
 
 @contextmanager
-def _in_double_precision() -> Iterator[None]:
+def in_double_precision() -> Iterator[None]:
     """Whatever the user has set for other PyTensor work: a threshold needs all the digits."""
     with pytensor.config.change_flags(floatX="float64", warn_float64="ignore"):
         yield
 
 
-def _entries(vector: Any, space: Target) -> list[Any]:
+def entries(vector: Any, space: Target) -> list[Any]:
     return [vector[..., i] for i in range(len(space.priors))]
 
 
@@ -71,15 +71,13 @@ class _WithoutWalls(Transform):
         self.space, self.constants = space, constants
 
     def forward(self, value: Any, *inputs: Any) -> Any:
-        return pt.stack(self.space.unconstrain(TENSOR, _entries(value, self.space), self.constants))
+        return pt.stack(self.space.unconstrain(TENSOR, entries(value, self.space), self.constants))
 
     def backward(self, value: Any, *inputs: Any) -> Any:
-        return pt.stack(
-            self.space.constrain(TENSOR, _entries(value, self.space), self.constants)[0]
-        )
+        return pt.stack(self.space.constrain(TENSOR, entries(value, self.space), self.constants)[0])
 
     def log_jac_det(self, value: Any, *inputs: Any) -> Any:
-        return self.space.constrain(TENSOR, _entries(value, self.space), self.constants)[1]
+        return self.space.constrain(TENSOR, entries(value, self.space), self.constants)[1]
 
 
 class _Standardised(Transform):
@@ -112,18 +110,14 @@ def _groups(space: Grouped, coordinates: list[Any], constants: Constants) -> Non
     pm.Potential(space.potential, each.sum())
 
 
-@_in_double_precision()
+@in_double_precision()
 def build_model(space: Target, constants: Constants | None = None, name: str = "") -> pm.Model:
-    """One vector of coordinates with the joint prior, and censored lives or another likelihood.
-
-    By default the data are constants of the graph. As `pm.Data` they would invite `set_data`,
-    which cannot update the transform that was derived from them.
-    """
+    """One vector of coordinates with the joint prior, and censored lives or another likelihood."""
     if constants is None:
         constants = {key: pt.constant(value, key) for key, value in space.constants.items()}
     dim = f"{name}_coordinate".lstrip("_")
     with pm.Model(name, coords={dim: list(space.priors)}) as model:
-        coordinates = _entries(_prior(space, constants, dim), space)
+        coordinates = entries(prior(space, constants, dim), space)
         if isinstance(space, Space):
             model.add_coord("specimen", np.arange(1, len(space.data) + 1))
             _lives(*space.sampled(TENSOR, coordinates, constants), constants)
@@ -135,15 +129,14 @@ def build_model(space: Target, constants: Constants | None = None, name: str = "
     return model
 
 
-def _prior(space: Target, constants: Constants, dim: str) -> Any:
+def prior(space: Target, constants: Constants, dim: str) -> Any:
     def logp(value: Any, arguments: Any) -> Any:
         """Up to a constant: the share of the independent priors that is physical."""
-        entries = _entries(value, space)
-        total = 0.0
-        for i, (prior, entry) in enumerate(zip(space.priors.values(), entries, strict=True)):
-            values = (arguments[..., i, j] for j in range(len(prior.values)))
-            total += pm.logp(LAWS[prior.family].build(pm, *values), entry)
-        return check_parameters(total, space.physical(TENSOR, entries, constants), msg="physical")
+        own, total = entries(value, space), 0.0
+        for i, (law, entry) in enumerate(zip(space.priors.values(), own, strict=True)):
+            values = (arguments[..., i, j] for j in range(len(law.values)))
+            total += pm.logp(LAWS[law.family].build(pm, *values), entry)
+        return check_parameters(total, space.physical(TENSOR, own, constants), msg="physical")
 
     def random(arguments: Any, rng: Any = None, size: Any = None) -> Any:
         shape = tuple(size or ())
@@ -186,22 +179,10 @@ def _lives(field: Field, load: Load, constants: Constants) -> None:
     """All kinds of observation are one observed variable, so all reach LOO and its kin."""
     load = {**load, **{name: constants[name] for name in {"log_intact"} & set(constants)}}
 
-    def unpack(ops: Ops, values: tuple[Any, ...]) -> tuple[Field, dict[str, Any]]:
-        count = len(field.parameters)
-        parameters = dict(zip(field.parameters, values[:count], strict=True))
-        rest = dict(zip(load, values[count:], strict=True))
-        return replace(field, parameters=parameters, ops=ops), rest
-
     def logp(value: Any, runout: Any, *values: Any) -> Any:
-        rebuilt, given = unpack(TENSOR, values)
-        return rebuilt.log_likelihood(given, value, runout > 0, given.get("log_intact"))
-
-    def random(runout: Any, *values: Any, rng: Any = None, size: Any = None) -> Any:
-        """Uncensored ln N, which is infinite below the endurance limit."""
-        rebuilt, given = unpack(NUMPY, values)
-        with limits_allowed():
-            hazard = rng.exponential(size=np.shape(runout) if size is None else size)
-            return rebuilt.log_life(given, np.log(hazard))
+        own = replace(field, parameters=dict(zip(field.parameters, values, strict=False)))
+        given = dict(zip(load, values[len(field.parameters) :], strict=True))
+        return own.log_likelihood(given, value, runout > 0, given.get("log_intact"))
 
     pm.CustomDist(
         "log_cycles",
@@ -209,13 +190,12 @@ def _lives(field: Field, load: Load, constants: Constants) -> None:
         *_fenced(list(field.parameters.values())),
         *load.values(),
         logp=logp,
-        random=random,
         observed=constants["observed_log_cycles"],
         dims="specimen",
     )
 
 
-@_in_double_precision()
+@in_double_precision()
 def density_function(space: Target) -> Any:
     """The model's log density and gradient as a numba function of (free, `space.packed()`)."""
     stored = pytensor.shared(space.packed())

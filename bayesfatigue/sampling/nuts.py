@@ -1,60 +1,24 @@
 """Running NUTS on a `Target`, and again with more care if the first run is not clean."""
 
-import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.errors import InputError, check_count, check_fraction
+from bayesfatigue.errors import warn
 from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.ops import NUMPY, limits_allowed
 from bayesfatigue.sampling.diagnostics import ESS_MIN, Diagnostics, convergence_table
+from bayesfatigue.sampling.settings import NUTPIE, PYMC, STATISTICS
+from bayesfatigue.sampling.settings import Settings as Settings
 from bayesfatigue.sampling.space import Start, Target
 from bayesfatigue.support.draws import DRAW_DIMS
-from bayesfatigue.support.progress import progress_bar, shows_progress
+from bayesfatigue.support.progress import progress_bar
 
-# nutpie's names for its statistics, and ArviZ's.
-_STATISTICS = {name: name for name in ("diverging", "energy", "n_steps", "step_size")}
-_STATISTICS |= {"logp": "lp", "depth": "tree_depth", "mean_tree_accept": "acceptance_rate"}
-_STATISTICS["maxdepth_reached"] = "reached_max_treedepth"
-_JITTER, _FAR_APART = 0.5, 1.2
-
-
-@dataclass(frozen=True)
-class Settings:
-    seed: int
-    draws: int
-    tune: int
-    chains: int
-    target_accept: float | None
-    """None leaves it to the model."""
-    thin: int = 1
-
-    @classmethod
-    def checked(
-        cls, seed: int | None, draws: int, tune: int, chains: int, target_accept: float | None
-    ) -> Self:
-        if target_accept is not None:
-            target_accept = check_fraction("target_accept", target_accept)
-        return cls(
-            seed=secrets.randbits(31) if seed is None else check_count("seed", seed, 0),
-            draws=check_count("draws", draws, 10),
-            tune=check_count("tune", tune, 10),
-            chains=check_count("chains", chains, 2),
-            target_accept=target_accept,
-        )
-
-    def careful(self, usual: float) -> Self:
-        """Smaller steps, longer tuning and a longer run, thinned to the same number of draws.
-
-        However rough the user's `target_accept`, the steps are smaller than the model's usual ones.
-        """
-        accept = round(1 - (1 - max(self.target_accept or 0, usual)) / 4, 4)
-        return replace(self, tune=2 * self.tune, target_accept=accept, thin=self.thin + 2)
+_FAR_APART = 1.2
 
 
 @dataclass(frozen=True)
@@ -115,12 +79,14 @@ def sample_each(
     """
     from bayesfatigue.sampling.compiled import compile_all
 
-    compile_all(list(spaces.values()), progress)
+    if settings.sampler == NUTPIE:
+        compile_all(list(spaces.values()), progress)
     seeds = np.random.default_rng(settings.seed).integers(2**31, size=len(spaces)).tolist()
     runs = {}
     with progress_bar("Sampling the models", len(spaces), progress) as advance:
         for (name, space), seed in zip(spaces.items(), seeds, strict=True):
             runs[name] = _first(space, replace(settings, seed=seed), False)
+            settings = replace(settings, sampler=runs[name].settings.sampler)
             advance(1)
         if again := {name for name, run in runs.items() if not _clean(spaces[name], run)}:
             for name in again - hopeless(runs):
@@ -133,10 +99,10 @@ def sample_each(
 def _run(
     space: Target, start: Start, settings: Settings, attempt: int, progress: bool | None
 ) -> Run:
-    trace = _nuts(space, start.free, settings, progress)
+    trace, settings = _nuts(space, start.free, settings, progress)
     kept = {name: values[:, settings.thin - 1 :: settings.thin] for name, values in trace.items()}
     index = {"chain": np.arange(settings.chains), "draw": np.arange(settings.draws)}
-    stats = xr.Dataset({name: (DRAW_DIMS, kept[name]) for name in _STATISTICS.values()}, index)
+    stats = xr.Dataset({name: (DRAW_DIMS, kept[name]) for name in STATISTICS}, index)
     # Thinning must hide nothing: a kept draw answers for the transitions that led to it.
     grouped = trace["diverging"].reshape(settings.chains, settings.draws, settings.thin)
     stats["diverging"] = (DRAW_DIMS, grouped.any(axis=-1))
@@ -165,41 +131,18 @@ def run_of(
 
 def _nuts(
     space: Target, start: Floats, settings: Settings, progress: bool | None
-) -> dict[str, Any]:
-    """The free numbers and the statistics after tuning, by chain and draw."""
-    from bayesfatigue.sampling.compiled import sampler_library, sampler_model
+) -> tuple[dict[str, Any], Settings]:
+    """The trace, and the settings with the sampler that made it."""
+    if settings.sampler == NUTPIE:
+        from bayesfatigue.sampling.by_nutpie import Changed, trace_by_nutpie
 
-    def initial_point(seed: int) -> Floats:
-        return start + np.random.default_rng(seed).uniform(-_JITTER, _JITTER, len(start))
+        try:
+            return trace_by_nutpie(space, start, settings, progress), settings
+        except Changed as error:
+            warn(
+                f"This nutpie does not take the compiled model ({error}). PyMC's own sampler gives "
+                "the same posterior, more slowly. For speed, install nutpie 0.16."
+            )
+    from bayesfatigue.sampling.by_pymc import trace_by_pymc
 
-    model = sampler_model(space, initial_point, progress)
-    # A blocking call would swallow Ctrl-C and return the unfinished chains as if they were whole.
-    sampler = sampler_library().sample(
-        model,
-        draws=settings.draws * settings.thin,
-        tune=settings.tune,
-        chains=settings.chains,
-        seed=settings.seed,
-        target_accept=settings.target_accept,
-        **space.adaptation,
-        maxdepth=8,
-        save_warmup=False,
-        progress_bar=shows_progress(progress),
-        blocking=False,
-        return_raw_trace=True,
-    )
-    try:
-        draws, stats = sampler.wait().get_arrow_trace()
-    except KeyboardInterrupt:
-        sampler.cancel()
-        raise
-    except RuntimeError as error:
-        raise InputError(
-            f"The sampler could not run ({str(error).splitlines()[0]}). Look for a mistyped stress "
-            "or life, or a prior that rules out the data."
-        ) from error
-
-    def column(chains: Any, name: str) -> Any:
-        return np.array([chain.column(name).to_pylist()[settings.tune :] for chain in chains])
-
-    return {"free": column(draws, "free")} | {v: column(stats, k) for k, v in _STATISTICS.items()}
+    return trace_by_pymc(space, settings, progress), replace(settings, sampler=PYMC)

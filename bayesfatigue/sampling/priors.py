@@ -84,10 +84,27 @@ def _keys() -> dict[str, Keys]:
 
 def resolve(table: str, choice: PriorChoice, numbers: Sequence[str]) -> Priors:
     """The priors of a model that takes these `numbers`. The default set fills what is left out."""
+    if table not in _keys():
+        raise InputError(
+            f"The bundled priors have no table {table!r}. For a model of your own, subclass "
+            "CurveModel, which states its priors in the class."
+        )
     own = {key: kind for key, kind in _keys()[table].items() if kind or key in numbers}
     keys = _keys() | {table: own}
     name, tables, overrides, critical = _chosen(choice, keys, [table])
     return replace(_layered(name, table, tables, overrides, own), critical=critical)
+
+
+def resolve_own(table: str, defaults: Mapping[str, Any], choice: PriorChoice) -> Priors:
+    """The priors of a user's model, whose class gives the `defaults`."""
+    keys: dict[str, str | None] = {}
+    for key, entry in defaults.items():
+        law = entry.get("distribution") if isinstance(entry, Mapping) else "normal"
+        check_choice(f"distribution for {key}", law, LAWS)
+        keys[key] = LAWS[str(law)].support
+    name, tables, overrides, critical = _chosen(choice, _keys() | {table: keys}, [table])
+    laws = _parse(table, defaults, keys) | tables.get(table, {}) | _parse(table, overrides, keys)
+    return Priors(name, laws, {}, critical=critical)
 
 
 def joined(parts: Sequence[Priors]) -> Priors:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -60,7 +61,7 @@ class Target(ABC):
     @property
     def structure(self) -> tuple[Any, ...]:
         families = tuple((name, prior.family) for name, prior in self.priors.items())
-        return type(self).__name__, families
+        return type(self), families
 
     @property
     def labels(self) -> list[str]:
@@ -203,6 +204,16 @@ class Space(Target):
         """Few failures give a skewed posterior that needs small steps, but each step is cheap."""
         failures = (~self.data.runout).sum()
         return 0.95 if failures < 40 else 0.9 if failures < 150 else 0.85
+
+    @cached_property
+    def like(self) -> Field:
+        """Some field of this model. It holds what the named parameters leave unsaid."""
+        return self.field(NUMPY, list(self.coordinates(np.zeros(len(self.priors)))), self.constants)
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The named parameters that the model holds at a value."""
+        return {}
 
     def sampled(self, ops: Ops, coordinates: Vector, constants: Constants) -> tuple[Field, Load]:
         """The field and the tests' loads for the graph, perhaps in a cheaper equivalent form."""

@@ -133,9 +133,22 @@ class ModelAverage(Model):
             )
         return estimators.estimate(single_stress(data, self.name), method)
 
-    def pymc_model(self, data: Specimens | Source) -> NoReturn:
-        """There is none: each member is sampled alone."""
+    def _one_space(self, data: Specimens | Source) -> NoReturn:
         raise InputError(
-            "The average samples one PyMC model for each member. Take it from WeibullField, "
-            "KneeCurve, FanCurve or Walker."
+            "The average has one PyMC model for each member, and no parameters of its own. Take "
+            "WeibullField, KneeCurve, FanCurve or Walker."
         )
+
+    def pymc_model(self, data: Specimens | Source) -> NoReturn:
+        """There is none, since each member is sampled alone. It raises `InputError`.
+
+        Parameters
+        ----------
+        data
+            The tests.
+
+        Examples
+        --------
+        >>> bf.KneeCurve().pymc_model("welds.csv")  # one of its members
+        """
+        self._one_space(data)

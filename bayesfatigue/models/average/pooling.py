@@ -46,6 +46,12 @@ def pooled(runs: Mapping[str, Run], members: NDArray[np.int64], settings: Settin
         free=np.concatenate([run.free for run in each], axis=-1),
         table=table,
         diagnostics=Diagnostics.worst([run.diagnostics for run in counted]),
-        settings=replace(settings, target_accept=each[0].settings.target_accept),
+        settings=replace(
+            each[-1].settings,
+            seed=settings.seed,
+            tune=settings.tune,
+            thin=settings.thin,
+            target_accept=each[0].settings.target_accept,
+        ),
         start=Start(np.concatenate([run.start.free for run in each]), "members' own"),
     )

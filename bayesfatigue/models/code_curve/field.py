@@ -1,6 +1,8 @@
 """A design code's curve as a field, and the one number of it that tests can teach."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -23,6 +25,7 @@ class CodeSN(IndexField):
     """
 
     kind, prescribed = "code-curve", True
+    derived = ("median_strength",)
 
     @classmethod
     def numbers(cls, curve: dict[str, float | None]) -> dict[str, float]:
@@ -87,6 +90,9 @@ class CodeSN(IndexField):
         p = self.parameters
         own = log_cycles - p["lift"] - p["scatter"] * self.scatter.index(log_hazard)
         return np.exp(np.maximum(self.log_class_strength(own), p["log_cutoff"]))
+
+    def with_reported(self, values: Mapping[str, Value]) -> Self:
+        return self._with(lift=self.parameters["margin"] + DECADE * values["shift"])
 
     def reported(self) -> dict[str, Value]:
         p = self.parameters

@@ -60,17 +60,15 @@ class MeanStressSN(CycleField, BilinearField):
 
     @classmethod
     def from_reported(
-        cls, values: Mapping[str, float], inverse_shape: float, frame: Frame, **options: str
+        cls, values: Mapping[str, Value], inverse_shape: Value, frame: Frame, **options: str
     ) -> Self:
         offset, factor = (0.0, 1.0) if options["form"] == "gumbel" else (1.0, inverse_shape)
         intercept, rate = (
-            np.array(frame.from_paper([values[name] for name in names]))
+            [own / factor for own in frame.from_paper([values[name] for name in names])]
             for names in (INTERCEPT_NAMES, RATE_NAMES)
         )
-        intercept[0] -= offset
-        return cls.at(
-            list(intercept / factor), list(rate / factor), inverse_shape, frame, **options
-        )
+        intercept[0] = intercept[0] - offset / factor
+        return cls.at(intercept, rate, inverse_shape, frame, **options)
 
     @property
     def frame(self) -> Frame:
@@ -174,7 +172,8 @@ class MeanStressSN(CycleField, BilinearField):
             )
         found, box, flat = np.zeros(len(points)), self.domain, self.flattened()
         # A posterior's priors guarantee the box.
-        open_ = ((points < box[:, 0]) | (points > box[:, 1])).any(axis=1) | (not self.is_posterior)
+        unsure = not self.is_posterior or "domain" in self.options
+        open_ = ((points < box[:, 0]) | (points > box[:, 1])).any(axis=1) | unsure
         distinct, labels = np.unique(points[open_], axis=0, return_inverse=True)
         shares = [
             flat.improper(dict(zip(EXTREMES, part.T[:, :, None], strict=True))).mean(axis=1)
@@ -204,6 +203,17 @@ class MeanStressSN(CycleField, BilinearField):
         if self.options["form"] == "gumbel":
             return index
         return (index - 1) / self.parameters["inverse_shape"]
+
+    def with_reported(self, values: Mapping[str, Value]) -> Self:
+        """No prior then vouches for the domain."""
+        xi = 1 / values["beta"] if "beta" in values else self.parameters["inverse_shape"]
+        found = self.from_reported(values, xi, self.frame, form=self.options["form"])
+        return replace(self._with(**found.parameters), options={**self.options, "domain": "open"})
+
+    def conditions(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        rate = self.frame.from_paper([values[name] for name in RATE_NAMES])[0]
+        shape = {"beta > 0": values["beta"] > 0} if "beta" in values else {}
+        return shape | {"an index that grows with N at the harshest load": rate > 0}
 
     def reported(self) -> dict[str, Value]:
         form, xi = self.options["form"], self.parameters["inverse_shape"]

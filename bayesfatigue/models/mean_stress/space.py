@@ -25,7 +25,7 @@ from bayesfatigue.errors import EstimationError
 from bayesfatigue.fields.base import Bilinear, Load, bilinear
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
 from bayesfatigue.fields.scatter import WeibullScatter
-from bayesfatigue.models.mean_stress import bending, estimators
+from bayesfatigue.models.mean_stress import SUBMODELS, bending, estimators
 from bayesfatigue.models.mean_stress.field import MeanStressSN, floor_index
 from bayesfatigue.models.mean_stress.frame import Frame
 from bayesfatigue.sampling.clamps import above_zero, bent, between, inverse_bent, inverse_between
@@ -122,6 +122,10 @@ class MeanStressSpace(Space):
         # The exponential form's density has a crease wherever the nearest failure changes, and
         # smaller steps cross it little better.
         return 0.8 if self._tests.form == "exponential" else 0.95
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return dict.fromkeys(SUBMODELS[self._tests.submodel], 0.0)
 
     @property
     def thin(self) -> int:

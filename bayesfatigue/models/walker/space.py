@@ -63,7 +63,7 @@ class EquivalentSpace(Space):
 
     @property
     def structure(self) -> tuple[Any, ...]:
-        return *super().structure, type(self._curve).__name__
+        return *super().structure, type(self._curve)
 
     @property
     def shaped_by(self) -> tuple[type, ...]:

@@ -1,15 +1,21 @@
 """The Weibull S-N field: Model I of Castillo and Fernández-Canteli (2001)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from bayesfatigue.fields.base import Bilinear, BilinearField, Load
+from bayesfatigue.fields.base import Bilinear, BilinearField, Field, Load
 from bayesfatigue.fields.ops import Value
 from bayesfatigue.fields.scatter import WeibullScatter
 
 COORDINATES = ("log_life", "slope", "scatter", "curvature", "inverse_shape")
+
+
+def below_the_reference(field: Field, C: Value) -> dict[str, Value]:
+    top = field.parameters["log_reference"]
+    return {f"C < {top:.4g}, which is ln of the reference stress": top > C}
 
 
 def move_reference(
@@ -36,6 +42,8 @@ class WeibullSN(BilinearField):
     """
 
     kind = "weibull"
+    derived = ("endurance_limit",)
+    floors: ClassVar[Mapping[str, float]] = {"delta": 0, "beta": 0}
 
     @classmethod
     def at(cls, coordinates: Value, log_reference: Value) -> Self:
@@ -98,10 +106,19 @@ class WeibullSN(BilinearField):
         u = (s * self.scatter.index(log_hazard) - y) / where(reached, above_threshold, 1.0)
         return where(reached, self.ops.exp(self.parameters["log_reference"] + u), np.inf)
 
+    def with_reported(self, values: Mapping[str, Value]) -> Self:
+        kappa, xi = 1 / (self.parameters["log_reference"] - values["C"]), 1 / values["beta"]
+        rise, s = (values["lambda"] + values["delta"]) * kappa, values["delta"] * kappa * xi
+        own = values["B"] + rise, rise * kappa, s, kappa, xi
+        return self._with(**dict(zip(COORDINATES, own, strict=True)))
+
+    def conditions(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        return super().conditions(values) | below_the_reference(self, values["C"])
+
     def reported(self) -> dict[str, Value]:
         m, k, s, kappa, xi = self.coordinates
         with np.errstate(all="ignore"):  # At both limits at once, λ is undefined.
-            distance, beta = np.divide(1.0, kappa), np.divide(1.0, xi)
+            distance, beta = (kappa * np.float64(1)) ** -1.0, (xi * np.float64(1)) ** -1.0
             C = self.parameters["log_reference"] - distance
             return {
                 "B": m - k * distance,
@@ -109,7 +126,7 @@ class WeibullSN(BilinearField):
                 "lambda": (k * distance - s * beta) * distance,
                 "delta": s * beta * distance,
                 "beta": beta,
-                "endurance_limit": np.exp(C),
+                "endurance_limit": self.ops.exp(C),
             }
 
     def to_reported_index(self, index: Value) -> Value:

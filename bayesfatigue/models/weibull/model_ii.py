@@ -1,6 +1,8 @@
 """Model II of Castillo and Fernández-Canteli (2001)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from bayesfatigue.models.base import ONE_STRESS, Model, Problem
 from bayesfatigue.models.shared.centred import Centred
 from bayesfatigue.models.shared.one_stress import sn_design
 from bayesfatigue.models.shared.space import CentredSpace
-from bayesfatigue.models.weibull.field import COORDINATES
+from bayesfatigue.models.weibull.field import COORDINATES, below_the_reference
 from bayesfatigue.models.weibull.space import curvature_of, free_curvature
 from bayesfatigue.sampling.priors import Priors
 from bayesfatigue.sampling.space import Constants, Vector
@@ -28,6 +30,8 @@ class WeibullIISN(IndexField):
     """
 
     kind = "weibull-ii"
+    derived = ("endurance_limit",)
+    floors: ClassVar[Mapping[str, float]] = {"beta": 0, "gamma": 0}
 
     @property
     def coordinates(self) -> tuple[Value, ...]:
@@ -51,13 +55,22 @@ class WeibullIISN(IndexField):
         u = np.expm1(log_w * s * kappa / (k * xi)) / kappa
         return where(scaled > -1, np.exp(self.parameters["log_reference"] + u), np.inf)
 
+    def with_reported(self, values: Mapping[str, Value]) -> Self:
+        kappa, xi = 1 / (self.parameters["log_reference"] - values["C"]), 1 / values["beta"]
+        span = self.ops.exp(xi * (values["gamma"] * self.ops.log(kappa) - values["log_delta"]))
+        own = values["B"] + span, values["gamma"] * span * xi * kappa, span * xi, kappa, xi
+        return self._with(**dict(zip(COORDINATES, own, strict=True)))
+
+    def conditions(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        return super().conditions(values) | below_the_reference(self, values["C"])
+
     def reported(self) -> dict[str, Value]:
         m, k, s, kappa, xi = self.coordinates
         C, gamma = self.parameters["log_reference"] - 1 / kappa, k / (s * kappa)
         # δ itself is often beyond floating point.
-        log_delta = gamma * np.log(kappa) - np.log(s / xi) / xi
+        log_delta = gamma * self.ops.log(kappa) - self.ops.log(s / xi) / xi
         found = {"B": m - s / xi, "C": C, "log_delta": log_delta, "beta": 1 / xi, "gamma": gamma}
-        return found | {"endurance_limit": np.exp(C)}
+        return found | {"endurance_limit": self.ops.exp(C)}
 
 
 def _moved(ops: Ops, coordinates: Vector, shift: Value) -> tuple[Vector, Value]:
