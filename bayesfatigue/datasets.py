@@ -29,6 +29,15 @@ def holmen(table: str = "benders") -> Specimens:
         Whose printing: "benders" (Castillo, Mínguez, Conejo, Pérez and Fontenla) or "2001"
         (Castillo and Fernández-Canteli). They differ in the two longest lives, and each paper's
         results need its own.
+
+    Returns
+    -------
+    Specimens
+
+    Examples
+    --------
+    >>> bf.datasets.holmen()
+    <Specimens: 75 tests, 0 run-outs>
     """
     check_choice("table", table, ("benders", "2001"))
     frame = _table("holmen.csv")
@@ -44,6 +53,20 @@ def simulated_exponential(per_load: int = 20) -> Specimens:
     Table 1 of Balakrishnan, Castillo, Fernández-Canteli and Kateri (2008), who drew 7 or 20 lives
     `per_load` from the exponential model with C0 = -407.905, C2 = -1.272, C3 = 53.132, C4 = -1.755
     and C5 = 2.107 on the log scale.
+
+    Parameters
+    ----------
+    per_load
+        The number of lives at each pair: 7 or 20.
+
+    Returns
+    -------
+    Specimens
+
+    Examples
+    --------
+    >>> bf.datasets.simulated_exponential(per_load=7)
+    <Specimens: 28 tests, 0 run-outs>
     """
     check_choice("sample size", per_load, (7, 20))
     frame = _table("simulated_exponential.csv").query("per_load == @per_load")

@@ -11,27 +11,70 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Data, a prior, a file or an argument cannot be used. The message names the remedy."""
+    """Data, a prior, a file or an argument cannot be used. The message names the remedy.
+
+    Examples
+    --------
+    >>> try:
+    ...     bf.Specimens(stress=[300, 250], cycles=[1e5, -1])
+    ... except bf.InputError as error:
+    ...     print(error)
+    """
 
 
 class EstimationError(InputError):
-    """A classical estimator has no answer for these tests. The message gives the reason."""
+    """A classical estimator has no answer for these tests. The message gives the reason.
+
+    Examples
+    --------
+    >>> try:
+    ...     bf.WeibullField().estimate("welds.csv", "pwm")  # It cannot use run-outs.
+    ... except bf.EstimationError as error:
+    ...     print(error)
+    """
 
 
 class FatigueWarning(UserWarning):
-    """Base of every warning of the package."""
+    """Base of every warning of the package.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> warnings.simplefilter("error", bf.FatigueWarning)  # Stop at any of them.
+    """
 
 
 class ConvergenceWarning(FatigueWarning):
-    """The sampler failed its diagnostics: the fit's numbers cannot be trusted."""
+    """The sampler failed its diagnostics: the fit's numbers cannot be trusted.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> warnings.simplefilter("error", bf.ConvergenceWarning)  # Refuse such a fit.
+    """
 
 
 class DataWarning(FatigueWarning):
-    """The tests cannot settle part of the model, or contradict it."""
+    """The tests cannot settle part of the model, or contradict it.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> warnings.simplefilter("always", bf.DataWarning)  # Show it each time.
+    """
 
 
 class ExtrapolationWarning(FatigueWarning):
-    """A result lies outside the tested stresses, so it rests on the model's form alone."""
+    """A result lies outside the tested stresses, so it rests on the model's form alone.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=bf.ExtrapolationWarning):
+    ...     life = bf.standard_curve("welds.csv").life(stress=50)
+    >>> bool(life["extrapolated"])
+    True
+    """
 
 
 class Doubt(str):

@@ -46,7 +46,34 @@ def read_crack_paths(
     """Read a file or DataFrame with one row per reading, or with one column per specimen.
 
     In the second form each specimen's lengths stand beside one column of cycles, or its cycles
-    beside one column of lengths. The options are as in `read_specimens`.
+    beside one column of lengths.
+
+    Parameters
+    ----------
+    source
+        A text table, an xlsx workbook or a DataFrame.
+    specimen_column, cycles_column, length_column
+        A column by name, or by position counted from 1.
+    cycles_unit
+        "cycles", "thousands", "millions", "reversals", "log10" or "ln".
+    sheet
+        A workbook's sheet, by name or position.
+    decimal, encoding
+        The decimal mark, and a text file's encoding.
+    headings
+        Headings to read in place of the table's own, by column.
+    ignore_columns
+        Columns to leave out. They raise no question.
+
+    Returns
+    -------
+    CrackPaths
+        Its `notes` say how the table was understood.
+
+    Examples
+    --------
+    >>> bf.read_crack_paths("paths.csv")
+    <CrackPaths: 100 readings of 10 specimens>
     """
     table = open_table(source, files.TESTS, sheet, decimal, encoding, headings, ignore_columns)
     if specimen_column is None and not _named(table, _SPECIMEN):

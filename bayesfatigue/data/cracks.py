@@ -13,7 +13,28 @@ from bayesfatigue.tables.rows import RowNames
 class CrackPaths:
     """One row per reading: the specimen's name, its cycles so far and its crack's length.
 
-    `unit` names the lengths' unit. `rows`, `source` and `notes` are as for `Specimens`.
+    Parameters
+    ----------
+    specimen, cycles, crack_length
+        Those three, for each reading.
+    unit
+        Of the lengths.
+    rows
+        The name of each row in error messages.
+    source
+        Where the readings come from.
+    notes
+        How their table was understood.
+
+    Attributes
+    ----------
+    specimen, cycles, crack_length, unit, source, notes
+        As given.
+
+    Examples
+    --------
+    >>> bf.CrackPaths(specimen=["A", "A", "B"], cycles=[0, 2e4, 0], crack_length=[10, 12, 10])
+    <CrackPaths: 3 readings of 2 specimens>
     """
 
     def __init__(
@@ -48,7 +69,17 @@ class CrackPaths:
         return f"<CrackPaths: {len(self)} readings of {len(set(self.specimen))} specimens>"
 
     def to_frame(self) -> pd.DataFrame:
-        """The readings as a new DataFrame."""
+        """The readings as a new DataFrame.
+
+        Returns
+        -------
+        DataFrame
+            With `specimen`, `cycles` and `crack_length`.
+
+        Examples
+        --------
+        >>> bf.read_crack_paths("paths.csv").to_frame()
+        """
         return pd.DataFrame(
             {"specimen": self.specimen, "cycles": self.cycles, "crack_length": self.crack_length}
         )

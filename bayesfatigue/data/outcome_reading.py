@@ -39,10 +39,45 @@ def read_staircase(
     headings: Headings = None,
     ignore_columns: Ignored = None,
 ) -> Outcomes:
-    """Read stresses and outcomes. The options are those of `read_specimens`.
+    """Read the stresses and outcomes of a staircase.
 
-    The table needs no lives. If it has one for every test, they give the stopping count.
-    `runout_at` states that count. A row may be a level, with its numbers tested and failed.
+    The table needs no lives. If it has one for every test, they give the stopping count. A row may
+    be a level, with its numbers tested and failed.
+
+    Parameters
+    ----------
+    source
+        A text table, an xlsx workbook or a DataFrame.
+    stress_column, cycles_column
+        A column by name, or by position counted from 1.
+    runout_column, failure_column
+        A column in which 1 means that the specimen survived, or that it failed; or one with each
+        level's number of those.
+    cycles_unit
+        "cycles", "thousands", "millions", "reversals", "log10" or "ln".
+    runout_at
+        The stopping count.
+    measure, unit
+        Whether the stress is a "range", "amplitude" or "maximum", and its unit.
+    sheet
+        A workbook's sheet, by name or position.
+    decimal, encoding
+        The decimal mark, and a text file's encoding.
+    headings
+        Headings to read in place of the table's own, by column.
+    ignore_columns
+        Columns to leave out. They raise no question.
+
+    Returns
+    -------
+    Outcomes
+        For `Staircase.fit`. It has each test's `stress` and `runout`, the count that they were
+        `stopped_at` if that is known, and `notes`.
+
+    Examples
+    --------
+    >>> outcomes = bf.read_staircase("staircase.csv", runout_at=1e7)
+    >>> outcomes.stress, outcomes.runout
     """
     table = table_of_tests(source, sheet, decimal, encoding, headings, ignore_columns)
     flags = Choice(runout_column, failure_column, None, False)

@@ -60,6 +60,8 @@ def read_specimens(
 
     Parameters
     ----------
+    source
+        A file's path, or a DataFrame.
     stress_column, cycles_column
         A column by name, or by position counted from 1.
     runout_column, failure_column
@@ -77,12 +79,24 @@ def read_specimens(
         is for `ServiceLife.update`.
     measure, unit
         Whether the stress is a "range", "amplitude" or "maximum", and its unit.
-    sheet, decimal, encoding
-        A workbook's sheet by name or position; the decimal mark; a text file's encoding.
+    sheet
+        A workbook's sheet, by name or position.
+    decimal, encoding
+        The decimal mark, and a text file's encoding.
     headings
         Headings to read in place of the table's own, by column, such as {"Ratio 2": "R"}.
     ignore_columns
         Columns that have no bearing on the tests. They are left out, and raise no question.
+
+    Returns
+    -------
+    Specimens
+
+    Examples
+    --------
+    >>> tests = bf.read_specimens("welds.csv")
+    >>> print(*tests.notes)
+    >>> bf.read_specimens("wires.csv", size_column="length", unit="MPa")
     """
     choice = Choice(runout_column, failure_column, runout_at, bool(no_runouts))
     table = table_of_tests(source, sheet, decimal, encoding, headings, ignore_columns)

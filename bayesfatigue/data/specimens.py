@@ -84,18 +84,27 @@ class Specimens:
         The life lies between it and `cycles`. NaN, or the same as `cycles`, marks an exact life.
     size
         Each specimen's stressed length, area or volume, if they differ or a part is to be sized.
-    measure, unit, quantity
-        What `stress` holds: "range", "amplitude" or "maximum"; its unit; "stress" or "strain".
+    measure, unit
+        Whether `stress` is a "range", "amplitude" or "maximum", and its unit.
+    quantity
+        What `stress` holds: "stress" or "strain".
     extra
         Further columns, such as specimen labels. They are kept as text.
     rows
         The name of each row in messages and reports.
-    source, notes
-        Where the tests come from, and how their table was understood.
+    source
+        Where the tests come from.
+    notes
+        How their table was understood.
     **cycle
         In place of `stress`, two of stress_min, stress_max, stress_mean, stress_amplitude,
         stress_range and ratio (σmin / σmax). They are kept as stress_min and stress_max.
         Beside `stress`, the one number that all tests share, such as ratio=0.1.
+
+    Examples
+    --------
+    >>> bf.Specimens(stress=[400, 330, 280], cycles=[5e4, 4e5, 2e6], runout=[0, 0, 1])
+    <Specimens: 3 tests, 1 run-outs>
     """
 
     def __init__(
@@ -155,16 +164,19 @@ class Specimens:
 
     @property
     def stress(self) -> Floats:
+        """Each test's stress or strain. Tests with σmin and σmax have none: see `load`."""
         if "stress" not in self._load:
             raise AttributeError("These tests have σmin and σmax, not one stress. See `load`.")
         return self._load["stress"]
 
     @property
     def cycles(self) -> Floats:
+        """Each life; or the count at which a run-out was stopped, or a crack was found."""
         return self._cycles
 
     @property
     def runout(self) -> NDArray[np.bool_]:
+        """True where the specimen survived."""
         return self._runout
 
     @property
@@ -173,28 +185,35 @@ class Specimens:
 
         Examples
         --------
-        >>> found_at_inspections = tests.intact_at < tests.cycles
+        >>> tests = bf.Specimens(stress=[300, 250], cycles=[1e5, 4e5], intact_at=[1e5, 3e5])
+        >>> tests.intact_at < tests.cycles  # found at an inspection
+        array([False,  True])
         """
         return self._intact
 
     @property
     def info(self) -> StressInfo:
+        """What the stresses are: `quantity`, `measure`, `unit`, and a term that is `held`."""
         return self._info
 
     @property
     def extra(self) -> Mapping[str, tuple[str, ...]]:
+        """The further columns, as text."""
         return MappingProxyType(self._extra)
 
     @property
     def rows(self) -> tuple[str, ...]:
+        """The name of each row in messages and reports."""
         return self._rows
 
     @property
     def source(self) -> str:
+        """Where the tests come from."""
         return self._source
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """How their table was understood."""
         return self._notes
 
     def __len__(self) -> int:
@@ -204,7 +223,18 @@ class Specimens:
         return f"<Specimens: {len(self)} tests, {self.runout.sum()} run-outs>"
 
     def to_frame(self) -> pd.DataFrame:
-        """A copy as a DataFrame, with the further columns last."""
+        """A copy as a DataFrame, with the further columns last.
+
+        Returns
+        -------
+        DataFrame
+            One row per test: the columns of `load`, `cycles`, `runout`, and `intact_at` if some
+            life is not exact.
+
+        Examples
+        --------
+        >>> bf.read_specimens("welds.csv").to_frame()
+        """
         columns = {**self.load, **outcome_columns(self)}
         extra = {f"{k} (as read)" if k in columns else k: cells for k, cells in self.extra.items()}
         return pd.DataFrame({**columns, **extra})

@@ -17,26 +17,7 @@ from bayesfatigue.tables.rows import RowNames
 
 
 class LoadTable(ServiceLoad):
-    """The base of `Blocks` and `Histogram`.
-
-    Parameters
-    ----------
-    stress
-        Each row's stress. 0 is a rest.
-    cycles
-        Each row's number of cycles.
-    measure
-        "range", "amplitude" or "maximum". Without it, `stress` is in the measure of the tests.
-    unit
-        Checked against the tests' unit, if both are known.
-    rows
-        The name of each row in error messages.
-    notes
-        How the load's file was understood.
-    **cycle
-        In place of `stress`, two terms of each row's cycle; or beside it, one that all rows
-        share. Both as for `Specimens`.
-    """
+    """The base of `Blocks` and `Histogram`."""
 
     def __init__(
         self,
@@ -71,6 +52,7 @@ class LoadTable(ServiceLoad):
 
     @property
     def cycles(self) -> Floats:
+        """Each row's number of cycles."""
         return self._cycles
 
     def __len__(self) -> int:
@@ -81,21 +63,78 @@ class LoadTable(ServiceLoad):
 
 
 class Blocks(LoadTable):
-    """Blocks of cycles, applied in the order given. The arguments are those of `LoadTable`.
+    """Blocks of cycles, applied in the order given.
+
+    Parameters
+    ----------
+    stress
+        Each row's stress. 0 is a rest.
+    cycles
+        Each row's number of cycles.
+    measure
+        "range", "amplitude" or "maximum". Without it, `stress` is in the measure of the tests.
+    unit
+        Checked against the tests' unit, if both are known.
+    rows
+        The name of each row in error messages.
+    notes
+        How the load's file was understood.
+    **cycle
+        In place of `stress`, two terms of each row's cycle; or beside it, one that all rows share.
+        Both as for `Specimens`.
+
+    Attributes
+    ----------
+    info
+        What the stresses are: their `measure` and `unit`, and a term that is `held`.
 
     Examples
     --------
-    >>> Blocks(stress=[0.7, 0.75], cycles=[2e4, 2e4])
+    >>> bf.Blocks(stress=[120, 90], cycles=[500, 5000], measure="range")
+    <Blocks: 2 rows, 5500 cycles>
+    >>> bf.Blocks(stress_max=[200, 150], ratio=0.1, cycles=[500, 5000])
+    <Blocks: 2 rows, 5500 cycles>
     """
 
     def schedule(self, repeats: float, rng: Any) -> Schedule:
+        """For the damage engine: the load applied `repeats` times."""
         return Schedule([Run(Cycles(self._load), self._cycles, 0, repeats)], repeats)
 
 
 class Histogram(LoadTable):
-    """Counts of cycles that come evenly interleaved. The arguments are those of `LoadTable`."""
+    """Counts of cycles that come evenly interleaved.
+
+    Parameters
+    ----------
+    stress
+        Each row's stress. 0 is a rest.
+    cycles
+        Each row's number of cycles.
+    measure
+        "range", "amplitude" or "maximum". Without it, `stress` is in the measure of the tests.
+    unit
+        Checked against the tests' unit, if both are known.
+    rows
+        The name of each row in error messages.
+    notes
+        How the load's file was understood.
+    **cycle
+        In place of `stress`, two terms of each row's cycle; or beside it, one that all rows share.
+        Both as for `Specimens`.
+
+    Attributes
+    ----------
+    info
+        What the stresses are: their `measure` and `unit`, and a term that is `held`.
+
+    Examples
+    --------
+    >>> bf.Histogram(stress=[50, 100], cycles=[2e5, 1e4], measure="range")
+    <Histogram: 2 rows, 210000 cycles>
+    """
 
     def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+        """For the damage engine: the load applied `repeats` times."""
         return Schedule([Run.mixed(Cycles(self._load), self._cycles, 0, repeats, 1)], repeats)
 
 

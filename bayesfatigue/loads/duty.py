@@ -124,14 +124,14 @@ class Duty(ServiceLoad):
 
     Examples
     --------
-    >>> roads = {"highway": read_history("highway.csv"), "city": read_history("city.csv")}
-    >>> duty = Duty(
+    >>> duty = bf.Duty(
     ...     unit="km",
-    ...     loads=roads,
+    ...     loads={name: bf.read_history(f"{name}.csv") for name in ("highway", "city")},
     ...     lengths={"highway": 2, "city": 1},
     ...     shares={"highway": 0.7, "city": 0.3},
     ... )
-    >>> fit.service_life(duty).life(0.1).median()  # in km
+    >>> fit = bf.ModelAverage().fit("arm.csv", seed=1)
+    >>> fit.service_life(duty, mean_stress=("fkm", 0.3)).life(0.1).median()  # in km
     """
 
     def __init__(
@@ -204,6 +204,7 @@ class Duty(ServiceLoad):
         return f"<Duty, by {self._unit}: {mix}>"
 
     def schedule(self, repeats: float, rng: Any) -> Schedule:
+        """For the damage engine: the load applied `repeats` times."""
         return in_common_terms(self, None).schedule(repeats, rng)
 
 

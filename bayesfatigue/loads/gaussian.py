@@ -29,6 +29,10 @@ class GaussianLoad(RandomLoad):
         so make it long enough to hold the rare peaks that matter.
     mean
         The mean stress.
+
+    Examples
+    --------
+    >>> load = bf.GaussianLoad([1, 10, 20], [0, 120, 0], duration=60, mean=50)
     """
 
     duration: float
@@ -62,7 +66,22 @@ class GaussianLoad(RandomLoad):
             )
 
     def simulate(self, seed: int | None = None) -> History:
-        """One history, with random amplitudes and phases."""
+        """One history, with random amplitudes and phases.
+
+        Parameters
+        ----------
+        seed
+            Makes the result repeatable.
+
+        Returns
+        -------
+        History
+
+        Examples
+        --------
+        >>> load = bf.GaussianLoad([1, 10, 20], [0, 120, 0], duration=60, mean=50)
+        >>> load.simulate(seed=1).rainflow()
+        """
         return self._history(
             np.random.default_rng(None if seed is None else check_count("seed", seed, 0))
         )
@@ -81,4 +100,5 @@ class GaussianLoad(RandomLoad):
         return History(load, np.linspace(0, self.duration, self._points))
 
     def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+        """For the damage engine: one realization of the load applied `repeats` times."""
         return self._history(rng).schedule(repeats, rng)

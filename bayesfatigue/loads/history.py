@@ -30,6 +30,11 @@ class History(ServiceLoad):
         Checked against the tests' unit, if both are known.
     notes
         How the history's file was understood.
+
+    Examples
+    --------
+    >>> bf.History([20, 140, 60, 110, -10, 90, 20], unit="MPa")
+    <History: 7 points>
     """
 
     def __init__(
@@ -53,6 +58,7 @@ class History(ServiceLoad):
 
     @property
     def load(self) -> Floats:
+        """The stresses in order."""
         return self._load
 
     def __len__(self) -> int:
@@ -72,13 +78,26 @@ class History(ServiceLoad):
     def rainflow(self, *, repeated: bool = False) -> pd.DataFrame:
         """The `range`, `mean` and `count` of each cycle, in order. The residue gives half cycles.
 
-        With `repeated`, those of every pass after the first, in which the residue closes.
+        Parameters
+        ----------
+        repeated
+            Count a pass after the first, in which the residue closes.
+
+        Returns
+        -------
+        DataFrame
+            One row per cycle or half cycle.
+
+        Examples
+        --------
+        >>> bf.History([20, 140, 60, 110, -10, 90, 20]).rainflow()
         """
         found = self._further if repeated else self._once
         size, mean = found.high - found.low, (found.high + found.low) / 2
         return pd.DataFrame({"range": size, "mean": mean, "count": found.count})
 
     def schedule(self, repeats: float, rng: Any) -> Schedule:
+        """For the damage engine: the load applied `repeats` times."""
         if not len(self):
             raise InputError("The history is empty, so it has no cycle. Check its file and column.")
         passes = [(self._once, 0.0, min(repeats, 1.0))]

@@ -15,8 +15,22 @@ from bayesfatigue.loads.blocks import Blocks, Histogram
 def from_pylife(source: Any) -> Specimens | Blocks | Histogram:
     """pyLife's fatigue data as Specimens, a collective as Blocks, a load matrix as a Histogram.
 
-    It takes the pandas objects or their accessors. A matrix's classes count at their middles,
-    or at the edges that its accessor was told to use.
+    A matrix's classes count at their middles, or at the edges that its accessor was told to use.
+
+    Parameters
+    ----------
+    source
+        The pandas object, or its accessor.
+
+    Returns
+    -------
+    Specimens, Blocks or Histogram
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> bf.from_pylife(pd.DataFrame({"from": [-100, -50], "to": [100, 150]}))
+    <Blocks: 2 rows, 2 cycles>
     """
     table = source.to_pandas() if hasattr(source, "to_pandas") else source
     if isinstance(table, pd.DataFrame) and {"load", "cycles"} <= set(table.columns):

@@ -22,9 +22,15 @@ class RandomBlocks(RandomLoad):
 
     Parameters
     ----------
+    blocks
+        Those to draw from.
     replace
         True, as in the paper: each next block is any of them, with equal probability.
         False: every repeat applies each block once, shuffled.
+
+    Examples
+    --------
+    >>> bf.RandomBlocks(bf.read_blocks("year.csv"), replace=False)
     """
 
     def __init__(self, blocks: Blocks, *, replace: bool = True) -> None:
@@ -35,6 +41,7 @@ class RandomBlocks(RandomLoad):
         self._urn = Urn(self.info, *rows, size, _MOST_DRAWN_BLOCKS, shuffled=not replace)
 
     def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+        """For the damage engine: one realization of the load applied `repeats` times."""
         return self._urn.draw(repeats, rng)
 
 
@@ -54,7 +61,8 @@ class RandomCycles(RandomLoad):
 
     Examples
     --------
-    >>> RandomCycles(scipy.stats.rayleigh(scale=40), cycles=1e6, measure="amplitude")
+    >>> from scipy import stats
+    >>> bf.RandomCycles(stats.rayleigh(scale=40), cycles=1e6, measure="amplitude")
     """
 
     def __init__(
@@ -83,6 +91,7 @@ class RandomCycles(RandomLoad):
         self._urn = urn.part(table.cycles > 0)
 
     def schedule(self, repeats: float, rng: np.random.Generator) -> Schedule:
+        """For the damage engine: one realization of the load applied `repeats` times."""
         return self._urn.draw(repeats, rng)
 
 

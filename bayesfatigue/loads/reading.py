@@ -39,7 +39,34 @@ def read_blocks(
     `stress` or two terms of a cycle, with `cycles`, give Blocks in the order of the rows. Tables
     that have no order give a Histogram: `from`, `to` and `cycles`; classes such as 300-400; and a
     matrix whose top left cell names its rows and columns, such as "range / mean" or "from / to".
-    `cycles_unit` may also be "cumulative".
+
+    Parameters
+    ----------
+    source
+        A text table, an xlsx workbook or a DataFrame.
+    stress_column, cycles_column
+        A column by name, or by position counted from 1.
+    cycles_unit
+        As for `read_specimens`. It may also be "cumulative".
+    measure
+        Whether the stress is a "range", "amplitude" or "maximum".
+    sheet
+        A workbook's sheet, by name or position.
+    decimal, encoding
+        The decimal mark, and a text file's encoding.
+    headings
+        Headings to read in place of the table's own, by column.
+    ignore_columns
+        Columns to leave out. They raise no question.
+
+    Returns
+    -------
+    Blocks or Histogram
+
+    Examples
+    --------
+    >>> bf.read_blocks("year.csv")
+    <Blocks: 4 rows, 135500 cycles>
     """
     table = open_table(source, files.LOADS, sheet, decimal, encoding, headings, ignore_columns)
     return block_tables.blocks_of(table, stress_column, cycles_column, cycles_unit, measure)
@@ -58,8 +85,34 @@ def read_history(
 ) -> History:
     """Read a history from a file or a DataFrame: `load`, and perhaps `time`.
 
-    Dates and clock times become seconds. With `join_gaps`, rows without a load are left out. The
-    result's `notes` say how the table was understood, and how much is missing.
+    Dates and clock times become seconds. The result's `notes` say how the table was understood, and
+    how much is missing.
+
+    Parameters
+    ----------
+    source
+        A text table, an xlsx workbook or a DataFrame.
+    load_column
+        A column by name, or by position counted from 1.
+    join_gaps
+        Leave out the rows without a load.
+    sheet
+        A workbook's sheet, by name or position.
+    decimal, encoding
+        The decimal mark, and a text file's encoding.
+    headings
+        Headings to read in place of the table's own, by column.
+    ignore_columns
+        Columns to leave out. They raise no question.
+
+    Returns
+    -------
+    History
+
+    Examples
+    --------
+    >>> bf.read_history("history.csv")
+    <History: 7 points>
     """
     table = open_table(source, files.LOADS, sheet, decimal, encoding, headings, ignore_columns)
     if load_column is None and not time_columns(table) and (found := block_lengths(table)):
@@ -85,8 +138,33 @@ def read_psd(
 ) -> TabulatedLoad:
     """Read a `GaussianLoad` from a file or a DataFrame: `frequency` in Hz, and a one-sided `psd`.
 
-    `duration` is that of one history in seconds, and `mean` the mean stress. The result's `notes`
-    say how the table was understood.
+    Parameters
+    ----------
+    source
+        A text table, an xlsx workbook or a DataFrame.
+    duration
+        Of one history, in seconds.
+    mean
+        The mean stress.
+    frequency_column, psd_column
+        A column by name, or by position counted from 1.
+    sheet
+        A workbook's sheet, by name or position.
+    decimal, encoding
+        The decimal mark, and a text file's encoding.
+    headings
+        Headings to read in place of the table's own, by column.
+    ignore_columns
+        Columns to leave out. They raise no question.
+
+    Returns
+    -------
+    GaussianLoad
+        Its `notes` say how the table was understood.
+
+    Examples
+    --------
+    >>> bf.read_psd("psd.csv", duration=600, mean=50).notes
     """
     table = open_table(source, files.LOADS, sheet, decimal, encoding, headings, ignore_columns)
     return psd_of(table, duration, mean, frequency_column, psd_column)
