@@ -29,7 +29,7 @@ class Assessment:
 
     Examples
     --------
-    >>> found = assess("welds.csv", load="year.csv", repeat=25, seed=1)
+    >>> found = bf.assess("welds.csv", load="year.csv", repeat=25, seed=1)
     >>> print(found)
     >>> found.damage.predictive_probability
     """
@@ -47,8 +47,13 @@ class Assessment:
     def to_dict(self) -> dict[str, Any]:
         """The values that the command prints with `--json`.
 
+        Returns
+        -------
+        dict
+
         Examples
         --------
+        >>> found = bf.assess("welds.csv", load="year.csv", repeat=25, seed=1)
         >>> found.to_dict()["failure_probability"]["mean"]
         """
         return dict(json.loads(as_json({**self._output.values, "warnings": self.warnings})))
@@ -56,8 +61,14 @@ class Assessment:
     def report(self, path: PathLike) -> None:
         """Write the self-contained HTML report.
 
+        Parameters
+        ----------
+        path
+            The file to write.
+
         Examples
         --------
+        >>> found = bf.assess("welds.csv", load="year.csv", repeat=25, seed=1)
         >>> found.report("welds.html")
         """
         self._write(path)

@@ -70,8 +70,10 @@ def assess(
 
     Parameters
     ----------
-    tests, load
-        Each a file, a DataFrame, or already read. A load may be blocks, a history or a PSD.
+    tests
+        A file, a DataFrame, or Specimens.
+    load
+        Blocks, a history or a PSD: a file, a DataFrame, or already read.
     service
         In place of a load, a case file: the loads, their mix, the assumptions, the life and the
         target. It may name the tests, or a code curve that needs none.
@@ -98,10 +100,9 @@ def assess(
 
     Examples
     --------
-    >>> found = assess("welds.csv", "year.csv", repeat=25, critical=(1, 0.3), seed=1)
+    >>> found = bf.assess("welds.csv", load="year.csv", repeat=25, seed=1)
     >>> print(found)
-    >>> found.report("welds.html")
-    >>> assess(service="vehicle.toml").to_dict()["service"]["verdict"]["met"]
+    >>> bf.assess(service="vehicle.toml").to_dict()["service"]["verdict"]["met"]
     """
     for name in options:
         check_choice("option", name, [own for group in _GROUPS.values() for own in group])

@@ -65,6 +65,14 @@ class Component:
         The standard error that leaving out draws adds to the mean probability; 0 with all draws.
     notes
         What the result assumes.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+    >>> elements = pd.DataFrame({"size": [400, 150, 20], "stress": [0.8, 0.9, 1.0]})
+    >>> part = fit.component(elements, bf.read_blocks("year.csv"), specimen_size=500)
+    >>> part.predictive_probability, part.share
     """
 
     failure_probability: xr.DataArray
@@ -90,7 +98,11 @@ class Component:
 
         Examples
         --------
-        >>> fit.component(elements, load, specimen_size=500).predictive_probability
+        >>> import pandas as pd
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> elements = pd.DataFrame({"size": [400, 150, 20], "stress": [0.8, 0.9, 1.0]})
+        >>> part = fit.component(elements, bf.read_blocks("year.csv"), specimen_size=500)
+        >>> part.predictive_probability.monte_carlo_error
         """
         return self._predictive()
 

@@ -29,6 +29,11 @@ class PriorChecks:
         Per check: whether it `passed`, and its `verdict` in a sentence.
     levels
         Per level or series: the run-outs and the median count, with the replicates' 90% intervals.
+
+    Examples
+    --------
+    >>> checks = bf.WeibullField().check_priors("welds.csv")
+    >>> checks.verdicts
     """
 
     def __init__(self, field: Field, data: Specimens, rng: np.random.Generator) -> None:
@@ -38,6 +43,7 @@ class PriorChecks:
 
     @property
     def verdicts(self) -> pd.DataFrame:
+        """Per check: whether it `passed`, and its `verdict` in a sentence."""
         return pd.DataFrame.from_dict(self._verdicts, orient="index", columns=["passed", "verdict"])
 
     def __repr__(self) -> str:
@@ -45,11 +51,41 @@ class PriorChecks:
         return "\n".join(lines)
 
     def plot_survival(self, *, ax: Axes | None = None) -> Axes:
-        """Plot each level's Kaplan-Meier curve over the 90% band of the replicates' curves."""
+        """Plot each level's Kaplan-Meier curve over the 90% band of the replicates' curves.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> checks = bf.WeibullField().check_priors("welds.csv")
+        >>> checks.plot_survival()
+        """
         return check_plots.survival(self._data, self._replicates, self._groups, ax)
 
     def plot_runouts(self, *, ax: Axes | None = None) -> Axes:
-        """Plot each level's number of run-outs against the replicates' 90% interval."""
+        """Plot each level's number of run-outs against the replicates' 90% interval.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> checks = bf.WeibullField().check_priors("welds.csv")
+        >>> checks.plot_runouts()
+        """
         return check_plots.runouts(self.levels, ax)
 
 
@@ -67,6 +103,12 @@ class Checks(PriorChecks):
         The rows that the other tests call very unlikely. They stay in the fit.
     sensitivity
         Per load: the design life's sensitivity to the `prior` and to the `likelihood`.
+
+    Examples
+    --------
+    >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+    >>> checks = fit.check()
+    >>> checks.verdicts, checks.suspects
     """
 
     def __init__(
@@ -89,9 +131,41 @@ class Checks(PriorChecks):
         self._verdicts |= verdicts | {"prior sensitivity": sensitivity.verdict(self.sensitivity)}
 
     def plot_residuals(self, *, ax: Axes | None = None) -> Axes:
-        """Plot the residuals against the stress, naming the suspects."""
+        """Plot the residuals against the stress, naming the suspects.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> checks = fit.check()
+        >>> checks.plot_residuals()
+        """
         return check_plots.residuals(self._data, self.specimens, ax)
 
     def plot_loo_pit(self, *, ax: Axes | None = None) -> Axes:
-        """Plot the distribution of the leave-one-out PIT values against the uniform one."""
+        """Plot the distribution of the leave-one-out PIT values against the uniform one.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> checks = fit.check()
+        >>> checks.plot_loo_pit()
+        """
         return check_plots.loo_pit(self.specimens["pit"].to_numpy(), ax)

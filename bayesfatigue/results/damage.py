@@ -33,6 +33,13 @@ class Damage:
 
     For a random load, probabilities and `cycles` are averages over the realizations. `index`,
     `damage_sum` and `remaining_life` list equally likely ones: `realizations` of them, or 20.
+
+    Examples
+    --------
+    >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+    >>> damage = fit.damage(bf.read_blocks("year.csv"), repeat=25)
+    >>> damage.predictive_probability, damage.reliability_index
+    >>> damage.damage_sum.isel(block=-1).median()
     """
 
     def __init__(self, course: Course) -> None:
@@ -47,6 +54,7 @@ class Damage:
 
     @property
     def rule(self) -> str:
+        """The name of the damage rule that was followed."""
         return self._course.review.rule
 
     @property
@@ -69,7 +77,10 @@ class Damage:
 
     @property
     def final_probability(self) -> xr.DataArray:
-        """`failure_probability` at the end. Far in the tail its mean is no good: see the next."""
+        """`failure_probability` at the end. For its mean take `predictive_probability`.
+
+        Far in the tail, the mean over the draws is no good.
+        """
         return self._course.final_probability
 
     @property
@@ -78,7 +89,8 @@ class Damage:
 
         Examples
         --------
-        >>> damage = fit.damage(load, repeat=25)
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> damage = fit.damage(bf.read_blocks("year.csv"), repeat=25)
         >>> damage.predictive_probability, damage.monte_carlo_error
         """
         return Estimated.of(*self._course.judged_end)
@@ -133,12 +145,39 @@ class Damage:
     def summary(self, interval: float = INTERVAL) -> pd.DataFrame:
         """Per block: its load, how far the load has come, and the probability's distribution.
 
-        `mean` is the predictive probability. A fit or a random load adds its `monte_carlo_error`.
+        Parameters
+        ----------
+        interval
+            The probability between `lower` and `upper`.
+
+        Returns
+        -------
+        DataFrame
+            By `block`. `mean` is the predictive probability, and `median`, `lower` and `upper` are
+            over the draws. A fit or a random load adds the mean's `monte_carlo_error`.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> damage = fit.damage(bf.read_blocks("year.csv"), repeat=25)
+        >>> damage.summary().tail()
         """
         return self._course.summary(interval)
 
     def export(self, path: PathLike) -> None:
-        """Write `summary` as CSV or xlsx."""
+        """Write `summary` as CSV or xlsx.
+
+        Parameters
+        ----------
+        path
+            The file to write. Its ending, .csv or .xlsx, sets the format.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> damage = fit.damage(bf.read_blocks("year.csv"), repeat=25)
+        >>> damage.export("damage.csv")
+        """
         table = self.summary().reset_index().assign(rule=self.rule, extrapolated=self.extrapolated)
         notes = {"note": " ".join(self.notes)} if self.notes else {}
         write_tables(path, {"damage": table.assign(**notes)})
@@ -150,6 +189,17 @@ class Damage:
         the `load`, and the limited `data`. Only the last shrinks with more tests. For an average,
         `model` is split off from `data`: the share that is the choice between its members. An
         uncertain `scale`, `critical` sum or `bias` has a share of its own.
+
+        Returns
+        -------
+        dict
+            The shares, by those names.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> damage = fit.damage(bf.read_blocks("year.csv"), repeat=25)
+        >>> damage.variance_shares()
         """
         return self._course.variance_shares()
 
@@ -160,6 +210,26 @@ class Damage:
 
         Survival conditions each draw's life. It is not used as evidence about the field, so the
         draws keep equal weights.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+        probability
+            The share of the survivors that fails.
+        **cycle
+            For a σmin/σmax field, two terms of the cycle in place of `stress`.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> damage = fit.damage(bf.read_blocks("year.csv"), repeat=25)
+        >>> damage.remaining_life(stress=150, probability=0.1).median()
         """
         self._check_recursion("remaining_life")
         course, field = self._course, self._course.field
@@ -182,11 +252,42 @@ class Damage:
         """Plot the failure probability along the load, with its 90% credible band.
 
         Plotting the results of several rules on one `ax` sets them side by side.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> damage = fit.damage(bf.read_blocks("year.csv"), repeat=25)
+        >>> damage.plot()
         """
         return service_plots.damage(self._course, self.rule, ax)
 
     def plot_cycles(self, *, ax: Axes | None = None) -> Axes:
-        """Plot each cycle's share of the damage by its range and mean, or by its one stress."""
+        """Plot each cycle's share of the damage by its range and mean, or by its one stress.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> damage = fit.damage(bf.read_blocks("year.csv"), repeat=25)
+        >>> damage.plot_cycles()
+        """
         return cycle_shares.plot(self._course, ax)
 
 

@@ -38,6 +38,14 @@ class Dispersion:
         Per class of stress range: its frequency, the local response, and the life's moments.
     samples
         The damage in each Monte Carlo trial.
+
+    Examples
+    --------
+    >>> fit = bf.CoffinManson().fit("strains.csv", seed=1)
+    >>> material = bf.Material.from_fit(fit, modulus=206e3)
+    >>> year = bf.read_blocks("year.csv")
+    >>> found = bf.strain_life_damage(year, material, notch_factor=4, seed=1)
+    >>> found.typical, found.moments
     """
 
     typical: float
@@ -66,8 +74,27 @@ class Dispersion:
     def failure_probability(self, repeat: float = 1, critical: Any = 1.0) -> float:
         """The share of trials in which the damage of `repeat` passes reaches `critical`.
 
-        A repeated history counts as the joined one, so its residue closes. `critical` may be a
-        frozen SciPy distribution. A warning gives the standard error if it is over 10%.
+        A repeated history counts as the joined one, so its residue closes. A warning gives the
+        standard error if it is over 10%.
+
+        Parameters
+        ----------
+        repeat
+            How many times the load is applied.
+        critical
+            The damage sum at failure: a number, or a frozen SciPy distribution.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> fit = bf.CoffinManson().fit("strains.csv", seed=1)
+        >>> material = bf.Material.from_fit(fit, modulus=206e3)
+        >>> year = bf.read_blocks("year.csv")
+        >>> found = bf.strain_life_damage(year, material, notch_factor=4, seed=1)
+        >>> found.failure_probability(repeat=25)
         """
         if not (is_number(repeat) and 0 < repeat < np.inf):
             raise InputError(f"repeat must be a positive number, not {repeat!r}.")
@@ -88,7 +115,25 @@ class Dispersion:
         return found
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Plot the Monte Carlo damage beside the lognormal law with the hybrid moments."""
+        """Plot the Monte Carlo damage beside the lognormal law with the hybrid moments.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.CoffinManson().fit("strains.csv", seed=1)
+        >>> material = bf.Material.from_fit(fit, modulus=206e3)
+        >>> year = bf.read_blocks("year.csv")
+        >>> found = bf.strain_life_damage(year, material, notch_factor=4, seed=1)
+        >>> found.plot()
+        """
         mean, sd = self.moments.loc["hybrid"]
         return plots.dispersion(self.samples, self.typical, mean, sd, ax)
 
@@ -110,14 +155,37 @@ def strain_life_damage(
     ----------
     loads
         A History, Blocks or a Histogram of nominal stress, or a list of K like ones.
+    material
+        The cyclic and strain-life properties, with their uncertainty.
     notch_factor
         The fatigue notch factor Kf.
     estimator
         Of the frequencies' variance: "classical", "bendat" or "mardia", which keeps covariances.
     classes
         The most classes of stress range.
-    trials, seed
+    trials
         Of the Monte Carlo simulation.
+    seed
+        Makes that simulation repeatable.
+    progress
+        Whether a long calculation shows a progress bar.
+
+    Returns
+    -------
+    Dispersion
+
+    References
+    ----------
+    J. L. A. Ferreira and J. L. F. Freire, A New Model to Determine the Dispersion of Fatigue Damage
+    Evaluations, Journal of the Brazilian Society of Mechanical Sciences 23(4), 533-543, 2001.
+
+    Examples
+    --------
+    >>> fit = bf.CoffinManson().fit("strains.csv", seed=1)
+    >>> material = bf.Material.from_fit(fit, modulus=206e3)
+    >>> year = bf.read_blocks("year.csv")
+    >>> found = bf.strain_life_damage(year, material, notch_factor=4, seed=1)
+    >>> found.moments
     """
     check_choice("estimator", estimator, ESTIMATORS)
     if not isinstance(material, Material):

@@ -33,6 +33,12 @@ class Estimate(Predictor):
         What the model chose or was told, such as a stress scale.
     warnings
         The limits that the estimate ran to, and the conditions or tests that it contradicts.
+
+    Examples
+    --------
+    >>> estimate = bf.WeibullField().estimate(bf.datasets.holmen(), "mle")
+    >>> estimate.parameters, estimate.objective
+    >>> estimate.life(stress=0.8, probability=0.1)
     """
 
     _data: Specimens
@@ -58,6 +64,7 @@ class Estimate(Predictor):
 
     @property
     def data(self) -> Specimens:
+        """The tests that it was made from."""
         return self._data
 
     def intervals(
@@ -77,10 +84,28 @@ class Estimate(Predictor):
         ----------
         method
             "bootstrap" or "jackknife"; for the Weibull field's `mle` also "wald" or "profile".
-        probability, **load
-            The life quantiles, as for `life`.
-        resamples, seed
+        interval
+            The confidence of each interval.
+        probability
+            Of the life quantiles, as for `life`.
+        resamples
+            How many the bootstrap draws.
+        seed
             Of the bootstrap.
+        progress
+            Whether the bootstrap shows a progress bar.
+        **load
+            Where lives are wanted: `stress`, or two terms of a cycle, as for `life`.
+
+        Returns
+        -------
+        DataFrame
+            The `estimate`, `lower` and `upper` of each parameter, and then of each life.
+
+        Examples
+        --------
+        >>> estimate = bf.WeibullField().estimate(bf.datasets.holmen(), "mle")
+        >>> estimate.intervals("wald", stress=0.8, probability=0.1)
         """
         check_choice("interval method", method, INTERVALS)
         tails = 0.5 + check_fraction("interval", interval) * np.array([-0.5, 0.5])

@@ -47,6 +47,12 @@ class Plan:
         The machine's cycles for all the tests.
     target, notes, seed
         What is to be narrowed, in words; what the figures rest on; and the simulation's seed.
+
+    Examples
+    --------
+    >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+    >>> plan = fit.plan(tests=4, stress=100, runout_at=1e7)
+    >>> plan.tests, plan.width_now, plan.width_expected
     """
 
     def __init__(
@@ -78,7 +84,23 @@ class Plan:
         return f"<Plan: test at {stresses}, to narrow ln of {self.target} {widths}>"
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Plot the expected width against the number of tests. Stop where the curve flattens."""
+        """Plot the expected width against the number of tests. Stop where the curve flattens.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> plan = fit.plan(tests=4, stress=100, runout_at=1e7)
+        >>> plan.plot()
+        """
         return plan_plots.narrowing(self.tests, self.width_now, self.target, self._trusted, ax)
 
 

@@ -52,6 +52,12 @@ class Predictor:
 
     A σmin/σmax field takes, in place of `stress`, any two of stress_min, stress_max, stress_mean,
     stress_amplitude, stress_range and ratio. Their lists run together along the dimension `load`.
+
+    Examples
+    --------
+    >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+    >>> fit.life(stress=[100, 150], probability=[0.1, 0.5]).dims
+    ('chain', 'draw', 'stress', 'probability')
     """
 
     def __init__(
@@ -79,7 +85,27 @@ class Predictor:
     def life(
         self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
     ) -> xr.DataArray:
-        """The cycles by which the share `probability` of parts has failed, per draw."""
+        """The cycles by which the share `probability` of parts has failed, per draw.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+        probability
+            The share of the parts that has failed.
+        **cycle
+            For a σmin/σmax field, two terms of the cycle in place of `stress`.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.life(stress=150, probability=0.1).median()
+        """
         given = self._scope.query({"stress": stress, **cycle}, probability=probability)
         return self._life(given, log_hazard_of(given["probability"]), "life")
 
@@ -94,6 +120,25 @@ class Predictor:
         """The probability of failure within `cycles`, per draw.
 
         Its mean over the draws is the probability for one part, all uncertainty included.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+        cycles
+            The cycles that the part bears.
+        **cycle
+            For a σmin/σmax field, two terms of the cycle in place of `stress`.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.failure_probability(stress=150, cycles=2e5).mean()
         """
         given = self._scope.query({"stress": stress, **cycle}, cycles=cycles)
         probability = probability_of(self._field.log_hazard(given, np.log(given["cycles"])))
@@ -106,6 +151,25 @@ class Predictor:
 
         A σmin/σmax field needs one of ratio, stress_mean, stress_min and stress_max to be held,
         and gives the stress *amplitude*.
+
+        Parameters
+        ----------
+        cycles
+            The life.
+        probability
+            The share of the parts that has failed.
+        **held
+            For a σmin/σmax field, the one term of the cycle that is held.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.strength(cycles=2e6).median()
         """
         given = strengths.query(self._scope, held, cycles=cycles, probability=probability)
         stress = strengths.solve(self._field, given, log_hazard_of(given["probability"]))
@@ -121,6 +185,27 @@ class Predictor:
         """The life that the share `reliability` of parts reaches, with the given confidence.
 
         It is the (1 - confidence) posterior quantile of the (1 - reliability) life quantile.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+        reliability
+            The share of the parts that survives.
+        confidence
+            The posterior probability that the true value is at least the result.
+        **cycle
+            For a σmin/σmax field, two terms of the cycle in place of `stress`.
+
+        Returns
+        -------
+        DataArray
+            Over the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.design_life(stress=[120, 150], reliability=0.9, confidence=0.9)
         """
         level = self._design_level(confidence)
         given = self._scope.query({"stress": stress, **cycle}, reliability=reliability)
@@ -134,7 +219,29 @@ class Predictor:
         confidence: float = 0.9,
         **held: ArrayLike,
     ) -> xr.DataArray:
-        """The stress that the share `reliability` of parts bears, with the given confidence."""
+        """The stress that the share `reliability` of parts bears, with the given confidence.
+
+        Parameters
+        ----------
+        cycles
+            The life.
+        reliability
+            The share of the parts that survives.
+        confidence
+            The posterior probability that the true value is at least the result.
+        **held
+            For a σmin/σmax field, the one term of the cycle that is held, as for `strength`.
+
+        Returns
+        -------
+        DataArray
+            Over the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.design_strength(cycles=2e6, reliability=0.95, confidence=0.75)
+        """
         level = self._design_level(confidence)
         given = strengths.query(self._scope, held, cycles=cycles, reliability=reliability)
         each = strengths.solve(self._field, given, log_hazard_of(1 - given["reliability"]))
@@ -153,7 +260,27 @@ class Predictor:
     def predictive_life(
         self, stress: ArrayLike | None = None, probability: ArrayLike = 0.5, **cycle: ArrayLike
     ) -> xr.DataArray:
-        """A quantile of the life of one new part, with scatter and uncertainty pooled."""
+        """A quantile of the life of one new part, with scatter and uncertainty pooled.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+        probability
+            That the part has failed by then.
+        **cycle
+            For a σmin/σmax field, two terms of the cycle in place of `stress`.
+
+        Returns
+        -------
+        DataArray
+            In cycles, over the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.predictive_life(stress=150, probability=[0.05, 0.5, 0.95])
+        """
         given = self._scope.query({"stress": stress, **cycle}, probability=probability)
         with limits_allowed():
             cycles = np.exp(predictive_log_life(self._field, given, given["probability"]))
@@ -162,7 +289,27 @@ class Predictor:
     def simulate_life(
         self, stress: ArrayLike | None = None, *, seed: int | None = None, **cycle: ArrayLike
     ) -> xr.DataArray:
-        """One random life per draw and stress: a sample of the posterior predictive life."""
+        """One random life per draw and stress: a sample of the posterior predictive life.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+        seed
+            Makes the result repeatable.
+        **cycle
+            For a σmin/σmax field, two terms of the cycle in place of `stress`.
+
+        Returns
+        -------
+        DataArray
+            In cycles, over (chain, draw) and the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.simulate_life(stress=150, seed=1)
+        """
         given = self._scope.query({"stress": stress, **cycle})
         rng = np.random.default_rng(None if seed is None else check_count("seed", seed, 0))
         shape = xr.broadcast(self._field.template, *given.values())[0]
@@ -205,12 +352,16 @@ class Predictor:
         below_limit
             How cycles below the endurance limit count: "none", "haibach" (slope 2k - 1) or
             "elementary" (slope k). By default "haibach" if the amplitude varies, else "none".
-        mean_stress, tested_ratio
+        mean_stress
             For a fit at one stress ratio, a correction of the load's other means: "swt",
             ("walker", γ), ("goodman", tensile strength) or ("fkm", M). The parameter may be a
-            frozen SciPy distribution. `tested_ratio` is for a fit that does not record its ratio.
-        realizations, seed
-            For a random load: the number of a GaussianLoad's histories, and the seed.
+            frozen SciPy distribution.
+        tested_ratio
+            The tests' stress ratio, for that correction, if the fit does not record it.
+        realizations
+            The number of a GaussianLoad's histories.
+        seed
+            Of a random load.
         progress
             Whether a long calculation shows a progress bar.
 
@@ -220,10 +371,10 @@ class Predictor:
 
         Examples
         --------
-        >>> fit = ModelAverage().fit("welds.csv", seed=1)
-        >>> service = fit.service_life(read_blocks("year.csv"), critical=0.5, scale=lognorm(0.1))
+        >>> from scipy import stats
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"), scale=stats.lognorm(0.1))
         >>> service.design_life(reliability=0.9, confidence=0.9)
-        >>> service.predictive_probability(25)
         """
         check_load(load, self._scope.info)
         below_limit = usual_below_limit(load) if below_limit is None else below_limit
@@ -255,27 +406,51 @@ class Predictor:
     ) -> Damage:
         """Carry every draw through a service load, in its order.
 
-        The arguments that are not listed here are those of `service_life`.
-
         Parameters
         ----------
+        load
+            Blocks, a Histogram, a History or a random load.
+        rule
+            "recursion", "miner" or "taylor".
         repeat
             How many times the load is applied. Half a pass holds half of every block.
         critical
-            By default 1.
+            As for `service_life`, but by default 1.
+        scale
+            A factor on a part's stresses, as for `service_life`.
+        bias
+            A factor on the stresses that all parts share, as for `service_life`.
         below_limit
-            By default "none", with a warning if that matters.
+            As for `service_life`, but by default "none", with a warning if that matters.
+        mean_stress
+            A correction of the load's means, as for `service_life`.
+        tested_ratio
+            The tests' stress ratio, as for `service_life`.
         earlier_load
             For a used part: what it has borne already. The scale applies to that too.
         initial_probability
             For a used part: the failure probability that its past amounts to.
         initial_index
             For a used part and a point estimate: the damage index V.
-        realizations, seed
-            How many times a random load is simulated, and from which seed. By default, until the
-            standard error is at most 2% of the probability. A warning tells if it stays larger.
+        realizations
+            How many times a random load is simulated. By default, until the standard error is at
+            most 2% of the probability. A warning tells if it stays larger.
+        seed
+            Of a random load.
         exact
             Apply every cycle of a long load, instead of condensing it with controlled error.
+        progress
+            Whether a long calculation shows a progress bar.
+
+        Returns
+        -------
+        Damage
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> damage = fit.damage(bf.read_blocks("year.csv"), repeat=25)
+        >>> damage.predictive_probability
         """
         case = Case.of(
             self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
@@ -305,8 +480,50 @@ class Predictor:
     ) -> Estimated:
         """The factor on all stresses at which one part fails by the end with this `probability`.
 
-        The other arguments are those of `damage`. The factor comes on top of `scale`, so an
-        uncertain one keeps its scatter. It is a float with the attribute `monte_carlo_error`.
+        The factor comes on top of `scale`, so an uncertain one keeps its scatter.
+
+        Parameters
+        ----------
+        load
+            Blocks, a Histogram, a History or a random load.
+        probability
+            The target for the predictive failure probability.
+        rule
+            The damage rule, as for `damage`.
+        repeat
+            How many times the load is applied, as for `damage`.
+        critical
+            The damage sum at failure, as for `damage`.
+        scale
+            A factor on a part's stresses, as for `damage`.
+        bias
+            A factor on the stresses that all parts share, as for `damage`.
+        below_limit
+            How cycles below the endurance limit count, as for `damage`.
+        mean_stress
+            A correction of the load's means, as for `damage`.
+        tested_ratio
+            The tests' stress ratio, as for `damage`.
+        earlier_load
+            What a used part has borne already, as for `damage`.
+        realizations
+            How many times a random load is simulated, as for `damage`.
+        seed
+            Makes the result repeatable, as for `damage`.
+        exact
+            Apply every cycle of a long load, as for `damage`.
+        progress
+            Whether a long calculation shows a progress bar.
+
+        Returns
+        -------
+        float
+            It has the attribute `monte_carlo_error`.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.allowable_scale(bf.read_blocks("year.csv"), probability=1e-3, repeat=25)
         """
         target = check_fraction("probability", probability)
         case = Case.of(
@@ -336,14 +553,54 @@ class Predictor:
     ) -> xr.DataArray:
         """The repeats of a load by which the share `probability` of parts fails, per draw.
 
-        A used part is taken to be intact, so this is its remaining life. The other arguments are
-        those of `damage`.
+        A used part is taken to be intact, so this is its remaining life.
 
         By the recursion, with a fixed scale and a critical sum of 1, the last pass is followed in
         its order. A random load then adds the dimension `realization`: equally likely loads, each
         shared by all parts. The coordinate `monte_carlo_error` is the standard error of their mean
-        in the median draw, and by default there are enough to keep it within 2%. With other
-        options the result is the `life` of `service_life`.
+        in the median draw, and by default there are enough to keep it within 2%. With other options
+        the result is the `life` of `service_life`.
+
+        Parameters
+        ----------
+        load
+            Blocks, a Histogram, a History or a random load.
+        probability
+            The share of the parts that has failed.
+        rule
+            The damage rule, as for `damage`.
+        critical
+            The damage sum at failure, as for `damage`.
+        scale
+            A factor on a part's stresses, as for `damage`.
+        bias
+            A factor on the stresses that all parts share, as for `damage`.
+        below_limit
+            How cycles below the endurance limit count, as for `damage`.
+        mean_stress
+            A correction of the load's means, as for `damage`.
+        tested_ratio
+            The tests' stress ratio, as for `damage`.
+        earlier_load
+            What a used part has borne already, as for `damage`.
+        initial_probability
+            The failure probability that a used part's past amounts to, as for `damage`.
+        realizations
+            How many times a random load is simulated, as for `damage`.
+        seed
+            Makes the result repeatable, as for `damage`.
+        progress
+            Whether a long calculation shows a progress bar.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw), and perhaps `realization`.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.repeats_to_failure(bf.read_blocks("year.csv"), probability=0.01).median()
         """
         level = check_fraction("probability", probability)
         case = Case.of(
@@ -383,7 +640,19 @@ class Predictor:
     def at_size(self, size: float) -> "Predictor":
         """The field of parts of another size, by the weakest link.
 
-        `size` is in the unit of the tests' sizes; without those, a multiple of the specimen's.
+        Parameters
+        ----------
+        size
+            In the unit of the tests' sizes; without those, a multiple of the specimen's.
+
+        Returns
+        -------
+        Predictor
+
+        Examples
+        --------
+        >>> fit = bf.WeibullField().fit(bf.datasets.holmen(), seed=1)
+        >>> fit.at_size(10).design_life(stress=0.75)
         """
         check_positive(size=size)
         field, ratio = self._field.resized(float(size)), size / self._field.size
@@ -392,7 +661,23 @@ class Predictor:
     def stress_life(
         self, *, modulus: float, cyclic_coefficient: float, cyclic_exponent: float
     ) -> "Predictor":
-        """The S-N field, in stress amplitudes, of a strain-life fit and a Ramberg-Osgood curve."""
+        """The S-N field, in stress amplitudes, of a strain-life fit and a Ramberg-Osgood curve.
+
+        Parameters
+        ----------
+        modulus, cyclic_coefficient, cyclic_exponent
+            E, K' and n' of that curve. The stresses are in the unit of E and K'.
+
+        Returns
+        -------
+        Predictor
+
+        Examples
+        --------
+        >>> fit = bf.StrainLifeField().fit("strains.csv", seed=1)
+        >>> field = fit.stress_life(modulus=206e3, cyclic_coefficient=1200, cyclic_exponent=0.2)
+        >>> field.design_life(stress=350)
+        """
         given = self._data, modulus, cyclic_coefficient, cyclic_exponent
         return self._derived(*in_stress(self._field, *given), lambda own: in_stress(own, *given)[0])
 
@@ -416,8 +701,7 @@ class Predictor:
     ) -> Component:
         """The failure probability of a whole part, from its finite elements, by the weakest link.
 
-        The arguments that are not listed here are those of `damage`. All elements of a part share
-        one scale and one critical sum.
+        All elements of a part share one scale and one critical sum.
 
         Parameters
         ----------
@@ -426,12 +710,41 @@ class Predictor:
             Dask, it is read on Dask, chunk by chunk.
         load
             Blocks whose stresses are the factors on the elements' stresses.
+        repeat
+            How many times the load is applied, as for `damage`.
         specimen_size
             The specimen's stressed size in the elements' unit, if the tests gave none.
+        rule
+            The damage rule, as for `damage`.
+        critical
+            The damage sum at failure, as for `damage`.
+        scale
+            A factor on a part's stresses, as for `damage`.
+        bias
+            A factor on the stresses that all parts share, as for `damage`.
+        below_limit
+            How cycles below the endurance limit count: "none", "haibach" or "elementary".
+        mean_stress
+            A correction of the load's means, as for `damage`.
+        tested_ratio
+            The tests' stress ratio, as for `damage`.
         draws
             Use about this many draws instead of all. A warning tells if that costs over 10%.
         cluster
             A Dask client, a scheduler's address, or "local" for this machine's processors.
+        progress
+            Whether a long calculation shows a progress bar.
+
+        Returns
+        -------
+        Component
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> elements = pd.DataFrame({"size": [400, 150, 20], "stress": [0.8, 0.9, 1.0]})
+        >>> fit.component(elements, bf.read_blocks("year.csv"), repeat=25, specimen_size=500)
         """
         case = Case.of(
             self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
@@ -442,8 +755,21 @@ class Predictor:
     def asymptotes(self, **held: ArrayLike) -> xr.Dataset:
         """Of a σmin/σmax field's curves at a held stress_min or stress_max, per draw.
 
-        `shortest_life` is the life that no load undercuts. `endurance_limit` is the other extreme
-        of the cycle at which lives become infinite.
+        Parameters
+        ----------
+        **held
+            Either stress_min or stress_max.
+
+        Returns
+        -------
+        Dataset
+            `shortest_life` is the life that no load undercuts. `endurance_limit` is the other
+            extreme of the cycle at which lives become infinite.
+
+        Examples
+        --------
+        >>> fit = bf.ExponentialModel().fit(bf.datasets.simulated_exponential(), seed=1)
+        >>> fit.asymptotes(stress_min=600).median()
         """
         field = self._cycle_field("asymptotes")
         if len(held) != 1 or not set(held) <= set(EXTREMES):
@@ -466,10 +792,24 @@ class Predictor:
     ) -> Axes:
         """Plot percentile curves with their 90% credible bands, the failures and the run-outs.
 
-        A σmin/σmax field is drawn against the amplitude, at each held value of ratio, stress_min,
-        stress_max or stress_mean. By default these are the series of the tests.
+        Parameters
+        ----------
+        probabilities
+            Of the curves. By default 5%, 50% and 95%, or 50% alone for over three series.
+        ax
+            The axes to draw on. By default those of a new figure.
+        **held
+            A σmin/σmax field is drawn against the amplitude, at each held value of ratio,
+            stress_min, stress_max or stress_mean. By default these are the series of the tests.
 
-        The default `probabilities` are 5%, 50% and 95%, or 50% alone for over three series.
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.plot_field(probabilities=[0.1, 0.5, 0.9])
         """
         data = self._plotted_data()
         if held or "stress" not in data.load:
@@ -480,13 +820,47 @@ class Predictor:
     def plot_haigh(
         self, cycles: ArrayLike | None = None, probability: float = 0.5, *, ax: Axes | None = None
     ) -> Axes:
-        """Plot a σmin/σmax field's amplitude against the mean stress, for each life in `cycles`."""
+        """Plot a σmin/σmax field's amplitude against the mean stress, for each life in `cycles`.
+
+        Parameters
+        ----------
+        cycles
+            The lives. By default the powers of ten across those of the failures.
+        probability
+            The share of the parts that has failed.
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.ExponentialModel().fit(bf.datasets.simulated_exponential(), seed=1)
+        >>> fit.plot_haigh(cycles=[1e5, 1e6])
+        """
         field = self._cycle_field("a Haigh diagram")
         level = check_fraction("probability", probability)
         return cycle_plots.haigh(field, self._plotted_data(), cycles, level, ax)
 
     def plot_weibull_paper(self, *, ax: Axes | None = None) -> Axes:
-        """Plot all tests, pooled through the field, on paper where the model is a straight line."""
+        """Plot all tests, pooled through the field, on paper where the model is a straight line.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.WeibullField().fit(bf.datasets.holmen(), seed=1)
+        >>> fit.plot_weibull_paper()
+        """
         return plots.weibull_paper(self._field, self._plotted_data(), ax)
 
     def _plotted_data(self) -> Specimens:

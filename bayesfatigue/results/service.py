@@ -55,7 +55,8 @@ class ServiceLife:
 
     Examples
     --------
-    >>> service = fit.service_life(read_blocks("year.csv"), critical=0.5, scale=lognorm(0.1))
+    >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+    >>> service = fit.service_life(bf.read_blocks("year.csv"))
     >>> service.life(0.1).median()  # the B10 life, in years
     >>> service.predictive_probability([5, 25])
     >>> print(*service.notes)
@@ -85,7 +86,10 @@ class ServiceLife:
 
         Examples
         --------
-        >>> print(service.life(0.1).median().item(), service.unit)
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
+        >>> service.unit
+        'passes'
         """
         return unit_of(self._loading.load)
 
@@ -97,7 +101,11 @@ class ServiceLife:
 
         Examples
         --------
-        >>> max(service.shares, key=service.shares.get)  # the road that does the damage
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> storm = bf.Blocks(stress=[150], cycles=[1e4])
+        >>> loads = {"usual": bf.read_blocks("year.csv"), "storm": storm}
+        >>> duty = bf.Duty("years", loads, shares={"usual": 0.9, "storm": 0.1})
+        >>> fit.service_life(duty).shares
         """
         load, found = self._loading.load, self._review.shares
         return duty.by_load(load, found) if isinstance(load, Duty) else {"load": 1.0}
@@ -141,8 +149,20 @@ class ServiceLife:
         Its spread over the draws shows how well that share is known. For its mean take
         `predictive_probability`, since few draws carry a small one.
 
+        Parameters
+        ----------
+        at
+            The service so far, in `unit`.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the dimensions of `at`.
+
         Examples
         --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
         >>> service.failure_probability(25).quantile([0.05, 0.95])
         """
         own = self._lifetime
@@ -157,8 +177,20 @@ class ServiceLife:
     def life(self, probability: ArrayLike = 0.5) -> xr.DataArray:
         """The passes by which the share `probability` of the parts has failed, per draw.
 
+        Parameters
+        ----------
+        probability
+            The share of the parts that has failed.
+
+        Returns
+        -------
+        DataArray
+            In `unit`, over (chain, draw) and the dimensions of `probability`.
+
         Examples
         --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
         >>> service.life(0.1).median()  # B10
         """
         own = self._lifetime
@@ -172,8 +204,22 @@ class ServiceLife:
     def design_life(self, reliability: ArrayLike = 0.9, confidence: float = 0.9) -> xr.DataArray:
         """The passes that the share `reliability` of the parts reaches, with this confidence.
 
+        Parameters
+        ----------
+        reliability
+            The share of the parts that survives.
+        confidence
+            The posterior probability that the true value is at least the result.
+
+        Returns
+        -------
+        DataArray
+            In `unit`, over the dimensions of `reliability`.
+
         Examples
         --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
         >>> service.design_life(reliability=0.99, confidence=0.9)
         """
         if not self._field.is_posterior:
@@ -190,8 +236,20 @@ class ServiceLife:
         It holds far in the tail too. The coordinate `monte_carlo_error` is its standard error,
         and a warning tells if that is large.
 
+        Parameters
+        ----------
+        at
+            The service so far, in `unit`.
+
+        Returns
+        -------
+        DataArray
+            Over the dimensions of `at`.
+
         Examples
         --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
         >>> risk = service.predictive_probability(25)
         >>> float(risk), float(risk["monte_carlo_error"])
         """
@@ -207,9 +265,21 @@ class ServiceLife:
     def predictive_life(self, probability: ArrayLike = 0.5) -> xr.DataArray:
         """The passes at which `predictive_probability` is reached, with their `monte_carlo_error`.
 
+        Parameters
+        ----------
+        probability
+            That one part has failed.
+
+        Returns
+        -------
+        DataArray
+            In `unit`, over the dimensions of `probability`.
+
         Examples
         --------
-        >>> service.predictive_life(1e-4)
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
+        >>> service.predictive_life(1e-3)
         """
         shares = self._pooled(probability=probability)
         with self._working():
@@ -227,12 +297,25 @@ class ServiceLife:
     def allowable_scale(self, at: float, probability: float = 1e-3) -> Estimated:
         """The factor on all stresses at which `predictive_probability(at)` is `probability`.
 
-        It comes on top of `scale`, so an uncertain one keeps its scatter. It is a float with the
-        attribute `monte_carlo_error`.
+        It comes on top of `scale`, so an uncertain one keeps its scatter.
+
+        Parameters
+        ----------
+        at
+            The service that is required, in `unit`.
+        probability
+            The target.
+
+        Returns
+        -------
+        float
+            It has the attribute `monte_carlo_error`.
 
         Examples
         --------
-        >>> service.allowable_scale(25, probability=1e-4)
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
+        >>> service.allowable_scale(25, probability=1e-3)
         """
         at = at.item() if isinstance(at, xr.DataArray) and at.size == 1 else at
         check_positive(at=at)
@@ -261,7 +344,9 @@ class ServiceLife:
 
         Examples
         --------
-        >>> service.table(until=25, every=1).query("reliability_index < 3.3")
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
+        >>> service.table(until=25, every=5).query("reliability_index < 3.3")
         """
         ends = periods.ends_of(until, every)
         with self._working():
@@ -294,7 +379,9 @@ class ServiceLife:
 
         Examples
         --------
-        >>> service.failures(200_000, fleet=50_000).quantile([0.05, 0.5, 0.95])
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
+        >>> service.failures(25, fleet=400).quantile([0.05, 0.5, 0.95])
         """
         fleet, rng = (
             check_count("fleet", fleet),
@@ -331,7 +418,9 @@ class ServiceLife:
 
         Examples
         --------
-        >>> service.equivalent_load(slope=5, cycles=2e6, at=200_000)
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
+        >>> service.equivalent_load(slope=3, cycles=2e6, at=25)
         """
         check_positive(slope=slope, cycles=cycles, at=at)
         load, counts = one_pass(self._lifetime)
@@ -375,9 +464,11 @@ class ServiceLife:
 
         Examples
         --------
+        >>> import pandas as pd
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
         >>> fleet = pd.DataFrame({"life": [15, 11], "runout": [1, 0], "count": [39, 1]})
-        >>> later = service.update(fleet, seed=1)
-        >>> later.update("rig.csv", load=read_blocks("rig_load.csv")).life(0.1).median()
+        >>> service.update(fleet, seed=1).life(0.1).median()
         """
         return updated(self, [Given(table, load, reading)], seed)
 
@@ -402,8 +493,10 @@ class ServiceLife:
             With it, the target is that at most that share fails, with this confidence.
         parts
             The numbers of parts to plan for.
-        load, scale
-            The rig's load, by default the service's own, and a factor on it.
+        load
+            The rig's load. By default the service's own.
+        scale
+            A factor on that load.
         shape
             The Weibull shape that the customary rule supposes.
 
@@ -417,7 +510,9 @@ class ServiceLife:
 
         Examples
         --------
-        >>> service.plan_rig(200_000, 0.01, load=read_blocks("rig_load.csv"), parts=[3, 6])
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
+        >>> service.plan_rig(25, probability=0.01, parts=[3, 6], scale=1.5)
         """
         check_positive(at=at)
         sure = None if confidence is None else check_fraction("confidence", confidence)
@@ -427,8 +522,19 @@ class ServiceLife:
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Plot the failure probability against the service, on log axes, with its 90% band.
 
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
         Examples
         --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> service = fit.service_life(bf.read_blocks("year.csv"))
         >>> service.plot()
         """
         with self._working():

@@ -49,6 +49,13 @@ class StandardCurve:
         levels and repeated tests, and for a fixed slope or a quadratic.
     warnings
         What speaks against the curve.
+    data
+        The tests.
+
+    Examples
+    --------
+    >>> curve = bf.standard_curve("welds.csv", "tolerance")
+    >>> curve.slope, curve.sd, curve.convention
     """
 
     def __init__(self, data: Specimens, choice: Choice) -> None:
@@ -118,19 +125,83 @@ class StandardCurve:
         return self._flagged(stress, stress, name)
 
     def life(self, stress: ArrayLike) -> xr.DataArray:
-        """The median life."""
+        """The median life.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+
+        Returns
+        -------
+        DataArray
+            Over the dimensions of `stress`, with the coordinate `extrapolated`.
+
+        Examples
+        --------
+        >>> curve = bf.standard_curve("welds.csv", "tolerance")
+        >>> curve.life(stress=[150, 200])
+        """
         return self._lives(self._procedure.regression.mean, stress, "life")
 
     def strength(self, cycles: ArrayLike) -> xr.DataArray:
-        """The stress at which the median life is `cycles`."""
+        """The stress at which the median life is `cycles`.
+
+        Parameters
+        ----------
+        cycles
+            The life.
+
+        Returns
+        -------
+        DataArray
+            Over the dimensions of `cycles`, with the coordinate `extrapolated`.
+
+        Examples
+        --------
+        >>> curve = bf.standard_curve("welds.csv", "tolerance")
+        >>> curve.strength(cycles=5e5)
+        """
         return self._strengths(self._procedure.regression.mean, cycles, "strength")
 
     def design_life(self, stress: ArrayLike) -> xr.DataArray:
-        """The life on the bound that `convention` names."""
+        """The life on the bound that `convention` names.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+
+        Returns
+        -------
+        DataArray
+            Over the dimensions of `stress`, with the coordinate `extrapolated`.
+
+        Examples
+        --------
+        >>> curve = bf.standard_curve("welds.csv", "tolerance")
+        >>> curve.design_life(stress=[150, 200])
+        """
         return self._lives(self._bound, stress, "design_life")
 
     def design_strength(self, cycles: ArrayLike = CLASSING_CYCLES) -> xr.DataArray:
-        """The stress on that bound. It is NaN where the bound turns back before `cycles`."""
+        """The stress on that bound. It is NaN where the bound turns back before `cycles`.
+
+        Parameters
+        ----------
+        cycles
+            The life.
+
+        Returns
+        -------
+        DataArray
+            Over the dimensions of `cycles`, with the coordinate `extrapolated`.
+
+        Examples
+        --------
+        >>> curve = bf.standard_curve("welds.csv", "tolerance")
+        >>> curve.design_strength(cycles=2e5)
+        """
         return self._strengths(self._bound, cycles, "design_strength")
 
     @property
@@ -142,6 +213,20 @@ class StandardCurve:
         """The `lower` and `upper` life of the confidence band for the whole median curve.
 
         Its confidence is E739's, or 95% for the other methods.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+
+        Returns
+        -------
+        Dataset
+            Over the dimensions of `stress`.
+
+        Examples
+        --------
+        >>> bf.standard_curve("welds.csv", "e739").band(stress=[150, 200])
         """
         median, line = self.life(stress), self._procedure.regression
         level = self._choice.confidence if self.method == "e739" else None
@@ -149,7 +234,22 @@ class StandardCurve:
         return xr.Dataset({"lower": median / width, "upper": median * width})
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Plot the tests, the median curve with its band, and the design curve."""
+        """Plot the tests, the median curve with its band, and the design curve.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> curve = bf.standard_curve("welds.csv", "tolerance")
+        >>> curve.plot()
+        """
         stress = np.geomspace(self._stress.min(), self._stress.max(), 60)
         design = {self._choice.label: self.design_life(stress)} if self._procedure.margin else {}
         curves = {"median": self.life(stress), **design}
@@ -179,6 +279,8 @@ def standard_curve(
 
     Parameters
     ----------
+    data
+        Specimens, or a file or DataFrame to read them from.
     method
         "e739": the median line, its 95% band and the linearity test. "tolerance": a bound on the
         line, R90C90 by default. "characteristic": the welders' parallel line, R95C75 by default.
@@ -192,6 +294,15 @@ def standard_curve(
         For the tolerance bound, a quadratic in log10 S in place of the line.
     predictive
         For the two bounds, Student's bound on one more test in place of a confidence.
+
+    Returns
+    -------
+    StandardCurve
+
+    Examples
+    --------
+    >>> curve = bf.standard_curve("welds.csv", "characteristic", slope=3)
+    >>> curve.characteristic_strength, curve.convention
     """
     flags = bool(quadratic), bool(predictive)
     choice = Choice(method, slope, reliability, confidence, *flags).completed()

@@ -61,6 +61,25 @@ class Material:
         The coefficient of variation of independent properties: one for all, or seven.
     covariance
         Or their 7 × 7 covariance matrix, in the order above.
+
+    Attributes
+    ----------
+    law
+        The `mean` and `covariance` of those seven, and of ln of a factor on the life, which carries
+        a fit's scatter.
+
+    Examples
+    --------
+    >>> manten = bf.Material(
+    ...     modulus=206e3,
+    ...     cyclic_coefficient=1200,
+    ...     cyclic_exponent=0.2,
+    ...     strength_coefficient=917,
+    ...     strength_exponent=-0.095,
+    ...     ductility_coefficient=0.26,
+    ...     ductility_exponent=-0.47,
+    ...     variation=0.075,
+    ... )
     """
 
     def __init__(
@@ -94,7 +113,27 @@ class Material:
     ) -> "Material":
         """The posterior of a `CoffinManson` fit, with the specimens' scatter about its curve.
 
-        Without K' and n', each draw takes the compatible n' = b / c and K' = σ'f / ε'f^n'.
+        Parameters
+        ----------
+        fit
+            The result of `CoffinManson().fit`.
+        modulus
+            E, in the unit of the load.
+        cyclic_coefficient, cyclic_exponent
+            K' and n': both, or neither. Without them, each draw takes the compatible n' = b / c and
+            K' = σ'f / ε'f^n'.
+        seed
+            Of the specimens' scatter.
+
+        Returns
+        -------
+        Material
+            Its properties are the draws, and not a normal law.
+
+        Examples
+        --------
+        >>> fit = bf.CoffinManson().fit("strains.csv", seed=1)
+        >>> material = bf.Material.from_fit(fit, modulus=206e3)
         """
         found = getattr(fit, "parameters", {})
         if not all(name in found and found[name].ndim for name in ("elastic", "plastic")):
@@ -114,7 +153,19 @@ class Material:
         return material
 
     def summary(self) -> pd.DataFrame:
-        """Each property's mean and standard deviation."""
+        """Each property's mean and standard deviation.
+
+        Returns
+        -------
+        DataFrame
+            `mean` and `sd` by property. The last row, `log_life_factor`, is a fit's scatter.
+
+        Examples
+        --------
+        >>> fit = bf.CoffinManson().fit("strains.csv", seed=1)
+        >>> material = bf.Material.from_fit(fit, modulus=206e3)
+        >>> material.summary()
+        """
         columns = {"mean": self.law.mean, "sd": np.sqrt(np.diag(self.law.covariance))}
         return pd.DataFrame(columns, index=[*PROPERTIES, "log_life_factor"])
 
