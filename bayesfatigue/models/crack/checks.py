@@ -86,6 +86,12 @@ class CrackChecks:
         last, given those before; `pareto_k`; and whether it was `refitted`, and is `suspect`.
     suspects
         The paths that the others call very unlikely. They stay in the fit.
+
+    Examples
+    --------
+    >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+    >>> checks = fit.check(refits=0)
+    >>> checks.verdicts, checks.suspects
     """
 
     def __init__(
@@ -125,5 +131,21 @@ class CrackChecks:
         return "\n".join(lines)
 
     def plot_loo_pit(self, *, ax: Axes | None = None) -> Axes:
-        """Plot the distribution of the paths' `pit` against the uniform one."""
+        """Plot the distribution of the paths' `pit` against the uniform one.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> checks = fit.check(refits=0)
+        >>> checks.plot_loo_pit()
+        """
         return check_plots.loo_pit(self._pit.to_numpy(), ax)

@@ -60,7 +60,13 @@ def _readings(
 
 
 class CrackFit(Posterior[CrackPaths]):
-    """Made by `CrackGrowth.fit` or by `load`. Lengths are in the unit of the readings."""
+    """Made by `CrackGrowth.fit` or by `load`. Lengths are in the unit of the readings.
+
+    Examples
+    --------
+    >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+    >>> fit.remaining_life(36, probability=0.05, measured_cycles=55e3, measured_length=20)
+    """
 
     _field: CrackField
 
@@ -120,7 +126,25 @@ class CrackFit(Posterior[CrackPaths]):
         return found.assign_coords(template.coords)
 
     def cycles_to(self, crack_length: ArrayLike, probability: ArrayLike = 0.5) -> xr.DataArray:
-        """The cycles by which the share `probability` of new parts has that length, per draw."""
+        """The cycles by which the share `probability` of new parts has that length, per draw.
+
+        Parameters
+        ----------
+        crack_length
+            The length to reach.
+        probability
+            The share of the parts that has reached it.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> fit.cycles_to(30, probability=0.1).median()
+        """
         given = arguments(self._field, crack_length=crack_length, probability=probability)
         length, share = given.values()
         if self._wanders:
@@ -133,7 +157,25 @@ class CrackFit(Posterior[CrackPaths]):
         return self._marked(cycles, "cycles", crack_length=length)
 
     def crack_length(self, cycles: ArrayLike, probability: ArrayLike = 0.5) -> xr.DataArray:
-        """The length that the share `probability` of new parts is still below, per draw."""
+        """The length that the share `probability` of new parts is still below, per draw.
+
+        Parameters
+        ----------
+        cycles
+            Counted from a part's first cycle.
+        probability
+            The share of the parts whose crack is shorter.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> fit.crack_length(cycles=5e4, probability=0.9).median()
+        """
         count, share = arguments(self._field, cycles=cycles, probability=probability).values()
         if self._wanders:
             logs = self._per_draw(self._percentiles.log_length, count, share)
@@ -163,7 +205,25 @@ class CrackFit(Posterior[CrackPaths]):
     def predictive_cycles(
         self, crack_length: ArrayLike, probability: ArrayLike = 0.5
     ) -> xr.DataArray:
-        """A quantile of a new part's cycles to a length, with scatter and uncertainty pooled."""
+        """A quantile of a new part's cycles to a length, with scatter and uncertainty pooled.
+
+        Parameters
+        ----------
+        crack_length
+            The length to reach.
+        probability
+            That the part has reached it.
+
+        Returns
+        -------
+        DataArray
+            Over the arguments' dimensions.
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> fit.predictive_cycles(30, probability=[0.05, 0.5, 0.95])
+        """
         parts = (
             partial(forecast.of_new_parts, self._paths)
             if self._wanders
@@ -215,8 +275,28 @@ class CrackFit(Posterior[CrackPaths]):
     ) -> xr.DataArray:
         """A quantile of the cycles from a part's last reading until its crack has `crack_length`.
 
-        `measured_cycles` and `measured_length` are one reading of the part, or lists of several.
-        For a part of unknown age, give its length alone.
+        Parameters
+        ----------
+        crack_length
+            The critical length.
+        probability
+            That the crack has reached it.
+        measured_cycles
+            The part's cycles at each reading, counted from its first cycle. For a part of unknown
+            age, leave them out and give one length.
+        measured_length
+            One reading of the part's crack, or a list of several.
+
+        Returns
+        -------
+        DataArray
+            Over the dimensions of `crack_length` and `probability`.
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> fit.remaining_life(36, 0.05, measured_cycles=[32e3, 55e3], measured_length=[14, 20])
+        >>> fit.remaining_life(36, 0.05, measured_length=20)  # a part of unknown age
         """
         ages, lengths = _readings(measured_cycles, measured_length, crack_length)
         if self._wanders or ages is None:
@@ -239,6 +319,27 @@ class CrackFit(Posterior[CrackPaths]):
         """That a measured crack reaches `crack_length` within `cycles` more, per draw.
 
         Its mean over the draws is the probability for that part, all uncertainty included.
+
+        Parameters
+        ----------
+        crack_length
+            The critical length.
+        cycles
+            Counted from the last reading.
+        measured_cycles
+            The part's cycles at its readings, as for `remaining_life`.
+        measured_length
+            Those readings, as for `remaining_life`.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the dimensions of `crack_length` and `cycles`.
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> fit.failure_probability(36, 2e4, measured_cycles=55e3, measured_length=20).mean()
         """
         length, count = arguments(self._field, crack_length=crack_length, cycles=cycles).values()
         part = self._part(measured_cycles, measured_length, crack_length)
@@ -257,6 +358,27 @@ class CrackFit(Posterior[CrackPaths]):
         """The cycles until a measured crack has reached `crack_length` with this probability.
 
         They are 0, with a warning, if the noise of the reading alone makes it that likely.
+
+        Parameters
+        ----------
+        crack_length
+            The critical length.
+        probability
+            The risk that is accepted.
+        measured_cycles
+            The part's cycles at its readings, as for `remaining_life`.
+        measured_length
+            Those readings, as for `remaining_life`.
+
+        Returns
+        -------
+        DataArray
+            Over the dimensions of `crack_length` and `probability`.
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> fit.inspection_interval(36, 0.001, measured_cycles=55e3, measured_length=20)
         """
         part = self._part(measured_cycles, measured_length, crack_length)
         return self._left(part, crack_length, probability, "inspection_interval")
@@ -264,7 +386,22 @@ class CrackFit(Posterior[CrackPaths]):
     def check(self, *, refits: int = 3, progress: bool | None = None) -> CrackChecks:
         """Predict each path from the others. Each failure also warns.
 
-        `refits` is the most exact refits, for paths that importance sampling cannot leave out.
+        Parameters
+        ----------
+        refits
+            The most exact refits, for paths that importance sampling cannot leave out.
+        progress
+            Whether the refits show a progress bar.
+
+        Returns
+        -------
+        CrackChecks
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> checks = fit.check(refits=0)
+        >>> print(checks)
         """
         found = CrackChecks(self, self._paths, check_count("refits", refits, 0), progress)
         for text in failures(found.verdicts):
@@ -272,7 +409,22 @@ class CrackFit(Posterior[CrackPaths]):
         return found
 
     def plot_paths(self, *, ax: Axes | None = None) -> Axes:
-        """The readings, the percentile curves, and the band of a new part."""
+        """The readings, the percentile curves, and the band of a new part.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> fit.plot_paths()
+        """
         return report.plot_paths(self.data, self.predictive_cycles, self.cycles_to, ax)
 
     def plot_forecast(
@@ -284,7 +436,30 @@ class CrackFit(Posterior[CrackPaths]):
         measured_length: ArrayLike,
         ax: Axes | None = None,
     ) -> Axes:
-        """One part's readings, its way to `crack_length`, and its inspection at `probability`."""
+        """One part's readings, its way to `crack_length`, and its inspection at `probability`.
+
+        Parameters
+        ----------
+        crack_length
+            The critical length.
+        probability
+            The risk that is accepted until the inspection.
+        measured_cycles
+            The part's cycles at its readings, as for `remaining_life`.
+        measured_length
+            Those readings, as for `remaining_life`.
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> fit.plot_forecast(36, measured_cycles=[32e3, 55e3], measured_length=[14, 20])
+        """
         check_positive(crack_length=crack_length)
         ages, lengths = _readings(measured_cycles, measured_length, crack_length)
         part, levels = (
@@ -298,7 +473,18 @@ class CrackFit(Posterior[CrackPaths]):
         return report.plot_forecast(self.data, (ages, lengths), ahead, left, probability, ax)
 
     def report(self, path: PathLike) -> None:
-        """Write a self-contained HTML report."""
+        """Write a self-contained HTML report.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+
+        Examples
+        --------
+        >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+        >>> fit.report("paths.html")
+        """
         check_destination(path)
         checks = CrackChecks(self, self._paths, 0, False) if self._wanders else None
         finding, parts = report.sections(self.data, self.predictive_cycles, self.plot_paths, checks)

@@ -73,7 +73,13 @@ def _refuse_copies(paths: CrackPaths) -> None:
 class CrackGrowth(Specification[CrackPaths, WanderSpace, CrackFit]):
     """Crack length against cycles at one load. Each specimen wanders about the mean curve.
 
-    The paper's curves give that curve's shape, and the paths may make it depart from them.
+    The paper's curves give that curve's shape, and the paths may make it depart from them. Along
+    one of them, with the length a after N cycles, V is constant:
+
+        Model 1:  V = ln a - gamma ln N
+        Model 2:  V = (M - ln N)(ln a - log_threshold)
+
+    Between specimens V has a law for maxima.
 
     Parameters
     ----------
@@ -83,6 +89,17 @@ class CrackGrowth(Specification[CrackPaths, WanderSpace, CrackFit]):
         Of the paper's curves: 1 for straight lines in ln a and ln N, 2 for hyperbolas.
     form
         "weibull" or "gumbel": the law of the specimens in the paper's parameters.
+
+    References
+    ----------
+    A. Fernández-Canteli, E. Castillo, M. López-Aenlle and S. Seitl, Using statistical compatibility
+    to derive advanced probabilistic fatigue models, Procedia Engineering 2, 1131-1140, 2010.
+    Equations (14) and (15), here in ln a and ln N.
+
+    Examples
+    --------
+    >>> fit = bf.CrackGrowth().fit("paths.csv", seed=1)
+    >>> fit.inspection_interval(36, probability=0.001, measured_length=20)
     """
 
     name = _prior_table = "crack-growth"
@@ -167,7 +184,22 @@ class CrackGrowth(Specification[CrackPaths, WanderSpace, CrackFit]):
         return []  # The mean curve and the wander follow the paths. `check` leaves them out.
 
     def pymc_model(self, data: CrackPaths | Source) -> "pm.Model":
-        """The paper's curves, with the wandering paths as the submodel "wander"."""
+        """The paper's curves, with the wandering paths as the submodel "wander".
+
+        Parameters
+        ----------
+        data
+            CrackPaths, or a file or DataFrame to read them from.
+
+        Returns
+        -------
+        pymc.Model
+
+        Examples
+        --------
+        >>> model = bf.CrackGrowth().pymc_model("paths.csv")
+        >>> model.free_RVs
+        """
         from bayesfatigue.sampling.graph import build_model
 
         problem = self._prepare(data)

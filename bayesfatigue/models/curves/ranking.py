@@ -113,8 +113,22 @@ def fit_curve(data: Specimens, name: str) -> Estimate:
 def rank_curves(data: Specimens | Source) -> pd.DataFrame:
     """Fit nine S-N curves from the literature, with lognormal scatter, and rank them by AIC.
 
-    Returns one row per curve, best first: its number of `parameters`, `log_likelihood`, `aic`,
-    `delta_aic`, the `estimate` to predict with, and a `note` on a limit or on why it has no fit.
+    Parameters
+    ----------
+    data
+        Specimens, or a file or DataFrame to read them from.
+
+    Returns
+    -------
+    DataFrame
+        One row per curve, best first: its number of `parameters`, `log_likelihood`, `aic`,
+        `delta_aic`, the `estimate` to predict with, and a `note` on a limit or on why it has no
+        fit.
+
+    Examples
+    --------
+    >>> ranked = bf.rank_curves("welds.csv")
+    >>> ranked["estimate"].iloc[0].life(stress=150)
     """
     specimens = single_stress(as_specimens(data), "of a single curve")
     check_failures(specimens)

@@ -48,6 +48,12 @@ class SeriesComparison:
         Each series' own Fit, by its name, in the table's order.
     data, diagnostics, seed, warnings
         As for a Fit, of all series together.
+
+    Examples
+    --------
+    >>> found = bf.compare_series("heats.csv", by="heat", seed=1)
+    >>> found["A"].design_life(stress=250)  # a series' own Fit
+    >>> found.new_series.design_strength(cycles=2e6)
     """
 
     def __init__(
@@ -77,7 +83,27 @@ class SeriesComparison:
         cycles: ArrayLike = CLASSING_CYCLES,
         probability: ArrayLike = 0.5,
     ) -> xr.DataArray:
-        """The strength of `first` over that of `second`, per draw. By default of the medians."""
+        """The strength of `first` over that of `second`, per draw. By default of the medians.
+
+        Parameters
+        ----------
+        first, second
+            The names of two series.
+        cycles
+            The life at which the strengths are compared.
+        probability
+            The share of the parts that fails at those strengths.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the dimensions of `cycles` and `probability`.
+
+        Examples
+        --------
+        >>> found = bf.compare_series("heats.csv", by="heat", seed=1)
+        >>> found.strength_ratio("A", "B", cycles=2e6).quantile([0.05, 0.5, 0.95])
+        """
         for name in (name for name in (first, second) if self[name].data.runout.all()):
             warn(f"No specimen of {name!r} failed, so this ratio is the prior's.", DataWarning)
         over, under = (self[name].strength(cycles, probability) for name in (first, second))
@@ -90,6 +116,24 @@ class SeriesComparison:
 
         A series without a failure has no ratio: it is NaN. So is the probability, unless that
         series survived tests which the other would not have.
+
+        Parameters
+        ----------
+        cycles
+            The life at which the strengths are compared.
+        probability
+            The share of the parts that fails at those strengths.
+
+        Returns
+        -------
+        DataFrame
+            Per pair: `first` and `second`; the ratio's `median`, `lower` and `upper`;
+            `probability_stronger`; and whether either strength is `extrapolated`.
+
+        Examples
+        --------
+        >>> found = bf.compare_series("heats.csv", by="heat", seed=1)
+        >>> found.pairs(cycles=2e6)
         """
         check_positive(cycles=cycles, probability=probability)
         each = {name: fit.strength(cycles, probability) for name, fit in self.fits.items()}
@@ -128,11 +172,41 @@ class SeriesComparison:
         return pd.DataFrame({kind: floats(summarise(own)) for kind, own in each.items()}).T
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Plot each series' tests and median curve, with its 90% credible band."""
+        """Plot each series' tests and median curve, with its 90% credible band.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> found = bf.compare_series("heats.csv", by="heat", seed=1)
+        >>> found.plot()
+        """
         return plots.together(self.fits, self.data, ax)
 
     def pymc_model(self, batches: bool = False) -> "pm.Model":
-        """The PyMC model of the series' own fits, or with `batches` that of the new series."""
+        """The PyMC model of the series' own fits, or with `batches` that of the new series.
+
+        Parameters
+        ----------
+        batches
+            Whether the series' strengths are drawn from one law, as for `new_series`.
+
+        Returns
+        -------
+        pymc.Model
+
+        Examples
+        --------
+        >>> found = bf.compare_series("heats.csv", by="heat", seed=1)
+        >>> found.pymc_model().free_RVs
+        """
         from bayesfatigue.sampling.graph import build_model
 
         return build_model(self._model.space(self._series, batches))
@@ -152,8 +226,7 @@ def compare_series(
 ) -> SeriesComparison:
     """Fit several series together: heats, batches, treatments or suppliers.
 
-    They lend each other what they show of the slope, the scatter and the curve's form. The other
-    arguments are those of a model's `fit`.
+    They lend each other what they show of the slope, the scatter and the curve's form.
 
     Parameters
     ----------
@@ -162,6 +235,29 @@ def compare_series(
         series; or a dict of tests by the series' names.
     by
         The column that names each test's series. It may be left out if one plainly does.
+    priors
+        As for `WeibullField`. The tables that count are `fan` and `series`.
+    seed
+        Makes the result repeatable, as for a model's `fit`.
+    draws
+        Kept draws per chain, as for a model's `fit`.
+    tune
+        Tuning draws per chain, as for a model's `fit`.
+    chains
+        The number of chains, as for a model's `fit`.
+    target_accept
+        NUTS's target acceptance, as for a model's `fit`.
+    progress
+        Whether to show progress bars, as for a model's `fit`.
+
+    Returns
+    -------
+    SeriesComparison
+
+    Examples
+    --------
+    >>> found = bf.compare_series("heats.csv", by="heat", seed=1)
+    >>> found.pairs(cycles=2e6)
     """
     settings = Settings.checked(seed, draws, tune, chains, target_accept)
     found = SeriesComparison(grouped(data, by), SeriesModel(priors), settings, progress)

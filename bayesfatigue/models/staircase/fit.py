@@ -38,7 +38,13 @@ def observed(data: Outcomes) -> Observed:
 
 
 class StaircaseFit(Posterior[Outcomes]):
-    """Made by `Staircase.fit` or by `load`. Everything holds at the stopping count."""
+    """Made by `Staircase.fit` or by `load`. Everything holds at the stopping count.
+
+    Examples
+    --------
+    >>> fit = bf.Staircase().fit("staircase.csv", seed=1)
+    >>> fit.strength().median(), fit.dixon_mood, fit.prior_share
+    """
 
     def __init__(self, idata: xr.DataTree) -> None:
         super().__init__(idata)
@@ -59,20 +65,72 @@ class StaircaseFit(Posterior[Outcomes]):
         return f"<StaircaseFit on {len(self.data)} tests; diagnostics {self.diagnostics}>"
 
     def strength(self, probability: ArrayLike = 0.5) -> xr.DataArray:
-        """The stress at which the share `probability` of parts fails, per draw."""
+        """The stress at which the share `probability` of parts fails, per draw.
+
+        Parameters
+        ----------
+        probability
+            The share of the parts that has failed.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the dimensions of `probability`.
+
+        Examples
+        --------
+        >>> fit = bf.Staircase().fit("staircase.csv", seed=1)
+        >>> fit.strength(probability=0.1).median()
+        """
         share = arguments(self._field, probability=probability)["probability"]
         return result(self._field.strength(0.0, log_hazard_of(share)), "strength")
 
     def design_strength(
         self, reliability: ArrayLike = 0.9, confidence: float = 0.9
     ) -> xr.DataArray:
-        """The stress that the share `reliability` of parts bears, with the given confidence."""
+        """The stress that the share `reliability` of parts bears, with the given confidence.
+
+        Parameters
+        ----------
+        reliability
+            The share of the parts that survives.
+        confidence
+            The posterior probability that the true value is at least the result.
+
+        Returns
+        -------
+        DataArray
+            Over the dimensions of `reliability`.
+
+        Examples
+        --------
+        >>> fit = bf.Staircase().fit("staircase.csv", seed=1)
+        >>> fit.design_strength(reliability=0.9, confidence=0.9)
+        """
         share = 1 - arguments(self._field, reliability=reliability)["reliability"]
         level = design_level(confidence, self._field.template.size)
         return quantile(self.strength(share), level).rename("design_strength")
 
     def failure_probability(self, stress: ArrayLike) -> xr.DataArray:
-        """Per draw. Its mean over the draws is the probability for one part."""
+        """The probability of failure before the stopping count, per draw.
+
+        Its mean over the draws is the probability for one part.
+
+        Parameters
+        ----------
+        stress
+            In the measure and the unit of the tests.
+
+        Returns
+        -------
+        DataArray
+            Over (chain, draw) and the dimensions of `stress`.
+
+        Examples
+        --------
+        >>> fit = bf.Staircase().fit("staircase.csv", seed=1)
+        >>> fit.failure_probability(stress=280).mean()
+        """
         log_hazard = self._field.log_hazard(arguments(self._field, stress=stress), 0.0)
         return result(probability_of(log_hazard), "failure_probability")
 
@@ -117,17 +175,68 @@ class StaircaseFit(Posterior[Outcomes]):
         stress_limits: Sequence[float] | None = None,
         seed: int = 0,
     ) -> Plan:
-        """The next levels that narrow the design strength most; for the median, reliability=0.5."""
+        """The next levels that narrow the design strength most; for the median, reliability=0.5.
+
+        Parameters
+        ----------
+        tests
+            How many to plan.
+        reliability
+            Of that strength.
+        stress_limits
+            The lowest and the highest stress. By default two steps beyond the tested ones.
+        seed
+            Of the simulated outcomes.
+
+        Returns
+        -------
+        Plan
+
+        Examples
+        --------
+        >>> fit = bf.Staircase().fit("staircase.csv", seed=1)
+        >>> fit.plan(tests=2).tests
+        """
         return plan_levels(self._field, self.data, Request(tests, reliability, stress_limits, seed))
 
     def plot_staircase(
         self, reliability: float = 0.9, confidence: float = 0.9, *, ax: Axes | None = None
     ) -> Axes:
-        """Plot the outcomes in the table's order, with the median and the design strength."""
+        """Plot the outcomes in the table's order, with the median and the design strength.
+
+        Parameters
+        ----------
+        reliability, confidence
+            Of the design strength.
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.Staircase().fit("staircase.csv", seed=1)
+        >>> fit.plot_staircase()
+        """
         return report.plot_staircase(self, reliability, confidence, ax)
 
     def report(self, path: PathLike, *, reliability: float = 0.9, confidence: float = 0.9) -> None:
-        """Write a self-contained HTML report."""
+        """Write a self-contained HTML report.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        reliability, confidence
+            Of the design strength.
+
+        Examples
+        --------
+        >>> fit = bf.Staircase().fit("staircase.csv", seed=1)
+        >>> fit.report("staircase.html")
+        """
         check_destination(path)
         design = check_fraction("reliability", reliability), confidence
         heading, findings = (

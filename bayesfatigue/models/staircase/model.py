@@ -78,6 +78,11 @@ def _with_step(prior: Distribution, data: Outcomes) -> Distribution:
 class Staircase(Specification[Outcomes | Specimens, StaircaseSpace, StaircaseFit]):
     """The strength at the count where tests are stopped, from failures and survivals alone.
 
+    A specimen fails if the stress S exceeds its own strength, which is log-logistic. `scatter` is
+    the standard deviation of ln strength:
+
+        P(failure) = 1 / (1 + exp(-π ln(S / median) / (√3 scatter)))
+
     The tests may come in any order and with any steps: the rule that chose each stress from the
     earlier outcomes does not enter a posterior. `fit` takes a file, a DataFrame, Specimens or the
     result of `read_staircase`.
@@ -87,6 +92,16 @@ class Staircase(Specification[Outcomes | Specimens, StaircaseSpace, StaircaseFit
     priors
         As for `WeibullField`. By default that of the scatter is centred between the step and the
         scatter of real fatigue limits.
+
+    References
+    ----------
+    The manual's page on staircases gives the grounds of the prior, and sets the model against Dixon
+    and Mood's customary figures.
+
+    Examples
+    --------
+    >>> fit = bf.Staircase().fit("staircase.csv", seed=1)
+    >>> fit.design_strength(reliability=0.9, confidence=0.9)
     """
 
     name = _prior_table = "staircase"

@@ -17,6 +17,16 @@ class BendersEstimate(Estimate):
     history
         Per iteration: the `box` factor k, `B`, `C`, the subproblem's `objective`, the master
         problem's `bound`, and whether the cut stayed `valid`.
+
+    References
+    ----------
+    E. Castillo, R. Mínguez, A. J. Conejo, B. Pérez and O. Fontenla, Estimating the Parameters of a
+    Fatigue Model Using Benders Decomposition.
+
+    Examples
+    --------
+    >>> estimate = bf.WeibullField().estimate(bf.datasets.holmen(), "benders-mle")
+    >>> estimate.history.tail()
     """
 
     def __init__(self, *values: Any, search: Any, **options: Any) -> None:
@@ -29,7 +39,22 @@ class BendersEstimate(Estimate):
         self.history = table[["box", "B", "C", "objective", "bound", "valid"]]
 
     def plot_bounds(self, *, ax: Axes | None = None) -> Axes:
-        """Plot the objective and its bound, iteration by iteration."""
+        """Plot the objective and its bound, iteration by iteration.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> estimate = bf.WeibullField().estimate(bf.datasets.holmen(), "benders-mle")
+        >>> estimate.plot_bounds()
+        """
         history, best = self.history, self.objective
         ax, steps = style.axes(ax), np.arange(1, len(history) + 1)
         ax.plot(steps, history["objective"], "o-", ms=3, color=style.BLUE, label="subproblem")
@@ -46,7 +71,22 @@ class BendersEstimate(Estimate):
         return ax
 
     def plot_surface(self, *, ax: Axes | None = None) -> Axes:
-        """Plot the objective over (B, C) in the last box, with the iterations."""
+        """Plot the objective over (B, C) in the last box, with the iterations.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default those of a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> estimate = bf.WeibullField().estimate(bf.datasets.holmen(), "benders-mle")
+        >>> estimate.plot_surface()
+        """
         history, box, best = self.history, self._result.box, self._result.best
         ax = style.axes(ax)
         B, C = (np.linspace(low, high, 45) for low, high in box)
