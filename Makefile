@@ -2,7 +2,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 DEMO_READY := .venv/.installed-for-demo
 
-.PHONY: demo test test-slow lint notebooks install
+.PHONY: demo test test-slow lint docs notebooks install
 
 demo: $(DEMO_READY)
 	$(BIN)/bayesfatigue demo --out demo
@@ -18,6 +18,11 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
+
+# Builds the manual and the reference as a site, in build/site. A warning is an error.
+docs: $(READY)
+	$(BIN)/python scripts/stage_site.py
+	$(BIN)/zensical build --config-file build/zensical.toml --clean --strict
 
 # Runs every notebook. Add ARGS=--inplace to store the new output.
 notebooks: $(READY)

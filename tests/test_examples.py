@@ -20,6 +20,8 @@ SLOW = (
     "checks.md",
     "series.md",
     "sign-off.md",
+    "pymc.md",
+    "updating.md",
     "code-curves.md",
 )
 

@@ -217,8 +217,12 @@ class Specification[Data, S: Target, Result: Posterior](ABC):
             Specimens (for crack growth, CrackPaths), or a file or DataFrame to read them from.
         seed
             Makes the result repeatable. Without one, a seed is drawn and kept in the Fit.
-        draws, tune, chains
-            Kept and tuning draws per chain, and the number of chains.
+        draws
+            Kept in each chain.
+        tune
+            Tuning draws in each chain.
+        chains
+            How many.
         target_accept
             NUTS's target acceptance. The default suits the model and the number of failures.
         progress
@@ -368,6 +372,21 @@ class Model(Specification[Specimens, Space, Fit]):
         """A classical point estimate. It ignores the priors.
 
         Raises `EstimationError` where the method has no answer for these tests.
+
+        Parameters
+        ----------
+        data
+            The tests, as for `fit`. Their lives must be exact.
+        method
+            One of the model's, which the manual's page on classical estimators lists.
+
+        Returns
+        -------
+        Estimate
+
+        Examples
+        --------
+        >>> bf.WeibullField().estimate(bf.datasets.holmen(), method="mle").parameters
         """
         specimens = as_specimens(data)
         if not self._methods:
@@ -382,7 +401,23 @@ class Model(Specification[Specimens, Space, Fit]):
         return result
 
     def check_priors(self, data: Specimens | Source, *, seed: int = 0) -> PriorChecks:
-        """Simulate the campaign from the priors alone, to see if they allow tests like these."""
+        """Simulate the campaign from the priors alone, to see if they allow tests like these.
+
+        Parameters
+        ----------
+        data
+            The tests, as for `fit`.
+        seed
+            Of the simulated campaigns.
+
+        Returns
+        -------
+        PriorChecks
+
+        Examples
+        --------
+        >>> bf.WeibullField().check_priors(bf.datasets.holmen()).verdicts
+        """
         problem, rng = self._prepare(data), np.random.default_rng(check_count("seed", seed, 0))
         if not len(problem.space.data):
             raise InputError("check_priors sets the priors against tests. Give some.")

@@ -142,14 +142,25 @@ def _doubt_of_slope(data: Specimens, slope: float) -> list[str]:
 
 
 class Basquin(Model):
-    """Basquin's line with lognormal lives: ln N = A - k ln S + sigma z, with z standard normal.
+    """Basquin's line with lognormal lives.
+
+        ln N = A - k ln S + sigma z,    z standard normal
 
     Parameters
     ----------
     priors
-        As for `WeibullField`.
+        A bundled set's name, a TOML file, or a dict of the priors to replace.
     slope
         A fixed k, such as the 3 of welded steel. The tests may then be at a single stress.
+
+    References
+    ----------
+    O. H. Basquin (1910), The exponential law of endurance tests, Proceedings of the ASTM 10.
+
+    Examples
+    --------
+    >>> fit = bf.Basquin().fit("welds.csv", seed=1)
+    >>> fit.summary()
     """
 
     name, _prior_table = "basquin", "basquin"
@@ -189,7 +200,26 @@ class Basquin(Model):
 
 
 class BasquinWeibull(Basquin):
-    """As `Basquin`, with Weibull lives of shape 1 / sigma. The line is that of 63.2% failed."""
+    """Basquin's line with Weibull lives. The line is that of 63.2% failed.
+
+        P(N, S) = 1 - exp(-(N / exp(A - k ln S))^(1 / sigma))
+
+    Parameters
+    ----------
+    priors
+        A bundled set's name, a TOML file, or a dict of the priors to replace.
+    slope
+        A fixed k, such as the 3 of welded steel. The tests may then be at a single stress.
+
+    References
+    ----------
+    O. H. Basquin (1910), The exponential law of endurance tests, Proceedings of the ASTM 10.
+
+    Examples
+    --------
+    >>> fit = bf.BasquinWeibull().fit("welds.csv", seed=1)
+    >>> fit.summary()
+    """
 
     name, _law = "basquin-weibull", "weibull"
     _title = "Basquin line with Weibull lives"

@@ -104,7 +104,9 @@ class CoffinMansonSpace(Space):
 
 
 class CoffinManson(Model):
-    """The strain-life curve Δε / 2 = elastic (2N)^b + plastic (2N)^c, with lognormal lives.
+    """The strain-life curve of Coffin, Manson and Basquin, with lognormal lives.
+
+        Δε / 2 = elastic (2N)^b + plastic (2N)^c
 
     `elastic` is σ'f / E, `plastic` is ε'f, and `sigma` the standard deviation of ln N. The tests
     must say whether their strain is a range or an amplitude. `Material.from_fit` takes the result.
@@ -113,6 +115,15 @@ class CoffinManson(Model):
     ----------
     priors
         As for `WeibullField`.
+
+    References
+    ----------
+    The compatibility models of Procedia Engineering 2 (2010), 1131-1140, equation (9).
+
+    Examples
+    --------
+    >>> fit = bf.CoffinManson().fit("strains.csv", seed=1)
+    >>> fit.summary()
     """
 
     name, _prior_table = "coffin-manson", "coffin-manson"

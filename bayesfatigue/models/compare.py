@@ -49,21 +49,36 @@ def compare(
 ) -> pd.DataFrame:
     """Rank models by how well they predict left-out tests, on the scale of ln N with run-outs.
 
-    Returns one row per model, best first: `elpd` and its `se`; the `difference` from the best and
-    its `difference_se`; the exact `refits` made and the tests still `unreliable`; whether the fit
-    is `ok`; and the design life at each load.
-
     Crack paths are left out whole. Their models are by default CrackGrowth's 2 and 1, and their
     design lives are to each `crack_length`, by default the longest read.
 
     Parameters
     ----------
+    data
+        Tests or crack paths: a file, a DataFrame, or already read.
     models
         Names, models, or fits of these same tests. By default, the models that suit the tests.
+    reliability, confidence
+        Of the design lives.
     refits
         The most exact refits per model, for tests that importance sampling cannot leave out.
+    seed
+        Of the fits.
+    progress
+        Whether to show progress bars.
     **where
         The loads for the design lives, as for `life`. By default, three tested ones.
+
+    Returns
+    -------
+    DataFrame
+        One row per model, best first: `elpd` and its `se`; the `difference` from the best and its
+        `difference_se`; the exact `refits` made and the tests still `unreliable`; whether the fit
+        is `ok`; and the design life at each load.
+
+    Examples
+    --------
+    >>> bf.compare("welds.csv", ["knee", "basquin"], refits=2, seed=1)
     """
     tests = data if isinstance(data, Specimens | CrackPaths) else tests_or_paths(data)
     if isinstance(models, str) or (models is not None and not len(models)):

@@ -121,14 +121,28 @@ class FanSpace(CentredSpace):
 class FanCurve(Model):
     """A curve with a bend of either sign, and a scatter that grows beyond about 10⁶ cycles.
 
-    It has no fatigue limit and no threshold. N0 and k are the median life and the slope at the
-    geometric mean of the tested stresses, and e^bend is the slope at long lives over that at short
-    ones. sigma is the deviation of ln N at short lives, and rho the rate at which the fan opens.
+        μ = ln N0 + x + tanh(bend / 2) (√(x² + 1.5²) - 1.5),    x = -k ln(S / S₀)
+        ln N = μ + sigma z / (π √(2 / 3)) + rho ln(1 + e^μ / 10⁶) (z + √(z² + 1) - 1)
+
+    A specimen at the percentile P has z = ln(3 P² / (1 - P²)). There is no fatigue limit and no
+    threshold. N0 and k are the median life and the slope at S₀, the geometric mean of the tested
+    stresses, and e^bend is the slope at long lives over that at short ones. sigma is the deviation
+    of ln N at short lives, and rho the rate at which the fan opens.
 
     Parameters
     ----------
     priors
         As for `WeibullField`. The default ones were learned from real campaigns.
+
+    References
+    ----------
+    The form is the package's own, chosen on real campaigns. See the manual's page on the model
+    average.
+
+    Examples
+    --------
+    >>> fit = bf.FanCurve().fit("welds.csv", seed=1)
+    >>> fit.summary()
     """
 
     name = _prior_table = "fan"

@@ -162,11 +162,26 @@ class FatigueLimitSpace(CentredSpace):
 
 
 class RandomFatigueLimit(Model):
-    """Pascual and Meeker's (1999) model, in which every specimen has its own fatigue limit γ.
+    """Pascual and Meeker's model, in which every specimen has its own fatigue limit γ.
 
         ln N = beta0 + beta1 ln(S - γ) + sigma z,    ln γ ~ Normal(mu_gamma, sigma_gamma)
 
-    Its damage rule is "miner". The argument `priors` is as for `WeibullField`.
+    Its damage rule is "miner".
+
+    Parameters
+    ----------
+    priors
+        A bundled set's name, a TOML file, or a dict of the priors to replace.
+
+    References
+    ----------
+    F. G. Pascual and W. Q. Meeker (1999), Estimating fatigue curves with the random fatigue-limit
+    model, Technometrics 41.
+
+    Examples
+    --------
+    >>> fit = bf.RandomFatigueLimit().fit("welds.csv", seed=1)
+    >>> fit.summary()
     """
 
     name = _prior_table = "random-fatigue-limit"

@@ -172,6 +172,16 @@ class KneeCurve(Model):
     ----------
     priors
         As for `WeibullField`. The default ones were learned from real campaigns.
+
+    References
+    ----------
+    The names are those of pyLife's Wöhler curve. The manual's page on the model average has the
+    grounds for the two laws.
+
+    Examples
+    --------
+    >>> fit = bf.KneeCurve().fit("welds.csv", seed=1)
+    >>> fit.summary()
     """
 
     name = _prior_table = "knee"

@@ -246,6 +246,10 @@ class CurveModel(Model):
     limit
         The name of a parameter that is an endurance limit, if any. At and below it nothing fails.
 
+    References
+    ----------
+    The manual's page on PyMC and models of one's own.
+
     Examples
     --------
     >>> class Line(bf.CurveModel):

@@ -22,7 +22,23 @@ def defined(name: str) -> Family:
 
 
 def load(path: PathLike) -> Any:
-    """Open a saved Fit, StaircaseFit or CrackFit. Its warnings are raised again."""
+    """Open a saved fit. Its warnings are raised again.
+
+    Parameters
+    ----------
+    path
+        A file that `save` wrote. It holds no code, so a model of your own must be defined first.
+
+    Returns
+    -------
+    Fit, StaircaseFit or CrackFit
+
+    Examples
+    --------
+    >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+    >>> fit.save("welds.nc")
+    >>> bf.load("welds.nc").design_life(150)
+    """
     tree = storage.read_tree(path, defined)
     try:
         fit = family_of(tree).result(tree)

@@ -57,7 +57,14 @@ def _densities(idata: xr.DataTree, data: Specimens, field: Field) -> list[Densit
 
 
 class Fit(Predictor, Posterior[Specimens]):
-    """A posterior, with its data, priors and diagnostics. Made by a model's `fit` or by `load`."""
+    """A posterior, with its data, priors and diagnostics. Made by a model's `fit` or by `load`.
+
+    Examples
+    --------
+    >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+    >>> fit.diagnostics.ok, fit.warnings
+    >>> fit.design_life(150)
+    """
 
     _data: Specimens
 
@@ -96,8 +103,21 @@ class Fit(Predictor, Posterior[Specimens]):
     def model_share(self, values: xr.DataArray) -> xr.DataArray:
         """How much of the doubt about a result is the choice of model, from 0 to 1.
 
-        `values` is any result of this fit that runs over its draws, such as `life(300, 0.1)`. The
-        share is that of the variance of its ranks which lies between the members.
+        It is the share of the variance of its ranks that lies between the members.
+
+        Parameters
+        ----------
+        values
+            Any result of this fit that runs over its draws.
+
+        Returns
+        -------
+        DataArray
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.model_share(fit.life(100, 0.1))
         """
         sizes = self._field.template.sizes
         if not isinstance(values, xr.DataArray) or any(
@@ -121,10 +141,23 @@ class Fit(Predictor, Posterior[Specimens]):
 
         Parameters
         ----------
-        reliability, **where
-            The design lives whose sensitivity is measured. By default, at three tested loads.
+        reliability
+            Of the design lives whose sensitivity is measured.
         refits
             The most exact refits for tests that PSIS cannot leave out.
+        progress
+            Whether the refits show a progress bar.
+        **where
+            The loads of those lives, as for `life`. By default, three tested ones.
+
+        Returns
+        -------
+        Checks
+
+        Examples
+        --------
+        >>> fit = bf.WeibullField().fit(bf.datasets.holmen(), seed=1)
+        >>> fit.check(refits=0).verdicts
         """
         check_tested(self)
         level = errors.check_fraction("reliability", reliability)
@@ -144,17 +177,27 @@ class Fit(Predictor, Posterior[Specimens]):
     ) -> pd.DataFrame:
         """Set classical estimates against the posterior: parameters, lives, and a load's risk.
 
-        One row per quantity and method. `outside` flags a classical value beyond the posterior's
-        90% interval; `note` holds the estimate's warnings, or why there is none.
-
         Parameters
         ----------
         methods
             By default the model's methods other than Benders decomposition.
-        load, repeat
+        load
             A service load, as for `damage`.
+        repeat
+            How many times it is applied.
         **where
             The loads at which to compare lives. By default, three tested ones.
+
+        Returns
+        -------
+        DataFrame
+            One row per quantity and method. `outside` flags a classical value beyond the
+            posterior's 90% interval; `note` holds the estimate's warnings, or why there is none.
+
+        Examples
+        --------
+        >>> fit = bf.WeibullField().fit(bf.datasets.holmen(), seed=1)
+        >>> fit.cross_check(["mle"])
         """
         service = {} if load is None else {"load": load, "repeat": repeat, "seed": self.seed}
         known, model = self._family.methods, self._family.rebuilt(self.priors, self.details)
@@ -169,7 +212,24 @@ class Fit(Predictor, Posterior[Specimens]):
     def plot_cross_check(
         self, table: pd.DataFrame | None = None, *, ax: Axes | None = None
     ) -> Axes:
-        """Plot a result of `cross_check`; by default, that of its defaults."""
+        """Plot each classical value at its percentile of the posterior.
+
+        Parameters
+        ----------
+        table
+            A result of `cross_check`; by default, that of its defaults.
+        ax
+            To draw in. By default a new figure.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> fit = bf.WeibullField().fit(bf.datasets.holmen(), seed=1)
+        >>> fit.plot_cross_check()
+        """
         return check_plots.cross_check(self.cross_check() if table is None else table, ax)
 
     def detail_category(
@@ -177,7 +237,24 @@ class Fit(Predictor, Posterior[Specimens]):
     ) -> int | None:
         """The highest of Eurocode 3's categories that the design strength at 2e6 cycles reaches.
 
-        It needs stress ranges or amplitudes in MPa, and is None below the lowest category.
+        It needs stress ranges or amplitudes in MPa.
+
+        Parameters
+        ----------
+        reliability
+            Of that strength.
+        confidence
+            Likewise.
+
+        Returns
+        -------
+        int or None
+            None below the lowest category.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.detail_category()
         """
         found = Classing(self, None, reliability, confidence)
         for text in found.cautions:
@@ -187,7 +264,24 @@ class Fit(Predictor, Posterior[Specimens]):
     def category_probability(
         self, category: float, reliability: float = categories.RELIABILITY
     ) -> float:
-        """The probability that the share `reliability` of parts bears that range for 2e6 cycles."""
+        """The probability that the share `reliability` of parts bears that range for 2e6 cycles.
+
+        Parameters
+        ----------
+        category
+            A stress range in MPa.
+        reliability
+            The share of the parts.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.category_probability(90)
+        """
         errors.check_positive(category=category)
         return Classing(self, category, reliability).probability(category)
 
@@ -207,6 +301,8 @@ class Fit(Predictor, Posterior[Specimens]):
 
         Parameters
         ----------
+        tests
+            How many.
         stress, cycles
             The target: the life at this stress, or else the strength at these cycles.
         runout_at
@@ -217,6 +313,17 @@ class Fit(Predictor, Posterior[Specimens]):
             The lowest and the highest stress. By default the tested ones, and the target's.
         budget
             The most machine cycles that all tests together may be expected to take.
+        seed
+            Of the simulated outcomes.
+
+        Returns
+        -------
+        Plan
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.plan(3, cycles=2e6).tests
         """
         asked, aim = Request(tests, reliability, stress_limits, seed), (stress, cycles)
         weigh = partial(self._family.weights, self.priors, self.details)
@@ -225,7 +332,24 @@ class Fit(Predictor, Posterior[Specimens]):
     def design_curve(
         self, reliability: float = 0.9, confidence: float = 0.9, **where: Sequence[float]
     ) -> pd.DataFrame:
-        """Median and design lives, across the tested loads or at those given as for `life`."""
+        """Median and design lives, across the tested loads or at those given as for `life`.
+
+        Parameters
+        ----------
+        reliability, confidence
+            Of the design lives.
+        **where
+            The loads, as for `life`. By default they span the tested ones.
+
+        Returns
+        -------
+        DataFrame
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.design_curve(stress=[120, 150, 200])
+        """
         return design_table(self._scope, where, reliability, confidence)
 
     def export(
@@ -235,7 +359,22 @@ class Fit(Predictor, Posterior[Specimens]):
         confidence: float = 0.9,
         **where: Sequence[float],
     ) -> None:
-        """Write `design_curve` as CSV or xlsx. A workbook also holds the tests and the notes."""
+        """Write `design_curve` as CSV or xlsx. A workbook also holds the tests and the notes.
+
+        Parameters
+        ----------
+        path
+            Its ending, .csv or .xlsx, decides the form.
+        reliability, confidence
+            Of the design lives.
+        **where
+            The loads, as for `life`. By default they span the tested ones.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.export("curve.xlsx")
+        """
         curve, tests = self.design_curve(reliability, confidence, **where), self.data.to_frame()
         source = f"{self._about('model')['title']}, fitted to {self.data.source or 'tests'}"
         notes = [f"{source}, seed {self.seed}.", *map(self.data.info.label_of, self.data.load)]
@@ -251,6 +390,22 @@ class Fit(Predictor, Posterior[Specimens]):
         The straight line nowhere exceeds the curve within the loads' span, and goes on below SD
         with the same slope. `attrs["largest_error"]` is the largest share of the design life that
         it gives away. A knee curve ends at its own knee instead: below SD, lives are infinite.
+
+        Parameters
+        ----------
+        reliability, confidence
+            Of the design lives.
+        **where
+            The loads, as for `life`. By default they span the tested ones.
+
+        Returns
+        -------
+        Series
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.to_pylife()
         """
         return pylife_line(self._scope, where, reliability, confidence)
 
@@ -269,6 +424,8 @@ class Fit(Predictor, Posterior[Specimens]):
 
         Parameters
         ----------
+        path
+            Such as "report.html".
         load
             A load to assess on a new part, or the result of this fit's `damage`.
         reliability, confidence
@@ -279,6 +436,11 @@ class Fit(Predictor, Posterior[Specimens]):
             A weld's detail category, whose probability the verdict is to give.
         **where
             The loads at which to tabulate lives, as for `life`. By default, tested ones.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.report("welds.html", load=bf.read_blocks("year.csv"))
         """
         check_destination(path)
         errors.check_fraction("reliability", reliability)

@@ -38,10 +38,12 @@ class Posterior[Data]:
 
     @property
     def data(self) -> Data:
+        """What was fitted."""
         return self._data
 
     @property
     def diagnostics(self) -> Diagnostics:
+        """R-hat, the effective sample sizes, the divergences, and the verdict `ok`."""
         return self._diagnostics
 
     @property
@@ -61,6 +63,7 @@ class Posterior[Data]:
 
     @property
     def seed(self) -> int:
+        """The one that repeats the fit."""
         return int(self._about("sampler")["seed"])
 
     @property
@@ -72,6 +75,20 @@ class Posterior[Data]:
         """Each parameter's median, equal-tailed interval, R-hat and effective sample sizes.
 
         There are no means: B, λ and δ have none where the data allow a straight field.
+
+        Parameters
+        ----------
+        interval
+            The probability between `lower` and `upper`.
+
+        Returns
+        -------
+        DataFrame
+
+        Examples
+        --------
+        >>> fit = bf.WeibullField().fit(bf.datasets.holmen(), seed=1)
+        >>> fit.summary(interval=0.95)
         """
         table = self._about("convergence")
         rows = {}
@@ -82,7 +99,18 @@ class Posterior[Data]:
         return found.reindex(columns=["median", "lower", "upper", "rhat", "ess_bulk", "ess_tail"])
 
     def save(self, path: PathLike) -> None:
-        """Write the fit as one netCDF file. An existing file is replaced whole or not at all."""
+        """Write the fit as one netCDF file. An existing file is replaced whole or not at all.
+
+        Parameters
+        ----------
+        path
+            Such as "fit.nc". `load` opens it.
+
+        Examples
+        --------
+        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
+        >>> fit.save("welds.nc")
+        """
         storage.write_tree(self._idata, path)
 
     def _write_report(

@@ -18,7 +18,9 @@ from bayesfatigue.sampling.compiled import _cache_key
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 WELDS = bf.read_specimens(EXAMPLES / "welds.csv")
 pytestmark = pytest.mark.filterwarnings(
-    "ignore::bayesfatigue.ExtrapolationWarning", "ignore:Suspect, given the other tests"
+    "ignore::bayesfatigue.ExtrapolationWarning",
+    "ignore:Suspect, given the other tests",
+    "ignore:The score of",
 )
 
 

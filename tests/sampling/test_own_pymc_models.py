@@ -191,7 +191,7 @@ class TestArvizOnAFit:
         assert lives.max() == pytest.approx(stop)
         ran_out = (lives.sel(specimen=9) > stop - 1e-6).mean()
         assert ran_out == pytest.approx(
-            1 - censored_fit.failure_probability(280, 2e6).mean(), abs=0.02
+            1 - censored_fit.failure_probability(280, 2e6).mean().item(), abs=0.02
         )
         curve = az.survival.kaplan_meier(tree, "log_cycles")["log_cycles"]
         assert curve.values[1, -1] == pytest.approx(0.2)

@@ -39,6 +39,8 @@ def _unzipped(problem: Problem[Space]) -> tuple[dict[str, Space], np.ndarray]:
 class ModelAverage(Model):
     """The Weibull field, the knee curve and the fan curve together, with weights.
 
+        P(N, S) = Σ weight · P_member(N, S)
+
     One model cannot know its own error, which is largest beyond the tested lives. The fit takes
     each draw from one of the three, so its bounds include their disagreement. The priors and the
     weights were learned from real campaigns. `estimate` gives the Weibull field's estimates.
@@ -52,11 +54,16 @@ class ModelAverage(Model):
         A bundled set's name, a TOML file, or a dict with the priors to replace under each
         member's name. A member's `weight` is its share before the tests are seen.
 
+    References
+    ----------
+    The manual's pages on the model average and on calibration give the weights' grounds and their
+    record on real tests.
+
     Examples
     --------
-    >>> fit = ModelAverage().fit(datasets.holmen(), seed=1)
+    >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
     >>> fit.weights
-    >>> fit.design_life(stress=0.7, reliability=0.9, confidence=0.9)
+    >>> fit.design_life(stress=150, reliability=0.9, confidence=0.9)
     """
 
     name = _prior_table = "average"
@@ -146,6 +153,10 @@ class ModelAverage(Model):
         ----------
         data
             The tests.
+
+        Returns
+        -------
+        Never
 
         Examples
         --------

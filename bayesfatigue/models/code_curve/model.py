@@ -51,6 +51,8 @@ def _as_ranges(data: Specimens, unit: str) -> Specimens:
 class CodeCurve(Model):
     """A design code's S-N curve of stress ranges. It needs no tests, and tests update it.
 
+        log10 N = log10 2e6 - slope log10(S / strength) + 2 sd + shift + ε,    up to the knee
+
     log10 N is normal, and its mean lies two `sd` above the curve that the code draws. Part of that
     scatter is between makes, and so is shared by all parts of yours: tests teach that shift, and
     nothing else. It moves both branches, so the knee and the cut-off keep their stresses.
@@ -59,8 +61,10 @@ class CodeCurve(Model):
     ----------
     strength
         The class: its range at 2e6 cycles.
-    slope, second_slope
-        Before and after the knee. The second is by default 2 * slope - 1.
+    slope
+        Before the knee.
+    second_slope
+        After it. By default 2 * slope - 1.
     knee
         The cycles at which the slope changes, on the code's curve. None gives one slope.
     cutoff
@@ -75,11 +79,16 @@ class CodeCurve(Model):
     priors
         For a table `[critical]`, or another `shared_share`.
 
+    References
+    ----------
+    The form is that of Eurocode 3, the IIW's recommendations and DNV-RP-C203. The manual's page on
+    design by code shows how to type their curves.
+
     Examples
     --------
-    >>> curve = CodeCurve(strength=90, slope=3, knee=1e7, second_slope=5)
-    >>> curve.fit(seed=1).service_life(read_blocks("year.csv")).table(until=25)
-    >>> curve.fit("welds.csv", seed=1).design_strength(2e6)
+    >>> curve = bf.CodeCurve(strength=90, slope=3, knee=1e7, second_slope=5)
+    >>> curve.fit(seed=1).service_life(bf.read_blocks("year.csv")).table(until=25)
+    >>> curve.fit("three.csv", seed=1).design_strength(2e6)
     """
 
     name, _prior_table, _prior_numbers = "code-curve", "code-curve", ("shared_share",)
@@ -182,6 +191,6 @@ class CodeCurve(Model):
 
         Examples
         --------
-        >>> CodeCurve(strength=90).fit(seed=1).life(100).median()
+        >>> bf.CodeCurve(strength=90).fit(seed=1).life(100).median()
         """
         return super().fit(data, **options)

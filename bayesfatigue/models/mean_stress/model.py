@@ -31,20 +31,7 @@ _INDEX = (
 
 
 class MeanStressModel(Model):
-    """The base of the three σmin/σmax models, which differ in the law of the scatter.
-
-    Parameters
-    ----------
-    priors
-        As for `WeibullField`.
-    submodel
-        "linear", "fixed-life-asymptote", "fixed-stress-asymptote" or "general".
-    stress_scale
-        "log" or "linear". By default "log" if every σmin is positive.
-    domain
-        {"stress_min": (low, high), "stress_max": (low, high)}: the box over which every draw is
-        physical. It must hold the tests. By default it is the smallest box that does.
-    """
+    """The base of the three σmin/σmax models, which differ in the law of the scatter."""
 
     _form: ClassVar[str]
     _field, _prior_table, _rival_on = MeanStressSN, "mean-stress", CYCLES
@@ -156,7 +143,26 @@ class MeanStressModel(Model):
     def from_parameters(
         cls, *, stress_scale: str = "log", reference_stress: float = 1.0, **parameters: float
     ) -> Predictor:
-        """A point estimate from C0 to C7, which default to 0, and beta in the Weibull form."""
+        """A point estimate, such as a paper's, with the prediction and damage methods of a Fit.
+
+        Parameters
+        ----------
+        stress_scale
+            "log" for a = ln(σmin / reference), or "linear" for a = σmin / reference; b likewise.
+        reference_stress
+            That reference.
+        **parameters
+            C0 to C7, which default to 0, and beta in the Weibull form.
+
+        Returns
+        -------
+        Predictor
+
+        Examples
+        --------
+        >>> field = bf.MeanStressGumbel.from_parameters(C0=-58, C1=2, C2=-5, C3=10)
+        >>> field.life(stress_min=100, stress_max=300)
+        """
         check_choice("stress scale", stress_scale, SCALES)
         values = {f"C{i}": 0.0 for i in range(8)}
         if cls._form == "weibull":
@@ -185,15 +191,33 @@ def _span(name: str, span: Any) -> tuple[float, float]:
 
 
 class ExponentialModel(MeanStressModel):
-    """The model of Balakrishnan, Castillo, Fernández-Canteli and Kateri (2008): P = 1 - exp(-I).
+    """The exponential model of the life under a cycle from σmin to σmax.
 
+        P = 1 - exp(-I)
         I = C0 + C2 a + C3 b + C6 a b + (C1 + C4 a + C5 b + C7 a b) ln N
 
-    a and b are the scaled σmin and σmax. The arguments are those of `MeanStressModel`.
+    a and b are the scaled σmin and σmax.
+
+    Parameters
+    ----------
+    priors
+        A bundled set's name, a TOML file, or a dict of the priors to replace.
+    submodel
+        "linear", "fixed-life-asymptote", "fixed-stress-asymptote" or "general".
+    stress_scale
+        "log" or "linear". By default "log" if every σmin is positive.
+    domain
+        {"stress_min": (low, high), "stress_max": (low, high)}: the box over which every draw is
+        physical. It must hold the tests. By default it is the smallest box that does.
+
+    References
+    ----------
+    N. Balakrishnan, E. Castillo, A. Fernández-Canteli and M. Kateri (2008), An exponential model
+    for damage accumulation, Communications in Statistics - Simulation and Computation.
 
     Examples
     --------
-    >>> fit = ExponentialModel(submodel="linear").fit(datasets.simulated_exponential(), seed=1)
+    >>> fit = bf.ExponentialModel().fit(bf.datasets.simulated_exponential(), seed=1)
     >>> fit.design_life(stress_min=600, stress_max=1100)
     """
 
@@ -206,7 +230,35 @@ class ExponentialModel(MeanStressModel):
 
 
 class MeanStressWeibull(MeanStressModel):
-    """As `ExponentialModel`, with P = 1 - exp(-I^β)."""
+    """The Weibull form of the σmin/σmax model.
+
+        P = 1 - exp(-I^β)
+        I = C0 + C2 a + C3 b + C6 a b + (C1 + C4 a + C5 b + C7 a b) ln N
+
+    a and b are the scaled σmin and σmax.
+
+    Parameters
+    ----------
+    priors
+        A bundled set's name, a TOML file, or a dict of the priors to replace.
+    submodel
+        "linear", "fixed-life-asymptote", "fixed-stress-asymptote" or "general".
+    stress_scale
+        "log" or "linear". By default "log" if every σmin is positive.
+    domain
+        {"stress_min": (low, high), "stress_max": (low, high)}: the box over which every draw is
+        physical. It must hold the tests. By default it is the smallest box that does.
+
+    References
+    ----------
+    The compatibility models of Procedia Engineering 2 (2010), 1131-1140, section 4.2.
+
+    Examples
+    --------
+    >>> tests = bf.datasets.simulated_exponential()
+    >>> fit = bf.MeanStressWeibull(submodel="linear").fit(tests, seed=1)
+    >>> fit.summary()
+    """
 
     name, _form = "mean-stress-weibull", "weibull"
     _title = "Weibull σmin/σmax model"
@@ -214,7 +266,35 @@ class MeanStressWeibull(MeanStressModel):
 
 
 class MeanStressGumbel(MeanStressModel):
-    """As `ExponentialModel`, with P = 1 - exp(-exp I)."""
+    """The Gumbel form of the σmin/σmax model.
+
+        P = 1 - exp(-exp I)
+        I = C0 + C2 a + C3 b + C6 a b + (C1 + C4 a + C5 b + C7 a b) ln N
+
+    a and b are the scaled σmin and σmax.
+
+    Parameters
+    ----------
+    priors
+        A bundled set's name, a TOML file, or a dict of the priors to replace.
+    submodel
+        "linear", "fixed-life-asymptote", "fixed-stress-asymptote" or "general".
+    stress_scale
+        "log" or "linear". By default "log" if every σmin is positive.
+    domain
+        {"stress_min": (low, high), "stress_max": (low, high)}: the box over which every draw is
+        physical. It must hold the tests. By default it is the smallest box that does.
+
+    References
+    ----------
+    The compatibility models of Procedia Engineering 2 (2010), 1131-1140, section 4.2.
+
+    Examples
+    --------
+    >>> tests = bf.datasets.simulated_exponential()
+    >>> fit = bf.MeanStressGumbel(submodel="linear").fit(tests, seed=1)
+    >>> fit.summary()
+    """
 
     name, _form = "mean-stress-gumbel", "gumbel"
     _title = "Gumbel σmin/σmax model"

@@ -29,10 +29,15 @@ class Walker(Model):
     curve
         The field of S: "knee", which predicts an untested ratio best, "weibull" or "fan".
 
+    References
+    ----------
+    K. Walker (1970), The effect of stress ratio during crack propagation and fatigue for 2024-T3
+    and 7075-T6 aluminum, ASTM STP 462.
+
     Examples
     --------
-    >>> fit = Walker().fit(read_specimens("two-ratios.csv"), seed=1)
-    >>> fit.design_life(stress_amplitude=100, ratio=0.3)
+    >>> fit = bf.Walker().fit(bf.datasets.simulated_exponential(), seed=1)
+    >>> fit.design_life(stress_amplitude=250, ratio=0.55)
     """
 
     name = _prior_table = "walker"
@@ -67,15 +72,26 @@ class Walker(Model):
 class ConstantLife(Model):
     """A constant-life diagram with a tension and a compression branch, for laminates.
 
-    Each branch is Walker's equivalent stress, on σmax with `gamma` and on -σmin with
-    `compression_gamma`. The harsher one decides the life, which follows the fan curve.
-    `compression_strength` is ln of the compression branch's fully reversed strength over the
-    tension branch's, and `compression_slope` the ratio of their S-N slopes.
+        tension: S = σmax^(1 - γ) σa^γ,    compression: S = (-σmin)^(1 - γc) σa^γc
+
+    γ is `gamma` and γc `compression_gamma`. The harsher branch decides the life, which follows the
+    fan curve. `compression_strength` is ln of the compression branch's fully reversed strength over
+    the tension branch's, and `compression_slope` the ratio of their S-N slopes.
 
     Parameters
     ----------
     priors
         As for `WeibullField`: those of the fan curve, and these four.
+
+    References
+    ----------
+    Each branch follows Walker (1970). Joining them is the package's own; see the manual's page on
+    mean stress.
+
+    Examples
+    --------
+    >>> fit = bf.ConstantLife().fit(bf.datasets.simulated_exponential(), seed=1)
+    >>> fit.summary()
     """
 
     name = _prior_table = "constant-life"

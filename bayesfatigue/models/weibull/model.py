@@ -35,9 +35,14 @@ class WeibullField(Model):
         The name of a bundled set, the path of a TOML file, or a dict of the priors to replace,
         in which the key "base" may name the set to start from.
 
+    References
+    ----------
+    E. Castillo and A. Fernández-Canteli (2001), A general regression model for lifetime evaluation
+    and prediction, International Journal of Fracture, doi 10.1023/A:1007624803955.
+
     Examples
     --------
-    >>> fit = WeibullField().fit(datasets.holmen(), seed=1)
+    >>> fit = bf.WeibullField().fit(bf.datasets.holmen(), seed=1)
     >>> fit.design_life(stress=0.8, reliability=0.9, confidence=0.9)
     """
 
@@ -61,8 +66,21 @@ class WeibullField(Model):
     ) -> Predictor:
         """A point estimate, such as a paper's, with the prediction and damage methods of a Fit.
 
-        Logs are natural and lives in cycles: add ln 1000 to a B fitted to thousands of cycles.
-        `measure` says whether the stress is a "range", "amplitude" or "maximum".
+        Parameters
+        ----------
+        B, C, lambda_, delta, beta
+            Logs are natural and lives in cycles: add ln 1000 to a B fitted to thousands of cycles.
+        measure
+            Whether the stress is a "range", "amplitude" or "maximum".
+
+        Returns
+        -------
+        Predictor
+
+        Examples
+        --------
+        >>> values = {"B": -13.9, "C": -1.1, "lambda_": 18, "delta": 1.7, "beta": 2.4}
+        >>> bf.WeibullField.from_parameters(**values).life(0.8)
         """
         values = {"B": B, "C": C, "lambda_": lambda_, "delta": delta, "beta": beta}
         for name, value in values.items():
@@ -83,9 +101,25 @@ class WeibullField(Model):
 
 
 class StrainLifeField(WeibullField):
-    """The Weibull field with strain in place of stress: (10) of the 2010 compatibility paper.
+    """The Weibull field with the strain ε in place of the stress.
+
+        P(N, ε) = 1 - exp(-(((ln N - B)(ln ε - C) - λ) / δ)^β)
 
     Queries still name the load `stress`. The fit's `stress_life` gives the S-N field.
+
+    Parameters
+    ----------
+    priors
+        A bundled set's name, a TOML file, or a dict of the priors to replace.
+
+    References
+    ----------
+    The compatibility models of Procedia Engineering 2 (2010), 1131-1140, equation (10).
+
+    Examples
+    --------
+    >>> fit = bf.StrainLifeField().fit("strains.csv", seed=1)
+    >>> fit.summary()
     """
 
     name, _rival_on = "strain-life", None

@@ -116,10 +116,27 @@ class WeibullIISpace(CentredSpace):
 
 
 class WeibullFieldII(Model):
-    """Model II of Castillo and Fernández-Canteli: P = 1 - exp(-δ (ln N - B)^β (ln S - C)^γ).
+    """Model II of Castillo and Fernández-Canteli.
+
+        P(N, S) = 1 - exp(-δ (ln N - B)^β (ln S - C)^γ)
 
     Its shortest life e^B is the same at every stress, which is why the authors prefer Model I. It
-    takes the priors of `WeibullField`, and reports δ as `log_delta`.
+    reports δ as `log_delta`.
+
+    Parameters
+    ----------
+    priors
+        Those of `WeibullField`.
+
+    References
+    ----------
+    E. Castillo and A. Fernández-Canteli (2001), A general regression model for lifetime evaluation
+    and prediction, International Journal of Fracture, doi 10.1023/A:1007624803955.
+
+    Examples
+    --------
+    >>> fit = bf.WeibullFieldII().fit(bf.datasets.holmen(), seed=1)
+    >>> fit.summary()
     """
 
     name, _prior_table = "weibull-ii", "weibull"
