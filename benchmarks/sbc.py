@@ -32,7 +32,7 @@ STUDIES = {
     "exponential": (bf.ExponentialModel(), CELLS, 500),
     "knee": (bf.KneeCurve(), LEVELS, 500),
     "fan": (bf.FanCurve(), LEVELS, 500),
-    "weibull, inspected": (bf.WeibullField(), LEVELS, 300),
+    "weibull, inspected": (bf.WeibullField(), LEVELS, 1000),
     "knee, inspected": (bf.KneeCurve(), LEVELS, 300),
     "fan, inspected": (bf.FanCurve(), LEVELS, 300),
     "exponential, inspected": (bf.ExponentialModel(), CELLS, 300),

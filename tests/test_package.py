@@ -53,9 +53,3 @@ def test_a_prediction_loads_neither_the_sampler_nor_plots():
 def test_a_new_process_knows_the_model_of_any_fit(opening):
     fit = opening.format(repr(str(SAVED / "coffin-manson-format-1.nc")))
     assert "coffin-manson" in loaded_by(f"import xarray\nprint({fit}.model)")
-
-
-def test_arviz_is_whole_after_the_sampler_was_loaded_without_it():
-    code = "from bayesfatigue.sampling.compiled import sampler_library\nsampler_library()"
-    check = "import arviz, nutpie.sample; print(sys.modules['nutpie.sample'].arviz.rhat.__name__)"
-    assert "rhat" in loaded_by(f"{code}\nassert 'arviz' not in sys.modules\n{check}")

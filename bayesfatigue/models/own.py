@@ -14,7 +14,7 @@ from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.errors import InputError, check_choice
 from bayesfatigue.fields.base import Field, IndexField, Load
 from bayesfatigue.fields.ops import NUMPY, Ops, Value
-from bayesfatigue.fields.scatter import NormalScatter, Scatter, WeibullScatter
+from bayesfatigue.fields.scatter import NormalScatter, Scatter, WeibullScatter, log_hazard_of
 from bayesfatigue.models.base import Model, Problem
 from bayesfatigue.sampling.distributions import LAWS, POSITIVE, REAL
 from bayesfatigue.sampling.nuts import Run
@@ -210,13 +210,14 @@ def _doubts_of_shape(field: Field, data: Specimens) -> list[str]:
     flat: Any = field.thinned(200).flattened()
     with np.errstate(all="ignore"):
         rate = flat.line({"stress": stress[:, None]})[1]
-        lives = flat.nominal_life({"stress": stress[:, None]}).clip(max=_ENDLESS)
-    bad = (~(np.diff(lives, axis=0) <= 1e-9) | (rate[1:] < 0)).mean(axis=1) > 0.05
+        hazards = log_hazard_of(np.array([1e-3, 0.5]))[:, None, None]
+        lives = flat.log_life({"stress": stress[:, None]}, hazards).clip(max=_ENDLESS)
+    bad = (~(np.diff(lives, axis=1) <= 1e-9).all(axis=0) | (rate[1:] < 0)).mean(axis=1) > 0.05
     if not bad.any():
         return []
     return [
         f"Between the stresses {stress[:-1][bad].min():.3g} and {stress[1:][bad].max():.3g} this "
-        "curve's life does not always fall with the stress, or it has none. Strengths, and the "
+        "curve's median or 0.1% life does not always fall with the stress. Strengths, and the "
         "damage of loads that reach there, are then wrong. Bound the curve or its priors."
     ]
 

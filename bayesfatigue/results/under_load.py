@@ -18,7 +18,6 @@ from bayesfatigue.damage.notes import cautions
 from bayesfatigue.damage.notes.review import Review
 from bayesfatigue.damage.repeats import repeats_to
 from bayesfatigue.errors import check_fraction
-from bayesfatigue.fields.base import Field
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import ServiceLoad
