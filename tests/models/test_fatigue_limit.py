@@ -68,6 +68,7 @@ def test_the_random_limit_takes_only_miners_rule():
     assert damage.damage_sum[0].item() == pytest.approx(2e9 / field.life(230).item())
 
 
+@pytest.mark.slow
 def test_the_random_limit_fits_the_laminate_panel(public_data):
     warnings.filterwarnings("ignore", "The tests contradict")
     fit = bf.RandomFatigueLimit().fit(public_data / "laminate_panel.csv", seed=1)

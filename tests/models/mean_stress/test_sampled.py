@@ -89,6 +89,7 @@ def test_the_transform_and_the_priors(model, submodel):
 
 @pytest.mark.parametrize("per_load", [7, 20])
 @pytest.mark.parametrize("submodel", SUBMODELS)
+@pytest.mark.slow
 def test_every_submodel_on_table_1(submodel, per_load):
     warnings.filterwarnings("ignore" if submodel == "linear" else "error", "The tests contradict")
     fit = table_1_fit(submodel, per_load)
@@ -204,6 +205,7 @@ def test_a_few_improper_draws_are_taken_on_the_safe_side():
     np.testing.assert_allclose(damage.final_probability, found)
 
 
+@pytest.mark.slow
 def test_a_wider_domain_holds_the_conditions_further():
     domain = {"stress_min": (400, 900), "stress_max": (900, 1250)}
     fit = bf.ExponentialModel(domain=domain).fit(bf.datasets.simulated_exponential(7), seed=1)
@@ -284,6 +286,7 @@ def test_the_plots_draw_the_predictions(monkeypatch):
 
 
 @pytest.mark.parametrize("submodel", ["fixed-life-asymptote", "general"])
+@pytest.mark.slow
 def test_no_chain_sticks(submodel):
     """Many short chains: none is tuned to a step of nothing, and none stays on a cliff."""
     warnings.simplefilter("ignore", bf.ConvergenceWarning)
