@@ -92,7 +92,7 @@ def _compare(parser: Parser) -> None:
 
 
 def _cycles(parser: Parser) -> None:
-    parser.add_argument("history", metavar="HISTORY", help="a table with load, and perhaps time")
+    parser.add_argument("history", metavar="HISTORY", help="a table of loads, or a rig's recording")
     options.add_reading(parser, options.HISTORY)
     parser.add_argument("--repeated", action="store_true", help="count a pass after the first")
 

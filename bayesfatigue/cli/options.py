@@ -44,7 +44,7 @@ _READING: dict[str, dict] = {
     },
     "specimen_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
     "length_column": {"metavar": "COLUMN", "help": "name, or position from 1"},
-    "load_column": {"metavar": "COLUMN", "help": "of a history: name, or position from 1"},
+    "load_column": {"metavar": "COLUMN", "help": "or channel: name, or position from 1"},
     "join_gaps": {"action": "store_true", "default": None, "help": "leave out a history's gaps"},
     "frequency_column": {"metavar": "COLUMN", "help": "of a PSD: name, or position from 1"},
     "psd_column": {"metavar": "COLUMN", "help": "of a PSD: name, or position from 1"},

@@ -1,6 +1,5 @@
 """Reading a load file of any kind, as the options direct."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -9,15 +8,13 @@ from bayesfatigue.loads.block_tables import blocks_of
 from bayesfatigue.loads.blocks import Blocks, Histogram
 from bayesfatigue.loads.history import History
 from bayesfatigue.loads.history_tables import history_of, time_columns
-from bayesfatigue.loads.options import BLOCKS, FILE, PSD
+from bayesfatigue.loads.opening import Options, open_load
+from bayesfatigue.loads.options import BLOCKS, PSD
 from bayesfatigue.loads.psd_tables import TabulatedLoad, psd_of
 from bayesfatigue.loads.reading import block_lengths, kind_of_load
-from bayesfatigue.tables import files, trends
-from bayesfatigue.tables.opening import open_table
+from bayesfatigue.tables import trends
+from bayesfatigue.tables.recordings.formats import format_of
 from bayesfatigue.tables.table import Source, Table
-
-type Options = Mapping[str, Any]
-"""Those of the three readers that the user has set."""
 
 
 def _some(options: Options, names: tuple[str, ...]) -> dict[str, Any]:
@@ -31,7 +28,7 @@ def _kind(table: Table, options: Options) -> str:
 
 
 def service_load(source: Source, options: Options) -> Blocks | Histogram | History | TabulatedLoad:
-    table = open_table(source, files.LOADS, **_some(options, FILE))
+    table, options = open_load(source, options)
     kind = "psd" if set(options) & set(PSD) else _kind(table, options)
     if kind != "psd":
         if unused := [name for name in ("duration", "mean") if name in options]:
@@ -47,9 +44,9 @@ def service_load(source: Source, options: Options) -> Blocks | Histogram | Histo
 
 def earlier_load(source: Source, options: Options) -> Blocks | Histogram | History:
     """The options serve both files, but do not turn one that is plain into the other's kind."""
-    table, kind = open_table(source, files.LOADS, **_some(options, FILE)), None
+    (table, options), kind = open_load(source, options), None
     with suppress(InputError):
-        kind = kind_of_load(table)
+        kind = "history" if format_of(source) else kind_of_load(table)
     if kind == "psd":
         raise InputError("--earlier-load must be what the part has borne, not a PSD.")
     return _counted(table, kind or _kind(table, options), options)

@@ -9,6 +9,8 @@ from bayesfatigue.loads.blocks import Blocks, Histogram
 from bayesfatigue.loads.history import History
 from bayesfatigue.loads.history_tables import history_of, load_columns, other_numbers, time_columns
 from bayesfatigue.loads.matrices import refuse_bare_matrix
+from bayesfatigue.loads.opening import open_load
+from bayesfatigue.loads.options import FILE
 from bayesfatigue.loads.psd_tables import TabulatedLoad, is_psd, psd_of
 from bayesfatigue.tables import classes, columns, files, trends
 from bayesfatigue.tables.columns import Column, option
@@ -91,9 +93,11 @@ def read_history(
     Parameters
     ----------
     source
-        A text table, an xlsx workbook or a DataFrame.
+        A text table, an xlsx workbook or a DataFrame. With the extra `rig`, also a recording in
+        RPC III, MDF, TDMS or OpenFAST's .outb.
     load_column
-        A column by name, or by position counted from 1.
+        A column or channel by name, or by position counted from 1. Left out for a recording of
+        several channels, the error lists them.
     join_gaps
         Leave out the rows without a load.
     sheet
@@ -114,7 +118,9 @@ def read_history(
     >>> bf.read_history("history.csv")
     <History: 7 points>
     """
-    table = open_table(source, files.LOADS, sheet, decimal, encoding, headings, ignore_columns)
+    how = dict(zip(FILE, (sheet, decimal, encoding, headings, ignore_columns), strict=True))
+    table, options = open_load(source, how | {"load_column": load_column})
+    load_column = options["load_column"]
     if load_column is None and not time_columns(table) and (found := block_lengths(table)):
         raise InputError(
             f"Column {table.header[found[0]]!r} of {table.source} holds numbers of cycles, so the "

@@ -24,6 +24,10 @@ def open_table(
     ignore_columns: Ignored = None,
 ) -> Table:
     table = read_table(source, limits, sheet=sheet, decimal=decimal, encoding=encoding)
+    return directed(table, headings, ignore_columns)
+
+
+def directed(table: Table, headings: Headings, ignore_columns: Ignored) -> Table:
     try:
         renamed = dict(headings or {})
         ignored = [ignore_columns] if isinstance(ignore_columns, str | int) else ignore_columns

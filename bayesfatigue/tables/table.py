@@ -20,6 +20,7 @@ from bayesfatigue.tables import files, layout, numbers, splitting, workbook
 from bayesfatigue.tables.files import Limits
 from bayesfatigue.tables.names import Heading, heading
 from bayesfatigue.tables.numbers import Cell, Percent
+from bayesfatigue.tables.recordings.formats import format_of
 from bayesfatigue.tables.rows import Floats, RowNames, require
 from bayesfatigue.tables.units import is_percent
 
@@ -163,6 +164,11 @@ def read_table(
         check_choice("decimal mark", decimal, (".", ","))
     if isinstance(source, pd.DataFrame):
         table = _from_frame(source)
+    elif form := format_of(source):
+        raise InputError(
+            f"{source} is a recording ({form.name}), and no table of tests, blocks or densities. "
+            "Read it as a history, with read_history (--load)."
+        )
     elif isinstance(source, str | os.PathLike):
         try:
             table = _from_file(existing_file(source), limits, sheet, decimal, encoding)
