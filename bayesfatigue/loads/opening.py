@@ -5,11 +5,11 @@ from typing import Any
 
 from bayesfatigue.errors import InputError
 from bayesfatigue.loads.options import FILE
+from bayesfatigue.loads.recorded import LOAD, channel_table
 from bayesfatigue.support.files import existing_file
 from bayesfatigue.tables import files
 from bayesfatigue.tables.opening import open_table
 from bayesfatigue.tables.recordings.formats import format_of
-from bayesfatigue.tables.recordings.reading import LOAD, channel_table
 from bayesfatigue.tables.table import Source, Table
 
 type Options = Mapping[str, Any]

@@ -1,1 +1,1 @@
-"""The binary files of rigs, loggers and simulations. One of their channels becomes a table."""
+"""The binary files of rigs, loggers and simulations."""

@@ -35,7 +35,7 @@ def channels(path: Path) -> Iterator[list[Channel]]:
         Channel(
             str(one.name),
             str(one.unit),
-            partial(Signal, one.data, np.arange(len(one.data)) * float(one.dt), notes),
+            partial(Signal, one.data, np.arange(len(one.data), dtype=float) * one.dt, notes),
         )
         for one in found
     ]
