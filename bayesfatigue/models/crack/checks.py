@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bayesfatigue.checks.loo import LARGEST_K, smoothed
 from bayesfatigue.data.cracks import CrackPaths
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import FatigueWarning, InputError
@@ -21,6 +20,7 @@ from bayesfatigue.report.style import Axes
 from bayesfatigue.results.families import family
 from bayesfatigue.results.posterior import Posterior
 from bayesfatigue.results.record import field_of
+from bayesfatigue.sampling.importance import LARGEST_K, smoothed
 from bayesfatigue.support.progress import progress_bar
 
 _LEVEL, _FALSE_SUSPECTS, _DRAWS = 0.05, 0.1, 1000
@@ -55,7 +55,7 @@ def leave_paths_out(
     few = slice(None, None, max(len(field.parameters["own"]) // _DRAWS, 1))
     for name, path in readings.items():
         own = likelihood.sel(specimen=name).values.ravel()
-        logs, k = smoothed(own)
+        logs, k = smoothed(-own)
         pit = scipy.special.softmax(logs[few]) * _rest_reached(field.part(few), *path)
         rows[name] = scipy.special.logsumexp(logs + own), pit.sum(), k, False
     table = pd.DataFrame.from_dict(rows, "index", columns=["elpd", "pit", "pareto_k", "refitted"])

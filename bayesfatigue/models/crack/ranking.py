@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfatigue.checks.loo import LARGEST_K
 from bayesfatigue.data.cracks import CrackPaths
 from bayesfatigue.errors import InputError, check_count, warn
 from bayesfatigue.models.crack.checks import leave_paths_out
@@ -14,6 +13,7 @@ from bayesfatigue.models.crack.fit import CrackFit
 from bayesfatigue.models.crack.model import CrackGrowth
 from bayesfatigue.models.crack.wander_field import wandering
 from bayesfatigue.results.record import field_of
+from bayesfatigue.sampling.importance import LARGEST_K
 from bayesfatigue.support.draws import design_level, quantile
 from bayesfatigue.support.text import design_label, exact
 
