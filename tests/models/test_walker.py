@@ -170,7 +170,7 @@ def test_the_knee_leads_on_walkers_stress_and_the_curves_fade_gently():
 
 @pytest.mark.slow
 def test_the_average_can_be_compared(walker, average):
-    table = bf.compare([average, walker], refits=0)
+    table = bf.compare(average.data, [average, walker], refits=0)
     assert np.ptp(table["elpd"]) < 3
 
 
