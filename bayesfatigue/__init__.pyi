@@ -2,7 +2,6 @@ from . import datasets as datasets
 from ._version import __version__ as __version__
 from .assessment.result import Assessment as Assessment
 from .assessment.run import assess as assess
-from .damage.component import Component as Component
 from .damage.strain_life.material import Material as Material
 from .data.crack_reading import read_crack_paths as read_crack_paths
 from .data.cracks import CrackPaths as CrackPaths
@@ -17,6 +16,7 @@ from .errors import FatigueWarning as FatigueWarning
 from .errors import InputError as InputError
 from .loads.blocks import Blocks as Blocks
 from .loads.blocks import Histogram as Histogram
+from .loads.channel_files import read_channels as read_channels
 from .loads.duty import Duty as Duty
 from .loads.gaussian import GaussianLoad as GaussianLoad
 from .loads.history import History as History
@@ -26,6 +26,8 @@ from .loads.random import RandomCycles as RandomCycles
 from .loads.reading import read_blocks as read_blocks
 from .loads.reading import read_history as read_history
 from .loads.reading import read_psd as read_psd
+from .meshes.mesh import Mesh as Mesh
+from .meshes.mesh import read_mesh as read_mesh
 from .models.average.model import ModelAverage as ModelAverage
 from .models.basquin import Basquin as Basquin
 from .models.basquin import BasquinWeibull as BasquinWeibull
@@ -57,6 +59,7 @@ from .models.weibull.model import WeibullField as WeibullField
 from .models.weibull.model_ii import WeibullFieldII as WeibullFieldII
 from .results.checks import Checks as Checks
 from .results.checks import PriorChecks as PriorChecks
+from .results.component import Component as Component
 from .results.damage import Damage as Damage
 from .results.dispersion import Dispersion as Dispersion
 from .results.dispersion import strain_life_damage as strain_life_damage

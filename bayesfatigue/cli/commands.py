@@ -4,7 +4,7 @@ import argparse
 
 from bayesfatigue.cli import options
 from bayesfatigue.customary import CLASSING_CYCLES, STANDARDS
-from bayesfatigue.damage import RULES
+from bayesfatigue.damage import EQUIVALENT_STRESSES, EXTENTS, RULES
 from bayesfatigue.models import MODELS
 from bayesfatigue.models.crack import FORMS
 from bayesfatigue.models.weibull import METHODS
@@ -80,6 +80,29 @@ def _damage(parser: Parser) -> None:
     used.add_argument(
         "--initial-probability", metavar="P", type=float, help="its failure probability so far"
     )
+
+
+def _component(parser: Parser) -> None:
+    parser.add_argument("fit", metavar="F.nc", help="a fit saved by `fit --out`")
+    text = "a tensor for each unit load case: .vtu, .xdmf, .vmap, .frd or .rst"
+    parser.add_argument("mesh", metavar="MESH", help=text)
+    text = "a table or a recording, with a channel named after each case that it drives"
+    parser.add_argument("channels", metavar="CHANNELS", help=text)
+    text = "if they are named otherwise: a case, and its channel. May be repeated"
+    parser.add_argument("--drive", metavar=("CASE", "CHANNEL"), nargs=2, action="append", help=text)
+    parser.add_argument("--repeat", metavar="K", type=float, default=1, help="apply them K times")
+    text = "the specimen's stressed volume or area, in the mesh's unit"
+    parser.add_argument("--specimen-size", metavar="V", type=float, help=text)
+    parser.add_argument("--stress", choices=EQUIVALENT_STRESSES, help="(default: mises)")
+    parser.add_argument("--over", choices=EXTENTS, help="the weakest link's (default: volume)")
+    parser.add_argument("--rule", choices=RULES, default="recursion", help="(default: recursion)")
+    parser.add_argument("--out", metavar="F.vtu", help="write each element's risk, for ParaView")
+    parser.add_argument("--report", metavar="F.html", help="write a report with the hot spots")
+    options.add_service(parser, "1", "none")
+    mesh = parser.add_argument_group("reading the mesh")
+    mesh.add_argument("--order", help='of a tensor\'s components, such as "xx yy zz xy xz yz"')
+    mesh.add_argument("--thickness", metavar="T", type=float, help="of the shells")
+    options.add_reading(parser, options.CHANNELS)
 
 
 def _compare(parser: Parser) -> None:
@@ -191,6 +214,7 @@ COMMANDS = {
         "Predict lives, strengths and failure probabilities at constant loads, from a saved fit.",
     ),
     "damage": (_damage, "Give the failure probability under a service load, from a saved fit."),
+    "component": (_component, "Give a part's failure probability and hot spots, from its mesh."),
     "standard": (_standard, "Give the customary S-N line and its bounds, after the standards."),
     "staircase": (_staircase, "Give the fatigue strength from failures and survivals alone."),
     "series": (_series, "Compare the strengths of several series, and predict the next batch."),

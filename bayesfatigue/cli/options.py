@@ -50,6 +50,7 @@ _READING: dict[str, dict] = {
     "psd_column": {"metavar": "COLUMN", "help": "of a PSD: name, or position from 1"},
 }
 HISTORY = (*SIGNAL, *FILE)
+CHANNELS = ("sheet", "decimal", "encoding")
 DESIGN = ("reliability", "confidence")
 PATHS = ("specimen_column", "length_column", "cycles_column", "cycles_unit", *FILE)
 SPECIMENS = tuple(name for name in _READING if name not in (*SIGNAL, *PSD, *PATHS[:2]))

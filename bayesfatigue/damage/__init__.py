@@ -3,3 +3,4 @@
 RULES = ("recursion", "miner", "taylor")
 BELOW_LIMIT = ("none", "haibach", "elementary")
 CORRECTIONS = ("walker", "swt", "goodman", "fkm")
+EQUIVALENT_STRESSES, EXTENTS = ("mises", "principal", "plane"), ("volume", "surface")

@@ -97,27 +97,35 @@ class Spectrum:
         """By a few of its classes, with counts that give the same sums.
 
         `damage` holds one cycle's, as (trial, class), for many draws, percentiles and scales.
-        Classes are added one by one, and their counts found by non-negative least squares.
         """
-        chosen = [int(np.bincount(damage.argmax(axis=1)).argmax())]
-        found = np.zeros_like(self.counts)
-        for row in np.argsort(-self.counts.sum(axis=1)):
-            counts = self.counts[row]
-            sums = damage @ counts
-            if not (harmful := sums > 1e-30 * counts.sum()).any():
-                found[row, chosen] = counts[chosen]
-                continue
-            shares = damage[harmful] / sums[harmful, None] * (counts > 0)
-            norms = np.linalg.norm(shares, axis=0) + 1e-300
-            shares, ones = shares / norms, np.ones(len(shares))
-            for tries in reversed(range(4 * _MOST_STANDING)):
-                weights, error = scipy.optimize.nnls(shares[:, chosen], ones, maxiter=10_000)
-                best = int(((ones - shares[:, chosen] @ weights) @ shares).argmax())
-                full = np.count_nonzero(weights) >= _MOST_STANDING or best in chosen or not tries
-                if full or error < _TOLERANCE * len(ones) ** 0.5 * (4 if found.any() else 1):
-                    break
-                needed = (weights > 0) | found[:, chosen].any(axis=0)
-                chosen = [*np.array(chosen)[needed], best]
-            found[row, chosen] = weights / norms[chosen]
+        found = fewer(self.counts, damage)
         used = found.any(axis=0)
         return type(self)(self.load.rows(used), found[:, used])
+
+
+def fewer(amounts: Floats, effects: Floats, tolerance: float = _TOLERANCE) -> Floats:
+    """Other amounts as (row, class), most of them 0, that have the same effect in every trial.
+
+    Classes are added one by one, and their amounts found by non-negative least squares.
+    """
+    chosen = [int(np.bincount(effects.argmax(axis=1)).argmax())]
+    found = np.zeros_like(amounts)
+    for row in np.argsort(-amounts.sum(axis=1)):
+        counts = amounts[row]
+        sums = effects @ counts
+        if not (harmful := sums > 1e-30 * counts.sum()).any():
+            found[row, chosen] = counts[chosen]
+            continue
+        shares = effects[harmful] / sums[harmful, None] * (counts > 0)
+        norms = np.linalg.norm(shares, axis=0) + 1e-300
+        shares, ones = shares / norms, np.ones(len(shares))
+        for tries in reversed(range(4 * _MOST_STANDING)):
+            weights, error = scipy.optimize.nnls(shares[:, chosen], ones, maxiter=10_000)
+            best = int(((ones - shares[:, chosen] @ weights) @ shares).argmax())
+            full = np.count_nonzero(weights) >= _MOST_STANDING or best in chosen or not tries
+            if full or error < tolerance * len(ones) ** 0.5 * (4 if found.any() else 1):
+                break
+            needed = (weights > 0) | found[:, chosen].any(axis=0)
+            chosen = [*np.array(chosen)[needed], best]
+        found[row, chosen] = weights / norms[chosen]
+    return found

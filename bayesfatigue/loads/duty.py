@@ -8,10 +8,12 @@ from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from bayesfatigue.data.specimens import StressInfo, same_unit
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import Doubt, InputError, check_choice, check_positive, is_number
+from bayesfatigue.loads.channels import NEEDS_A_MESH, Channels
 from bayesfatigue.loads.cycles import Cycles
 from bayesfatigue.loads.schedule import RandomLoad, Run, Schedule, ServiceLoad
 from bayesfatigue.loads.urn import Drawn, usual_runs
@@ -147,6 +149,7 @@ class Duty(ServiceLoad):
             raise InputError(f'unit must be a word such as "km" or "years", not {unit!r}.')
         if not (isinstance(loads, Mapping) and loads):
             raise InputError('loads must be a dict of loads by name, such as {"city": history}.')
+        loads = {k: Channels(v) if isinstance(v, pd.DataFrame) else v for k, v in loads.items()}
         for name, load in loads.items():
             if not isinstance(load, ServiceLoad) or isinstance(load, Duty) or name == BETWEEN:
                 raise InputError(
@@ -164,15 +167,16 @@ class Duty(ServiceLoad):
         measure = measures.pop() if len(measures) == 1 else None
         self.info = StressInfo(measure=measure, unit=units[0] if units else None)
         self._notes = tuple(type(n)(f"{k}: {n}") for k, load in loads.items() for n in load.notes)
-        self._parts = {
-            name: Part.of(name, load, self._shares[name] / self._lengths[name])
-            for name, load in loads.items()
-            if self._shares[name]
-        }
-        self._period = period
+        self._period, self._parts = period, dict[str, Part]()
         if period is not None:
             check_positive(period=period)
-            self._parts = _bridged(self._parts, period)
+        if not any(isinstance(load, Channels) for load in loads.values()):
+            self._parts = {
+                name: Part.of(name, load, self._shares[name] / self._lengths[name])
+                for name, load in loads.items()
+                if self._shares[name]
+            }
+            self._parts = self._parts if period is None else _bridged(self._parts, period)
 
     @property
     def unit(self) -> str:
@@ -209,7 +213,9 @@ class Duty(ServiceLoad):
 
 
 def parts_of(duty: Duty) -> Mapping[str, Part]:
-    return duty._parts  # noqa: SLF001
+    if not (parts := duty._parts):  # noqa: SLF001
+        raise InputError(NEEDS_A_MESH)
+    return parts
 
 
 def spanning(parts: Mapping[str, Part]) -> tuple[float, float] | None:

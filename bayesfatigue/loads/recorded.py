@@ -1,6 +1,8 @@
 """One channel of a recording as a table, which is then read like any other history."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -19,15 +21,11 @@ LOAD = 1
 _LISTED = 60
 
 
-def channel_table(
-    path: Path, form: Format, column: Column | None, headings: Headings, ignored: Ignored
-) -> Table:
+@contextmanager
+def _opened(path: Path, form: Format) -> Iterator[list[Channel]]:
     try:
         with form.channels(path) as channels:
-            names = Table(_names(channels), [[]] * len(channels), [], path.name)
-            names = directed(names, headings, ignored)
-            at = _chosen(names, channels, column)
-            signal = channels[at].read()
+            yield channels
     except InputError:
         raise
     except ImportError as error:
@@ -40,6 +38,19 @@ def channel_table(
             f"Cannot read {path} as a file of {form.name}: {str(error).rstrip('.')}. It may be cut "
             "short or damaged. Copy it again, or export the channel as CSV."
         ) from error
+
+
+def channel_names(path: Path, form: Format) -> list[str]:
+    with _opened(path, form) as channels:
+        return list(_names(path, channels, None, None).header)
+
+
+def channel_table(
+    path: Path, form: Format, column: Column | None, headings: Headings, ignored: Ignored
+) -> Table:
+    with _opened(path, form) as channels:
+        names = _names(path, channels, headings, ignored)
+        signal = channels[at := _chosen(names, channels, column)].read()
     name, values = names.header[at], np.asarray(signal.values)
     if values.dtype.kind not in "fiub" or values.ndim != 1 or not len(values):
         raise InputError(
@@ -62,12 +73,14 @@ def _unit(channel: Channel) -> str:
     return channel.unit.strip().strip("-")
 
 
-def _names(channels: list[Channel]) -> list[str]:
+def _names(path: Path, channels: list[Channel], headings: Headings, ignored: Ignored) -> Table:
+    """A table without rows."""
     counts = Counter(one.name for one in channels)
-    return [
+    names = [
         f"{one.group}/{one.name}" if one.group and counts[one.name] > 1 else one.name
         for one in channels
     ]
+    return directed(Table(names, [[]] * len(names), [], path.name), headings, ignored)
 
 
 def _chosen(names: Table, channels: list[Channel], column: Column | None) -> int:

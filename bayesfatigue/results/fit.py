@@ -32,6 +32,7 @@ from bayesfatigue.report.service import service_load
 from bayesfatigue.report.style import Axes
 from bayesfatigue.results import record
 from bayesfatigue.results.checks import Checks
+from bayesfatigue.results.component import Component, Opening, opening_of
 from bayesfatigue.results.damage import Damage, course_of
 from bayesfatigue.results.design_curve import chosen_loads, design_table, pylife_line
 from bayesfatigue.results.plan import Plan, Request, plan_lives
@@ -413,7 +414,7 @@ class Fit(Predictor, Posterior[Specimens]):
         self,
         path: PathLike,
         *,
-        load: ServiceLoad | Damage | None = None,
+        load: ServiceLoad | Damage | Component | None = None,
         reliability: float = 0.9,
         confidence: float = 0.9,
         cycles: Sequence[float] | None = None,
@@ -427,7 +428,7 @@ class Fit(Predictor, Posterior[Specimens]):
         path
             Such as "report.html".
         load
-            A load to assess on a new part, or the result of this fit's `damage`.
+            A load to assess on a new part, or the result of this fit's `damage` or `component`.
         reliability, confidence
             Of the design values.
         cycles
@@ -444,6 +445,9 @@ class Fit(Predictor, Posterior[Specimens]):
         """
         check_destination(path)
         errors.check_fraction("reliability", reliability)
+        opening = Opening()
+        if isinstance(load, Component):
+            opening, load = opening_of(load, self._scope), None
         if load is not None and not isinstance(load, Damage):
             load = self.damage(load, rule=usual_rule(self._field))
         course, data = None if load is None else course_of(load), self.data
@@ -464,7 +468,9 @@ class Fit(Predictor, Posterior[Specimens]):
         if classing and category is not None:
             findings, cautions = findings + classing.findings, cautions + classing.cautions
         heading = sections.heading(self._about("model")["title"], data, self.idata.attrs["created"])
-        self._write_report(path, heading, findings, failed + cautions, self._limits, parts)
+        findings, cautions = [*opening.findings, *findings], [*opening.cautions, *failed, *cautions]
+        parts = [*opening.sections, *parts]
+        self._write_report(path, heading, findings, cautions, self._limits, parts)
 
     @property
     def _limits(self) -> str:

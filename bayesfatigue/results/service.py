@@ -21,6 +21,7 @@ from bayesfatigue.damage.load.loading import Loading
 from bayesfatigue.damage.notes import duty
 from bayesfatigue.damage.notes.review import EVIDENCE, Review
 from bayesfatigue.damage.notes.shares import in_field_terms
+from bayesfatigue.damage.parts.loading import PartLoading
 from bayesfatigue.damage.targets import Claim
 from bayesfatigue.data.specimens import Specimens
 from bayesfatigue.data.validation import Floats
@@ -64,11 +65,12 @@ class ServiceLife:
 
     def __init__(
         self,
-        loading: Loading,
+        lifetime: Lifetime,
         progress: bool | None,
         learned: "tuple[ServiceLife, Learned] | None" = None,
     ) -> None:
-        self._loading, self._lifetime, self._shown = loading, Lifetime(loading), progress
+        self._lifetime, self._shown = lifetime, progress
+        self._loading = loading = lifetime.loading
         self._history: tuple[ServiceLife, Learned | None] = learned or (self, None)
         self._field = loading.case.curves
         self._progress = progress if loading.case.parts_differ or loading.random else False
@@ -558,16 +560,25 @@ def history_of(service: ServiceLife) -> tuple[ServiceLife, Learned | None]:
     return service._history  # noqa: SLF001
 
 
+def _of_one_place(service: ServiceLife) -> Loading:
+    if isinstance(loading := engine_of(service)[0].loading, PartLoading):
+        raise InputError(
+            "Evidence cannot update a whole component. Add the tests to the fit, or update the "
+            "service life of its hot spot."
+        )
+    return loading
+
+
 def updated(service: ServiceLife, tables: Sequence[Given], seed: int | None) -> ServiceLife:
     (before, earlier), shown = history_of(service), service._shown  # noqa: SLF001
-    loading = engine_of(before)[0].loading
+    loading = _of_one_place(before)
     with progress_bar("Updating", None, shown):
         learned = with_tables(loading, earlier.evidence if earlier else (), tables, seed)
     with warnings.catch_warnings(action="ignore", category=FatigueWarning):  # It has raised them.
-        return ServiceLife(loading.under(learned.case), shown, (before, learned))
+        return ServiceLife(Lifetime(loading.under(learned.case)), shown, (before, learned))
 
 
 def planned(service: ServiceLife, claim: Claim, rig: Rig) -> pd.DataFrame:
     before, learned = history_of(service)
     lots = [lot for own in learned.evidence for lot in own.lots] if learned else []
-    return demonstration(engine_of(service)[0], engine_of(before)[0].loading, lots, rig, claim)
+    return demonstration(engine_of(service)[0], _of_one_place(before), lots, rig, claim)

@@ -9,18 +9,19 @@ from bayesfatigue.damage.allowable import allowable_scale
 from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.assumptions.conversion import check_load, usual_below_limit
 from bayesfatigue.damage.assumptions.rule_error import LEARNED
-from bayesfatigue.damage.component import Component, assess_component
 from bayesfatigue.damage.course import Course
-from bayesfatigue.damage.elements import Elements
 from bayesfatigue.damage.integration.inverse import Estimated
+from bayesfatigue.damage.integration.lifetime import Lifetime
 from bayesfatigue.damage.load.loading import Loading
 from bayesfatigue.damage.notes import cautions
 from bayesfatigue.damage.notes.review import Review
+from bayesfatigue.damage.parts.solving import Question
 from bayesfatigue.damage.repeats import repeats_to
 from bayesfatigue.errors import check_fraction
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import ServiceLoad
+from bayesfatigue.results.component import Component, component
 from bayesfatigue.results.damage import Damage
 from bayesfatigue.results.service import ServiceLife
 from bayesfatigue.support.progress import progress_bar
@@ -96,7 +97,7 @@ class UnderLoad:
         case = Case.of(
             self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
         )
-        return ServiceLife(Loading(case, load, (), realizations, seed), progress)
+        return ServiceLife(Lifetime(Loading(case, load, (), realizations, seed)), progress)
 
     def damage(
         self,
@@ -336,10 +337,12 @@ class UnderLoad:
     def component(
         self,
         elements: Any,
-        load: ServiceLoad,
+        load: Any,
         *,
         repeat: float = 1,
         specimen_size: float | None = None,
+        stress: str | None = None,
+        over: str | None = None,
         rule: str = "recursion",
         critical: Any = None,
         scale: Any = 1.0,
@@ -353,19 +356,28 @@ class UnderLoad:
     ) -> Component:
         """The failure probability of a whole part, from its finite elements, by the weakest link.
 
-        All elements of a part share one scale and one critical sum.
+        A mesh's load cases are added up by their channels. At each node or cell an equivalent
+        stress is counted by rainflow, and is then a load like any other. All elements of a part
+        share one scale and one critical sum.
 
         Parameters
         ----------
         elements
-            A DataFrame or Dataset with `size`, and `stress` per unit load. If it is backed by
-            Dask, it is read on Dask, chunk by chunk.
+            A `Mesh`. Or a DataFrame or Dataset with `size`, and `stress` per unit load: if that is
+            backed by Dask, it is read on Dask, chunk by chunk.
         load
-            Blocks whose stresses are the factors on the elements' stresses.
+            The factors on the elements' stresses. For a mesh, a DataFrame with a column for each
+            case that it drives. For a table or a mesh of one case, also Blocks, a Histogram or a
+            History. Or a `Duty` of these.
         repeat
             How many times the load is applied, as for `damage`.
         specimen_size
             The specimen's stressed size in the elements' unit, if the tests gave none.
+        stress
+            A mesh's equivalent stress: signed "mises", the default; the largest "principal"; or the
+            normal stress on the critical "plane".
+        over
+            Whether a mesh's flaws lie in its "volume", the default, or on its "surface".
         rule
             The damage rule, as for `damage`.
         critical
@@ -393,13 +405,13 @@ class UnderLoad:
 
         Examples
         --------
-        >>> import pandas as pd
-        >>> fit = bf.ModelAverage().fit("welds.csv", seed=1)
-        >>> elements = pd.DataFrame({"size": [400, 150, 20], "stress": [0.8, 0.9, 1.0]})
-        >>> fit.component(elements, bf.read_blocks("year.csv"), repeat=25, specimen_size=500)
+        >>> fit, mesh = bf.ModelAverage().fit("welds.csv", seed=1), bf.read_mesh("plate.vtu")
+        >>> channels = bf.read_channels("rig.csv", {"pull": 2, "shear": 3})
+        >>> part = fit.component(mesh, channels, repeat=1000, specimen_size=500)
+        >>> part.hot_spots
         """
         case = Case.of(
             self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
         )
-        mesh = Elements(elements, cluster)
-        return assess_component(case, mesh, load, repeat, specimen_size, draws, progress)
+        asked = Question(repeat, specimen_size, stress, over, cluster, progress)
+        return component(case, elements, load, asked, draws)

@@ -66,7 +66,7 @@ def realize(
         _check_one_mean(schedule, tests)
     for run in schedule.runs:
         working = run.work > 0
-        stated = _as_cycles(run.load, working, load.info, tests).scaled(case.median_factor)
+        stated = as_cycles(run.load, working, load.info, tests).scaled(case.median_factor)
         if case.correction:
             converted = Cycles({"stress": case.correction.stress(stated, working)})
         else:
@@ -127,7 +127,7 @@ def usual_below_limit(load: ServiceLoad) -> str:
     return "haibach" if amplitude_varies(load) else "none"
 
 
-def _as_cycles(load: Cycles, working: np.ndarray, info: StressInfo, tests: StressInfo) -> Cycles:
+def as_cycles(load: Cycles, working: np.ndarray, info: StressInfo, tests: StressInfo) -> Cycles:
     """σmin and σmax, where one stress and a held term determine them."""
     measure = info.measure or tests.measure
     if info.held is None or measure is None:

@@ -37,7 +37,7 @@ class Lifetime:
                 "and a critical sum of 1. Else try repeats with `damage`."
             )
         self.loading, self.case, self.sample = loading, loading.case, loading.sample
-        self.predictive = Predictive(self.case, self.sample, lambda: self._exposure)
+        self.predictive = Predictive(self.case, self.sample, lambda: self.exposure)
         self._anchor, self._risks = np.log(anchor), dict[Sample, Risk]()
         self._points: dict[tuple[Sample, int, float], Floats] = {}
         self._realized: dict[int, tuple[Exposure, Floats, Floats]] = {}
@@ -48,12 +48,13 @@ class Lifetime:
         return Passes.of(self.loading)
 
     @cached_property
-    def _exposure(self) -> Exposure:
+    def exposure(self) -> Exposure:
+        """Of one pass."""
         return self.loading.mixed(self.passes.mean).in_few_classes()
 
     @cached_property
     def steps(self) -> Steps:
-        return chosen_steps(self.case, self.sample, self._exposure, any_time=True)
+        return chosen_steps(self.case, self.sample, self.exposure, any_time=True)
 
     @cached_property
     def _steady_from(self) -> float:
@@ -62,7 +63,7 @@ class Lifetime:
     def _risk(self, sample: Sample) -> Risk:
         if sample not in self._risks:
             self._risks[sample] = Risk(
-                self.case, sample, self._exposure, self.steps, keep=True, tables=self.loading.random
+                self.case, sample, self.exposure, self.steps, keep=True, tables=self.loading.random
             )
         return self._risks[sample]
 

@@ -14,7 +14,7 @@ import scipy
 
 from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.draws import Draws, Sample
-from bayesfatigue.damage.rules import rule_for
+from bayesfatigue.damage.rules import applied
 from bayesfatigue.damage.rules.base import LONGEST, Exposure, Rule
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.errors import warn
@@ -83,8 +83,11 @@ class Risk:
         """For the sample's models, in turn."""
         if (found := self._kept.get(key := round(log_factor, 9))) is None:
             found = [
-                rule_for(self.case.rule, own.field)(
-                    own, self.exposure, share_of(advance, own.count / self.sample.count)
+                applied(
+                    self.case.rule,
+                    own,
+                    self.exposure,
+                    share_of(advance, own.count / self.sample.count),
                 )
                 for _, own in self.sample.times(np.exp(log_factor))
             ]
@@ -176,9 +179,7 @@ def chosen_steps(case: Case, sample: Sample, exposure: Exposure, any_time: bool)
         every = every.times(np.repeat(np.exp(logs), few.count))
         with np.errstate(all="ignore"):
             if steps.scale not in tables:
-                tables[steps.scale] = [
-                    rule_for(case.rule, own.field)(own, end).lives for _, own in every
-                ]
+                tables[steps.scale] = [applied(case.rule, own, end).lives for _, own in every]
             at = (multiples[:, None] - sums).ravel() - every.log_criticals(case)[:, None]
             pairs = zip(every, tables[steps.scale], strict=True)
             found = every.gathered([lives.failed(at[rows])[0] for (rows, _), lives in pairs])

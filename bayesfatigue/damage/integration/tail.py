@@ -15,7 +15,7 @@ import numpy as np
 from bayesfatigue.damage.assumptions.case import Case
 from bayesfatigue.damage.draws import Draws, Sample
 from bayesfatigue.damage.points import Points, models_of
-from bayesfatigue.damage.rules import rule_for
+from bayesfatigue.damage.rules import applied
 from bayesfatigue.damage.rules.base import Exposure
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.loads.schedule import Indices
@@ -92,8 +92,7 @@ class _Search:
         points = points[kept]
         draws = self.draws(points).times(np.exp(case.scale.logs(points[:, -2])))
         sums = np.log(case.critical.median) + draws.log_critical + case.critical.logs(points[:, -1])
-        rule = rule_for(case.rule, draws.field)
-        lives = [rule(draws.times(np.exp(shift)), self._exposure).lives for shift in _SHIFTS]
+        lives = [applied(case.rule, draws.times(np.exp(s)), self._exposure).lives for s in _SHIFTS]
         self._batches.append((lives, sums[:, None]))
         self._tried = np.vstack([self._tried, points])
         self._log_targets = np.append(self._log_targets, targets[kept])

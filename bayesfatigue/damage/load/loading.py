@@ -142,12 +142,16 @@ class Loading:
             return spectrum
         return spectrum.represented(self._trial_damage(spectrum.load))
 
+    def trials(self, count: int, rng: np.random.Generator) -> Sample:
+        """Draws, each at one of the scales that any answer may rest on."""
+        logs = self.case.scale.logs(rng.uniform(-3, 6, count))
+        logs += REACH * rng.uniform(-1, 1, count) ** 3
+        return self.sample.part(rng.integers(self.sample.count, size=count)).times(np.exp(logs))
+
     def _trial_damage(self, cycles: Cycles) -> Floats:
-        """Over the draws, percentiles and scales that any answer may rest on."""
+        """Over those trials, and all percentiles."""
         rng, trials = np.random.default_rng(0), min(_TRIALS, 10**7 // cycles.count + 100)
-        logs = self.case.scale.logs(rng.uniform(-3, 6, trials))
-        logs += REACH * rng.uniform(-1, 1, trials) ** 3
-        some = self.sample.part(rng.integers(self.sample.count, size=trials)).times(np.exp(logs))
+        some = self.trials(trials, rng)
         shares = scipy.special.ndtr(rng.uniform(-6.5, 3, trials))
         damage = np.nan_to_num(cycle_damage(some, cycles, log_hazard_of(shares)))
         # A power stands for the flatter and steeper curves of the posterior's far tail.

@@ -11,10 +11,9 @@ from typing import Any, Self
 import numpy as np
 
 from bayesfatigue.damage.draws import Draws
-from bayesfatigue.damage.rules.base import Lives, Rule
+from bayesfatigue.damage.rules.base import FURTHER_HAZARDS, Lives, Rule
 from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields.scatter import probability_of
 from bayesfatigue.loads.cycles import Cycles
 
 _CELLS, _MOST_NODES = 200_000, 40
@@ -65,17 +64,21 @@ class Lines:
         return np.where(alive, index, -np.inf)
 
 
-def index_nodes(draws: Draws, count: int) -> Floats:
+def index_nodes(rule: Rule) -> Floats:
     """As (draw, node), over all the index at which parts fail: even in a small power of H."""
-    scatter, shares = draws.field.scatter, np.linspace(0, 1, min(count, _MOST_NODES))[:, None]
-    power = np.maximum(np.zeros(draws.count) + getattr(scatter, "inverse_shape", 0) / 3, 0.08)
+    scatter, count = rule.field.scatter, rule.draws.count
+    shares = np.linspace(0, 1, min(rule.nodes, _MOST_NODES))[:, None]
+    power = np.maximum(np.zeros(count) + getattr(scatter, "inverse_shape", 0) / 3, 0.08)
     low, high = np.exp(np.outer(_HAZARDS, power))
-    return np.ascontiguousarray(scatter.index(np.log(low + shares * (high - low)) / power).T)
+    logs = np.log(low + shares * (high - low)) / power
+    if rule.exposure.of_piece:
+        logs = np.vstack([logs, np.outer(np.log(FURTHER_HAZARDS), np.ones(count))])
+    return np.ascontiguousarray(scatter.index(logs).T)
 
 
 def lives_by_index(draws: Draws, logs: Floats, index: Floats) -> Lives:
     scatter = draws.field.scatter
-    return Lives.of(logs, index, lambda z: probability_of(scatter.log_hazard(z.mT)).mT)
+    return Lives.by_hazard(logs, index, lambda z: np.exp(scatter.log_hazard(z.mT).clip(max=500)).mT)
 
 
 class IndexMiner(Rule):
@@ -94,7 +97,7 @@ class IndexMiner(Rule):
         return found
 
     def tabulate(self) -> Lives:
-        few, index = self.exposure.few, index_nodes(self.draws, self.nodes)
+        few, index = self.exposure.few, index_nodes(self)
         lines = Lines.of(self.draws, few.load)
         sums = np.stack([few.counts @ lines.damage(node) for node in index.T], axis=-1)
         return lives_by_index(self.draws, -np.log(sums.clip(1e-300)), index)

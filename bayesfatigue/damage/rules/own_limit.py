@@ -45,9 +45,8 @@ class OwnLimitMiner(Rule):
         nodes = [logs[i] + self.field.life_scatter * _SCORES[i] for i in range(20, 141, 6)]
         shares = np.stack([self._among_the_harmed(y.clip(max=LONGEST)) for y in nodes], axis=-1)
         scores = scipy.special.ndtri(shares.clip(1e-300, 1 - 1e-15))
-        return Lives.of(
-            np.stack(nodes, -1), scores, lambda z: harmed[:, None] * scipy.special.ndtr(z)
-        )
+        law = scipy.special.ndtr, scipy.special.log_ndtr
+        return Lives.among(np.stack(nodes, -1), scores, harmed, *law)
 
     @staticmethod
     def cycle_lives(draws: Draws, cycles: Cycles, log_hazard: Any) -> Floats:

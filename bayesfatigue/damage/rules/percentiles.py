@@ -11,18 +11,19 @@ import numpy as np
 import scipy
 
 from bayesfatigue.damage.draws import Draws
-from bayesfatigue.damage.rules.base import Lives, Rule
+from bayesfatigue.damage.rules.base import Lives, Rule, hazard_among
 from bayesfatigue.damage.spectrum import Spectrum
 from bayesfatigue.data.cycle import haigh_angle
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.base import Load
 from bayesfatigue.fields.ops import limits_allowed
-from bayesfatigue.fields.scatter import log_hazard_of, probability_of
+from bayesfatigue.fields.scatter import probability_of
 from bayesfatigue.loads.cycles import Cycles
 
 _CELLS, _PAIRS = 60_000, 200_000
 # The span of ln H that is searched. Above it, the probability rounds to 1.
 _LOWEST, _HIGHEST = -700.0, 6.5
+_FURTHER_SCORES = np.geomspace(18, 600, 7)
 # Many classes are merged into steps of 2% in stress, at the mean of S⁸. That changes a sum by under
 # 0.2% up to a slope of 15, and by 1% at 30. Whole cycles take steps of 4%, and of this angle in
 # the Haigh diagram.
@@ -155,15 +156,17 @@ class PercentileMiner(Rule):
         """The scores are log odds among the parts whose fatigue limit the load exceeds."""
         few, draws, field = self.exposure.few, self.draws, self.field
         scores = 3 * np.sinh(np.linspace(-3, 2.2, self.nodes)) - 2
+        scores = np.append(scores, _FURTHER_SCORES[: None if self.exposure.of_piece else 0])
         sums, harmed = np.zeros((len(few.counts), draws.count, len(scores))), np.zeros(draws.count)
+        law = scipy.special.expit, scipy.special.log_expit
         if few.load.count:
             load = {name: draws.filled(v, len(v)) for name, v in draws.at(few.load).items()}
             top = field.severity(load).argmax(axis=0), np.arange(draws.count)
             harshest = {name: values[top] for name, values in load.items()}
             harmed = probability_of(field.log_hazard(harshest, np.full(draws.count, np.inf)))
-            terms, shares = field.terms(load), np.outer(scipy.special.expit(scores), harmed)
-            for node, failed in enumerate(field.log_failed(log_hazard_of(shares + 1e-300))):
+            terms, hazards = field.terms(load), hazard_among(harmed, scores[:, None], *law)
+            for node, failed in enumerate(field.log_failed(np.log(hazards + 1e-300))):
                 lives = field.specimen_life(terms, failed)
                 sums[..., node] = few.counts @ np.exp(np.minimum(-lives, 300))
         logs = -np.log(sums.clip(1e-300))
-        return Lives.of(logs, scores, lambda z: harmed[:, None] * scipy.special.expit(z))
+        return Lives.among(logs, scores, harmed, *law)

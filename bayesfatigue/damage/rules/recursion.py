@@ -13,7 +13,7 @@ from bayesfatigue.damage.rules.base import Lives, Rule
 from bayesfatigue.damage.rules.miner import Lines, index_nodes, lives_by_index
 from bayesfatigue.damage.rules.stepping import accumulate
 from bayesfatigue.data.validation import Floats
-from bayesfatigue.fields.scatter import log_hazard_of
+from bayesfatigue.fields.ops import limits_allowed
 from bayesfatigue.loads.schedule import Run
 
 # In ln N: how far before the first failures the flow is followed.
@@ -49,7 +49,8 @@ class Recursion(Rule):
     def log_hazard(self, log_multiple: Floats) -> Floats:
         if self.exposure.schedule and not log_multiple.any():
             return self.field.scatter.log_hazard(self.index.T).T
-        return log_hazard_of(self.lives.failed(log_multiple[:, None])[..., 0].T)
+        with limits_allowed():
+            return np.log(self.lives.hazard(log_multiple[:, None])[..., 0].T)
 
     def tabulate(self) -> Lives:
         from bayesfatigue.damage.kernel import read_off
@@ -64,7 +65,7 @@ class Recursion(Rule):
 
     def _flow(self, counts: Floats) -> Lives:
         lines = Lines.of(self.draws, self.exposure.few.load)
-        index, rates = index_nodes(self.draws, self.nodes), 1 / lines.inverse_rate
+        index, rates = index_nodes(self), 1 / lines.inverse_rate
         first = counts.max(axis=0)[:, None] * (lines.damage(index[:, 0]) + 1e-300)
         unit = (first.sum(axis=0) + 1e-300) / ((first / rates).sum(axis=0) + 1e-300)
         index = np.hstack([index[:, :1] - np.outer(unit, _EARLIER), index])

@@ -45,4 +45,5 @@ class Taylor(Rule):
 
     def tabulate(self) -> Lives:
         median, sigma, scores = *(v.T[..., None] for v in self._lognormal), np.array([-1.0, 1.0])
-        return Lives.of(sigma * scores - median, scores, scipy.special.ndtr)
+        laws = scipy.special.ndtr, lambda z: -scipy.special.log_ndtr(-z)
+        return Lives.of(sigma * scores - median, scores, *laws)

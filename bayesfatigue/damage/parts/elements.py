@@ -1,23 +1,27 @@
-"""A part's elements, gathered by their stress. A mesh is read chunk by chunk, on Dask if asked."""
+"""A table of a part's elements, gathered by their stress. It is read in chunks, perhaps on Dask."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from bayesfatigue.damage.assumptions.conversion import check_load
+from bayesfatigue.damage.parts.body import LEVELS, Kind, gathered, level_of, read_between
+from bayesfatigue.damage.parts.scaling import refuse_random, scaled
+from bayesfatigue.damage.parts.workers import dask_library, on_dask
 from bayesfatigue.data.cycle import NAMES
+from bayesfatigue.data.specimens import StressInfo
 from bayesfatigue.data.validation import Floats, as_column, require_not_negative
 from bayesfatigue.errors import InputError
+from bayesfatigue.loads.schedule import ServiceLoad
 from bayesfatigue.tables.rows import RowNames
 
 FEW = 100
 """Up to this many elements are each taken alone."""
 _CHUNK = 100_000
-# In ln S, the width of a bin. It grows where the stress is below 1 / e of the highest.
-_FINE, _COARSE = 1 / 1024, 1 / 64
+_FINE = 1 / 4096  # in ln S, the width of a bin before the highest stress is known
 
 
 def _columns(elements: Any) -> tuple[xr.DataArray, xr.DataArray]:
@@ -64,29 +68,32 @@ def _of_chunk(alone: bool, size: Any, stress: Any, first: int) -> Floats:
 
 def _spread(logs: Floats, densities: Floats, size: Any, stress: Any, _: int) -> Floats:
     size, stress = np.asarray(size, float), np.asarray(stress, float)
-    each = np.interp(np.log(stress.clip(1e-300)), logs, np.log(densities.clip(1e-300)))
-    return size * np.exp(each) * (stress > 0) * (each > -690)
+    return size * read_between(logs, densities, np.log(stress.clip(1e-300))) * (stress > 0)
 
 
 class Elements:
-    def __init__(self, elements: Any, cluster: Any) -> None:
+    """A table of them under one load."""
+
+    def __init__(self, elements: Any, load: ServiceLoad, tests: StressInfo, cluster: Any) -> None:
         (self._size, self._stress), self._cluster = _columns(elements), cluster
-
-    def bins(self) -> tuple[Floats, Floats]:
-        """ln of the stresses in rising order, and the size that bears each."""
+        check_load(load, StressInfo())
+        refuse_random(load)
         alone = len(self._size) <= FEW
-        keys, sizes, logs = np.hstack(self._by_chunk(partial(_of_chunk, alone)))
-        if not alone and len(logs):
-            wide = _COARSE / _FINE
-            keys = np.where(keys > keys.max() - 1 / _FINE, keys, keys // wide * wide - wide)
-        _, sizes, logs = _binned(keys, sizes, logs)
-        return logs, sizes
+        _, sizes, logs = _binned(*np.hstack(self._by_chunk(partial(_of_chunk, alone))))
+        self._top = logs[-1] if len(logs) else -np.inf
+        kind = Kind(scaled(load, np.exp(self._top), tests), np.zeros(1), np.ones(1))
+        if len(logs := logs - self._top):
+            kind = Kind(kind.load, logs, sizes)
+        if len(logs) and not alone:
+            kind = Kind.of(kind.load, gathered(level_of(logs), sizes, logs, LEVELS))
+        self.kinds = [kind]
 
-    def shares(self, logs: Floats, densities: Floats) -> xr.DataArray:
-        """Of each element, from the risk per size at the bins' stresses."""
+    def shares(self, densities: Sequence[Floats]) -> xr.DataArray:
+        """Of each element, from the risk per size at the levels."""
         each = np.zeros(len(self._size))
-        if len(logs):
-            each = np.hstack(self._by_chunk(partial(_spread, logs, densities)))
+        if np.isfinite(self._top):
+            logs = self.kinds[0].logs + self._top
+            each = np.hstack(self._by_chunk(partial(_spread, logs, densities[0])))
         return xr.DataArray(each / (each.sum() or 1), self._size.coords, self._size.dims, "share")
 
     def _by_chunk(self, work: Callable[..., Floats]) -> Any:
@@ -94,21 +101,9 @@ class Elements:
         if not (size.chunks or stress.chunks or cluster is not None):
             cuts = (slice(first, first + _CHUNK) for first in range(0, len(size), _CHUNK))
             return [work(size.values[cut], stress.values[cut], cut.start) for cut in cuts]
-        try:
-            import dask
-            from distributed import Client
-        except ImportError as error:
-            raise InputError(
-                'Dask is not installed. Install the extra: pip install ".[dask]".'
-            ) from error
+        dask_library()
         chunks = (size.chunks or stress.chunks or (_CHUNK,))[0]
         arrays = [column.chunk({column.dims[0]: chunks}).data for column in (size, stress)]
         firsts = np.cumsum([0, *arrays[0].chunks[0][:-1]]).tolist()
         pieces = zip(*(array.to_delayed() for array in arrays), firsts, strict=True)
-        tasks = [dask.delayed(work)(*piece) for piece in pieces]
-        with ExitStack() as stack:
-            if cluster == "local":  # Worker processes would each run the user's script again.
-                cluster = "threads"
-            elif cluster is not None and not isinstance(cluster, Client):
-                cluster = stack.enter_context(Client(cluster, set_as_default=False))
-            return dask.compute(*tasks, scheduler=cluster)
+        return on_dask(work, pieces, cluster)
