@@ -21,7 +21,7 @@ from bayesfatigue.errors import check_fraction
 from bayesfatigue.fields.queries import result
 from bayesfatigue.fields.scope import Scope
 from bayesfatigue.loads.schedule import ServiceLoad
-from bayesfatigue.results.component import Component, component
+from bayesfatigue.results.component import Component, component, solved_of
 from bayesfatigue.results.damage import Damage
 from bayesfatigue.results.service import ServiceLife
 from bayesfatigue.support.progress import progress_bar
@@ -347,7 +347,7 @@ class UnderLoad:
         critical: Any = None,
         scale: Any = 1.0,
         bias: Any = 1.0,
-        below_limit: str = "none",
+        below_limit: str | None = None,
         mean_stress: str | tuple[str, Any] | None = None,
         tested_ratio: float | None = None,
         draws: int | None = None,
@@ -387,7 +387,7 @@ class UnderLoad:
         bias
             A factor on the stresses that all parts share, as for `damage`.
         below_limit
-            How cycles below the endurance limit count: "none", "haibach" or "elementary".
+            How cycles below the endurance limit count, as for `damage`.
         mean_stress
             A correction of the load's means, as for `damage`.
         tested_ratio
@@ -414,4 +414,7 @@ class UnderLoad:
             self._scope, rule, critical, scale, bias, below_limit, mean_stress, tested_ratio
         )
         asked = Question(repeat, specimen_size, stress, over, cluster, progress)
-        return component(case, elements, load, asked, draws)
+        part = component(case, elements, load, asked, draws)
+        if below_limit is None:
+            cautions.of_small_cycles_in_repeats(solved_of(part).risk.loading.loadings[0], repeat)
+        return part

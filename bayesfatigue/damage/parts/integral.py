@@ -64,6 +64,17 @@ class Integral:
         slopes[cells] = self.neighbours.gradients(self.swing, cells)
         return slopes
 
+    @cached_property
+    def rises(self) -> Floats:
+        """At each site: the factor from its stress to the highest that it stands for."""
+        found = np.ones(len(self.swing))
+        for patch in self.patches if self.neighbours else ():
+            for piece in patch.pieces():
+                top = np.linalg.norm(self._at_nodes(piece), axis=2).max(axis=1)
+                middle = np.linalg.norm(self.swing[piece.cells], axis=1)
+                found[piece.cells] = (top / middle.clip(1e-300)).clip(1)
+        return found
+
     @property
     def _tops(self) -> Floats:
         """Each kind's severity where it would be as harsh as the worst site."""
@@ -103,8 +114,6 @@ class Integral:
 
     def each(self, work: Callable[[Points], Any]) -> list[Any]:
         """What it makes of all points, chunk by chunk."""
-        if self.neighbours:
-            _ = self._slopes  # once, and not in each thread
         pieces = [piece for patch in self.patches for piece in patch.pieces(5000)]
         found = on_threads(lambda piece: list(map(work, self._of_piece(piece))), pieces)
         return [one for own in found for one in own]

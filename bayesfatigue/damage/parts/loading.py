@@ -18,7 +18,8 @@ from bayesfatigue.data.validation import Floats
 
 # Up to so many links are all kept. More are replaced by a few, with this RMS error in the hazard.
 _FEW, _TOLERANCE = 8, 0.003
-_TRIALS, _HAZARDS, _ROWS = 120, np.log([1e-9, 1e-5, 1e-2, 1.0]), 20_000
+_TRIALS, _ROWS = 120, 20_000
+_HAZARDS = np.log([1e-12, 1e-6, 1e-3, 0.1, 5.0])  # Each trial has one in each of these spans.
 
 
 def at_levels(sample: Sample, logs: Floats) -> Sample:
@@ -76,14 +77,14 @@ class PartLoading(Loading):
         sizes = [links.sizes for links in self.all_links]
         if self.count <= _FEW:
             return sizes
-        trials = self.trials(_TRIALS, np.random.default_rng(0))
-        at = self._multiples(trials)
+        trials = self.trials(_TRIALS, rng := np.random.default_rng(0))
+        at = self._multiples(trials, rng)
         each = np.dstack([hazards(self.case, trials, links, at) for links in self.all_links])
         each = np.nan_to_num(each).reshape(-1, self.count)
         found = fewer(np.hstack(sizes)[None], each, _TOLERANCE)[0]
         return np.split(found, np.cumsum(list(map(len, sizes)))[:-1])
 
-    def _multiples(self, trials: Sample) -> Floats:
+    def _multiples(self, trials: Sample, rng: np.random.Generator) -> Floats:
         """At which the part's hazard is about each of those that matter, as (trial, hazard)."""
         rough = tuple(
             Links(
@@ -96,11 +97,12 @@ class PartLoading(Loading):
         )
         whole, found = replace(rough[0].exposure, links=rough), []
         for _, own in trials:
-            at = np.full((own.count, len(_HAZARDS)), -LONGEST / 2)
+            wanted = rng.uniform(_HAZARDS[:-1], _HAZARDS[1:], (own.count, len(_HAZARDS) - 1))
+            at = np.full(wanted.shape, -LONGEST / 2)
             with np.errstate(all="ignore"):
                 lives = applied(self.case.rule, own, whole).lives
                 for step in LONGEST / 2.0 ** np.arange(1, 14):
-                    at = np.where(np.log(lives.hazard(at + step)[0]) < _HAZARDS, at + step, at)
+                    at = np.where(np.log(lives.hazard(at + step)[0]) < wanted, at + step, at)
             found.append(at + step)
         return trials.gathered(found)
 

@@ -60,6 +60,7 @@ class Meshed:
         self._swing = drive.equivalent.swing(self._tensors)
         neighbours = None if self._at_nodes else self.neighbours
         self._integral = Integral(grid.points, patches, self._sites, self._swing, neighbours)
+        self._peaks = self._sites.severity * self._integral.rises
 
     def _highest(self, values: Any) -> Any:
         """In each cell, of values at the sites."""
@@ -74,7 +75,7 @@ class Meshed:
     def _tops(self) -> Floats:
         """Each kind's highest severity."""
         found = np.full(len(self._sites.models), 1e-300)
-        np.maximum.at(found, self._sites.kind, self._sites.severity)
+        np.maximum.at(found, self._sites.kind, self._peaks)
         return found
 
     def _logs(self, severity: Floats, kind: Indices) -> Floats:
@@ -82,7 +83,7 @@ class Meshed:
 
     @cached_property
     def _levels(self) -> Floats:
-        """`gathered`, as (2, kind, level). Twice the levels reach above the sites' own stresses."""
+        """`gathered`, as (2, kind, level). Half are for a stress above that of the nodes."""
         count = len(self._tops) * 2 * LEVELS
 
         def work(points: Points) -> Floats:
@@ -146,7 +147,7 @@ class Meshed:
         sites, found = self._sites, np.zeros(len(self._tensors))
         for i, table in zip(self._kept, tables, strict=False):
             own = (sites.kind == i) & (sites.severity > 0)
-            found[own] = read_between(logs, table, self._logs(sites.severity[own], sites.kind[own]))
+            found[own] = read_between(logs, table, self._logs(self._peaks[own], sites.kind[own]))
         found = self._highest(found)
         if self.bounded:
             found[self.screened] = read_between(logs, tables[-1], self._screened_logs)
@@ -155,7 +156,8 @@ class Meshed:
     @property
     def amplitudes(self) -> Floats:
         """The largest in each cell."""
-        found = np.where(self.screened, self._bounds, self._highest(self._sites.amplitude))
+        counted = self._highest(self._sites.amplitude * self._integral.rises)
+        found = np.where(self.screened, self._bounds, counted)
         return np.where(self.region.sizes > 0, found, np.nan)
 
     def notes(self, shares: Floats) -> list[str]:
@@ -180,8 +182,9 @@ class Meshed:
         return [*found, *self._doubts(shares * ~self.screened)]
 
     def _doubts(self, shares: Floats) -> list[str]:
-        found = list[str]()
-        if (departure := shares @ self._highest(self._sites.departure)) > _LARGEST_DEPARTURE:
+        found, weights = list[str](), (self._peaks / self._tops.max()) ** 4
+        each = self._highest(self._sites.departure * weights) / self._highest(weights).clip(1e-300)
+        if (departure := shares @ each) > _LARGEST_DEPARTURE:
             found.append(
                 Doubt(
                     "The spectra differ so much from place to place that sorting them into kinds "
