@@ -28,8 +28,9 @@ def scores(lives: np.ndarray, failed: Callable[..., np.ndarray]) -> list[float]:
 
 
 def of_fit(fit: bf.Fit, size: float) -> Callable[..., np.ndarray]:
-    sized = fit.at_size(size)
-    return lambda lives: sized.failure_probability(stress=1, cycles=lives).mean(["chain", "draw"]).values
+    load = bf.Histogram(stress=1, cycles=1)
+    service = fit.component({"size": [size], "stress": [1]}, load, specimen_size=1).service
+    return lambda lives: service.failure_probability(lives).mean(["chain", "draw"]).values
 
 
 if __name__ == "__main__":
@@ -39,7 +40,7 @@ if __name__ == "__main__":
     rows = []
     for short in SHORT:
         tests = bf.Specimens(stress=np.ones(len(lives[short])), cycles=lives[short])
-        fit = bf.Basquin(law="weibull", slope=5).fit(tests, seed=1)  # At one load, any slope will do.
+        fit = bf.BasquinWeibull(slope=5).fit(tests, seed=1)  # At one load, any slope will do.
         for long in LONG:
             rows.append(["weakest link", *scores(lives[long], of_fit(fit, long / short))])
             rows.append(["no size effect", *scores(lives[long], of_fit(fit, 1))])

@@ -25,7 +25,7 @@ FILES = {
     "history.csv": "load\n600\n1100\n620\n1000\n610\n1150\n600\n",
 }
 RESULTS = "Fit$|Service|Assessment|Estimate|"
-RESULTS += "Checks|Damage|Component|Dispersion|Predictor|Plan|Standard|Comparison"
+RESULTS += "Checks|Damage|Component|Mesh|Dispersion|Predictor|Plan|Standard|Comparison"
 RUNS = (
     "inspect tests.csv",
     "fit tests.csv --seed 1",

@@ -19,6 +19,8 @@ def test_the_reference_lists_every_public_name():
         bf.BendersEstimate,
         bf.Damage,
         bf.ServiceLife,
+        bf.Component,
+        bf.Mesh,
         bf.Assessment,
         bf.Checks,
         bf.Specimens,

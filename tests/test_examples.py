@@ -23,6 +23,7 @@ SLOW = (
     "pymc.md",
     "updating.md",
     "code-curves.md",
+    "components.md",
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfatigue.FatigueWarning")

@@ -117,7 +117,9 @@ def read_mesh(
     for name, own in cases.items() if patches else ():
         unknown = ~np.isfinite(own.tensors).all(axis=1)
         if (
-            cells := np.flatnonzero(grid.cell_means(unknown.astype(float)) if own.at_nodes else unknown)
+            cells := np.flatnonzero(
+                grid.cell_means(unknown.astype(float)) if own.at_nodes else unknown
+            )
         ).size:
             notes.append(f"The stresses of {name} are not finite numbers in {grid.named(cells)}.")
     return Mesh(grid, notes)

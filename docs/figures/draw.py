@@ -40,9 +40,22 @@ def calibration() -> Axes:
     return ax
 
 
+def part() -> Axes:
+    files = Path(__file__).parents[1] / "examples"
+    channels = bf.read_channels(files / "rig.csv", {"pull": 2, "shear": 3})
+    fit, mesh = (
+        bf.ModelAverage().fit(files / "welds.csv", seed=1),
+        bf.read_mesh(files / "plate.vtu"),
+    )
+    return fit.component(
+        mesh, channels, repeat=1000, specimen_size=500, below_limit="haibach"
+    ).plot()
+
+
 if __name__ == "__main__":
     welds = Path(__file__).parents[1] / "examples/welds.csv"
     save(bf.ModelAverage().fit(welds, seed=1).plot_field(), "welds.png")
+    save(part(), "part.png")
     public = Path(os.environ["BAYESFATIGUE_DATA"])
     laminate = bf.read_specimens(public / "optidat_MD2_multiR.csv", unit="MPa")
     save(

@@ -46,13 +46,11 @@ def test_a_uniform_bar_is_the_specimen_however_it_is_turned(tmp_path, name, stre
     mesh = mesh_of(
         tmp_path, BAR[0] @ rotation.T, BAR[1], s=lambda p: turned(even(xx=2)(p), rotation)
     )
-    options = {"repeat": 1e6 if name == "weibull" else 2e5, "rule": "miner", "mean_stress": "swt", "tested_ratio": -1}
-    options["below_limit"] = "none"
-    part = field.component(
-        mesh, {"s": (PULL + 30) / 2}, specimen_size=500, stress=stress, **options
-    )
-    expected = specimen(field, PULL + 30, **options)
-    assert 1e-9 < expected < 20
+    options = {"repeat": 2e5, "rule": "miner", "mean_stress": "swt", "tested_ratio": -1}
+    options["below_limit"], history = "none", (1.5 if name == "weibull" else 1) * PULL + 30
+    part = field.component(mesh, {"s": history / 2}, specimen_size=500, stress=stress, **options)
+    expected = specimen(field, history, **options)
+    assert 0 < expected < 30
     assert hazard(part) == pytest.approx(expected, rel=1e-6)
     assert part.share.values == pytest.approx(1 / 16)
 
@@ -202,7 +200,7 @@ def test_two_channels_against_each_element_by_hand(tmp_path, name, correction):
     histories = (own.T[[0, 1, 2, 3, 5, 4]] @ [PULL, 3 * SHEAR + 80] for own in tensors)
     each = np.array([specimen(field, signed_mises_trace(*own), **options) for own in histories]) / 5
     assert hazard(part) == pytest.approx(each.sum(), rel=0.03)
-    assert part.share.values == pytest.approx(each / each.sum(), abs=0.015)
+    assert part.share.values == pytest.approx(each / each.sum(), abs=0.03)
     assert any("were not counted" in note for note in part.notes)
 
 

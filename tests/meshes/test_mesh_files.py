@@ -27,7 +27,7 @@ def test_six_and_nine_components(tmp_path, name, at_cells):
     mesh = mesh_of(tmp_path, *BAR, at_cells, name, **cases)
     assert {k: v[0].tolist() for k, v in mesh.cases.items()} == dict.fromkeys(
         ("six", "nine"),
-        [1, 2, 3, 4, 5, 6],  # noqa: RUF024
+        [1, 2, 3, 4, 5, 6],
     )
     assert "xx yy zz xy yz zx, which is assumed: six." in repr(mesh)
     assert "not symmetric, so no stress: gradient." in repr(mesh)

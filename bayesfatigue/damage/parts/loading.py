@@ -17,7 +17,7 @@ from bayesfatigue.damage.spectrum import Spectrum, fewer
 from bayesfatigue.data.validation import Floats
 
 # Up to so many links are all kept. More are replaced by a few, with this RMS error in the hazard.
-_FEW, _TOLERANCE = 8, 0.003
+_FEW, _TOLERANCE, _NEGLIGIBLE = 8, 0.003, 1e-5
 _TRIALS, _ROWS = 120, 20_000
 _HAZARDS = np.log([1e-12, 1e-6, 1e-3, 0.1, 5.0])  # Each trial has one in each of these spans.
 
@@ -40,6 +40,18 @@ def hazards(case: Case, sample: Sample, links: Links, log_multiples: Floats) -> 
             else:
                 found.append(rule.lives.hazard(at[rows])[0].clip(max=1e200))
     return every.gathered(found).reshape(len(links.logs), sample.count, -1).transpose(1, 2, 0)
+
+
+def _fewer_links(sizes: Floats, each: Floats) -> Floats:
+    """`each` is the hazard per size as (trial, link). Some trials are kept back, as a check."""
+    totals = each @ sizes
+    if not (harmful := totals > 1e-200).any():
+        return sizes
+    each = each[harmful] / totals[harmful, None]
+    # A link that never matters must not be blown up to stand for those that do.
+    sizes = sizes * ((each * sizes).max(axis=0) > _NEGLIGIBLE)
+    found = fewer(sizes[None], each[np.arange(len(each)) % 5 < 4] * (sizes > 0), _TOLERANCE)[0]
+    return found if np.quantile(abs(each @ found - 1), 0.97) < 8 * _TOLERANCE else sizes
 
 
 class PartLoading(Loading):
@@ -81,7 +93,7 @@ class PartLoading(Loading):
         at = self._multiples(trials, rng)
         each = np.dstack([hazards(self.case, trials, links, at) for links in self.all_links])
         each = np.nan_to_num(each).reshape(-1, self.count)
-        found = fewer(np.hstack(sizes)[None], each, _TOLERANCE)[0]
+        found = _fewer_links(np.hstack(sizes), each)
         return np.split(found, np.cumsum(list(map(len, sizes)))[:-1])
 
     def _multiples(self, trials: Sample, rng: np.random.Generator) -> Floats:
