@@ -56,7 +56,7 @@ def hot_spots_plot(places: Places, ax: Axes | None, along: str | None = None) ->
     label = "Risk per size, over the highest" if risky else "Largest stress amplitude"
     wide = spans[shown[0]] > 1.8 * spans[shown[1]]
     ax.figure.colorbar(
-        faces, ax=ax, label=label, location="bottom" if wide else "right", shrink=0.7
+        faces, ax=ax, label=label, location="bottom" if wide else "right", shrink=0.7, panchor=False
     )
     for spot, row in places.hot_spots.iterrows():
         ax.annotate(

@@ -132,6 +132,49 @@ class Component:
         """
         return self.service.life(probability)
 
+    def design_life(self, reliability: ArrayLike = 0.9, confidence: float = 0.9) -> xr.DataArray:
+        """The life that a share of the parts reaches, with a confidence.
+
+        Parameters
+        ----------
+        reliability, confidence
+            That share, and that confidence.
+
+        Returns
+        -------
+        DataArray
+
+        Examples
+        --------
+        >>> fit, mesh = bf.ModelAverage().fit("welds.csv", seed=1), bf.read_mesh("plate.vtu")
+        >>> channels = bf.read_channels("rig.csv", {"pull": 2, "shear": 3})
+        >>> part = fit.component(mesh, channels, repeat=1000, specimen_size=500)
+        >>> part.design_life(0.99)
+        """
+        return self.service.design_life(reliability, confidence)
+
+    def predictive_life(self, probability: ArrayLike = 0.5) -> xr.DataArray:
+        """The life at which one part has a failure probability, with all doubt integrated.
+
+        Parameters
+        ----------
+        probability
+            That probability.
+
+        Returns
+        -------
+        DataArray
+            With its `monte_carlo_error`.
+
+        Examples
+        --------
+        >>> fit, mesh = bf.ModelAverage().fit("welds.csv", seed=1), bf.read_mesh("plate.vtu")
+        >>> channels = bf.read_channels("rig.csv", {"pull": 2, "shear": 3})
+        >>> part = fit.component(mesh, channels, repeat=1000, specimen_size=500)
+        >>> part.predictive_life(0.05)
+        """
+        return self.service.predictive_life(probability)
+
     @property
     def hot_spots(self) -> pd.DataFrame:
         """A mesh's regions of high risk, the worst first, with their worst element's figures."""

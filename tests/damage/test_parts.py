@@ -258,6 +258,8 @@ def test_a_duty_of_channels_has_a_service_life(tmp_path, average_fit, period):
     assert part.predictive_probability == pytest.approx(
         service.predictive_probability(2000).item(), rel=0.05
     )
+    for answer in ("design_life", "predictive_life"):
+        assert getattr(part, answer)() == pytest.approx(getattr(service, answer)().item(), rel=0.01)
     with pytest.raises(bf.InputError, match="give it to `component`"):
         average_fit.service_life(duty)
     with pytest.raises(bf.InputError, match="cannot update a whole component"):

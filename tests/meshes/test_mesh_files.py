@@ -25,10 +25,8 @@ def test_six_and_nine_components(tmp_path, name, at_cells):
 
     cases = {"six": even(**STRESS), "nine": full, "gradient": gradient, "moved": lambda p: p}
     mesh = mesh_of(tmp_path, *BAR, at_cells, name, **cases)
-    assert {k: v[0].tolist() for k, v in mesh.cases.items()} == dict.fromkeys(
-        ("six", "nine"),
-        [1, 2, 3, 4, 5, 6],
-    )
+    assert list(mesh.cases) == ["six", "nine"]
+    assert all(own[0].tolist() == [1, 2, 3, 4, 5, 6] for own in mesh.cases.values())
     assert "xx yy zz xy yz zx, which is assumed: six." in repr(mesh)
     assert "not symmetric, so no stress: gradient." in repr(mesh)
 
