@@ -114,7 +114,8 @@ class Duty(ServiceLoad):
     unit
         What service is counted in, such as "km", "hours", "years" or "flights".
     loads
-        Blocks, histograms, histories or random loads, by name.
+        Blocks, histograms, histories or random loads, by name. For the `component` of a mesh, also
+        DataFrames of channels.
     lengths
         How many units one pass of each load stands for. By default 1.
     shares

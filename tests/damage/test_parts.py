@@ -161,6 +161,16 @@ def test_reversed_torsion_keeps_its_sign(tmp_path, stress, factor):
     assert hazard(part) == pytest.approx(specimen(field, factor * PULL, 1e4), rel=1e-6)
 
 
+@pytest.mark.parametrize(("stress", "factor"), [("mises", 3**0.5), ("principal", 1)])
+def test_a_small_preload_does_not_rectify_torsion(tmp_path, stress, factor):
+    mesh, field = mesh_of(tmp_path, *BAR, pull=even(xx=1), twist=even(xy=1)), power_law(8)
+    twist = np.tile([200.0, -200], 5)
+    channels = {"pull": np.full(10, 40), "twist": twist}
+    part = field.component(mesh, channels, repeat=1e4, specimen_size=500, stress=stress)
+    peak = np.hypot(40, factor * 200) if stress == "mises" else 20 + np.hypot(20, 200)
+    assert hazard(part) == pytest.approx(specimen(field, twist / 200 * peak, 1e4), rel=1e-6)
+
+
 def test_turning_directions_are_warned_of(tmp_path):
     mesh, field = mesh_of(tmp_path, *BAR, pull=even(xx=1), twist=even(xy=1)), power_law(8)
     turn = np.linspace(0, 2 * np.pi, 41)

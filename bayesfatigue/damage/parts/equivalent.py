@@ -18,8 +18,11 @@ _DEVIATOR = np.zeros((5, 6))
 _DEVIATOR[:2, :3] = [[1, -0.5, -0.5], [0, 0.75**0.5, -(0.75**0.5)]]
 _DEVIATOR[2:, 3:] = 3**0.5 * np.eye(3)
 _NORM = np.diag(np.sqrt([1, 1, 1, 2, 2, 2]))
-# A sign that is decided by less than this share of the stress is noise, as in torsion.
-_SHEAR = 0.05
+TURNS = 0.25
+"""The share of the RMS stress that may be out of proportion."""
+# A sign is noise if it is decided by less than this share of the stress, as in torsion; or if the
+# main tensor has less than this many times the say of the remainder.
+_SHEAR, _FIRM = 0.05, 1.5
 _PLANES, _CLIMBS = 150, 6
 
 
@@ -77,7 +80,8 @@ class Equivalent:
     def _main(self, tensors: Floats) -> Floats:
         """The tensor that a site's stress stays nearest to: a unit vector in the norm's terms."""
         own = self._whole.T @ tensors @ _NORM
-        return np.linalg.eigh(own.mT @ own)[1][..., -1]
+        found = (np.linalg.eigh(own @ own.mT)[1][..., -1:] * own).sum(axis=1)
+        return found / np.linalg.norm(found, axis=1, keepdims=True).clip(1e-300)
 
     def turning(self, tensors: Floats) -> Floats:
         """The share of a site's RMS stress that is not in proportion to one tensor: 0 to 1."""
@@ -88,22 +92,29 @@ class Equivalent:
             found.append((whole - ((own @ main) ** 2).sum(axis=(1, 2))) / whole.clip(1e-300))
         return np.sqrt(np.max(found, axis=0).clip(0))
 
+    def _deciding(self, tensors: Floats) -> Floats:
+        """What gives the stress its usual sign."""
+        if self.name == "principal":
+            return np.linalg.eigvalsh(_matrices(tensors))[..., ::2].sum(axis=-1)
+        return tensors[..., :3].sum(axis=-1)
+
     def signs(self, tensors: Floats) -> Floats:
         """Weights on the channels whose sum has the stress's sign. 0 where it has its own.
 
-        In shear the usual sign would never change, or change at random. There the main tensor
-        gives it, so that the mean stress counts as tensile.
+        Near shear the usual sign is set by a small remainder, so it never changes, or changes at
+        random. There the main tensor gives it, so that the mean stress counts as tensile.
         """
+        main = self._main(tensors)
+        along = (tensors @ _NORM @ main[..., None])[..., 0]
         own = self._whole.T @ tensors
-        deciding = own[..., :3].sum(axis=2)
-        if self.name == "principal":
-            deciding = np.linalg.eigvalsh(_matrices(own))[..., ::2].sum(axis=2)
-        size = np.linalg.norm(own @ _DEVIATOR.T, axis=(1, 2))
-        sheared = np.linalg.norm(deciding, axis=1) < _SHEAR * size
-        found = tensors[..., :3].sum(axis=2) * (self.name == "mises")
-        along = (tensors[sheared] @ _NORM @ self._main(tensors[sheared])[..., None])[..., 0]
-        found[sheared] = along * np.where(along @ self.mean < 0, -1, 1)[:, None]
-        return found
+        chief = (along @ self._whole)[..., None] * (main / np.diag(_NORM))[:, None]
+        firm, noise = (np.linalg.norm(self._deciding(v), axis=1) for v in (chief, own - chief))
+        size, rest = (np.linalg.norm(v @ _NORM, axis=(1, 2)) for v in (own, own - chief))
+        sheared = np.hypot(firm, noise) < _SHEAR * size
+        sheared |= (firm < _FIRM * noise) & (rest <= TURNS * size)
+        along *= np.where(along @ self.mean < 0, -1, 1)[:, None]
+        usual = tensors[..., :3].sum(axis=2) * (self.name == "mises")
+        return np.where(sheared[:, None], along, usual)
 
     def planes(self, tensors: Floats) -> Floats:
         """The weights on the channels that give the normal stress on each site's critical plane."""

@@ -9,6 +9,7 @@ import xarray as xr
 
 from bayesfatigue.damage.parts.body import LEVELS, Kind, gathered, level_of, read_between
 from bayesfatigue.damage.parts.drive import Drive
+from bayesfatigue.damage.parts.equivalent import TURNS
 from bayesfatigue.damage.parts.integral import Integral, Points
 from bayesfatigue.damage.parts.sites import Sites
 from bayesfatigue.data.validation import Floats
@@ -23,7 +24,7 @@ from bayesfatigue.support.text import number
 
 # A cell is not counted if its stress cannot exceed this share of what another's may reach.
 _SCREEN = 0.12
-_TURNS, _JUDGED = 0.25, 200
+_JUDGED = 200
 _LARGEST_DEPARTURE = 0.03
 
 
@@ -200,7 +201,7 @@ class Meshed:
         sites = np.append(self._sites_of(cells), swinging)
         turning[sites] = self.drive.equivalent.turning(self._tensors[sites])
         usual = shares[cells] @ self._highest(turning)[cells] / (shares[cells].sum() or 1)
-        if (worst := max(usual, turning[swinging])) > _TURNS:
+        if (worst := max(usual, turning[swinging])) > TURNS:
             found.append(
                 Doubt(
                     f"Where it matters, the principal directions turn or the principal stresses "
