@@ -50,6 +50,7 @@ def test_the_values_are_those_of_the_saved_fit(run, average_fit, tmp_path):
     assert again["failure_probability"] == values["failure_probability"]
 
 
+@pytest.mark.slow
 def test_a_spectrum_follows_haibachs_rule_and_shows_all_three(run, tmp_path):
     (tmp_path / "means.csv").write_text("range,mean,cycles\n330,150,5e3\n130,200,1e7\n")
     flags = (

@@ -45,6 +45,7 @@ def test_it_is_a_view_of_the_component(run, fit_file, tmp_path):
     assert "<h2>Hot spots</h2>" in files[3].read_text()
 
 
+@pytest.mark.slow
 def test_a_recordings_channels_are_assigned(run, tmp_path):
     _, *columns = np.loadtxt(EXAMPLES / "rig.csv", delimiter=",", skiprows=1).T
     channels = [rpc3.Channel(n, "kN", 0.02, v) for n, v in zip(("Fx", "Mz"), columns, strict=True)]
@@ -69,6 +70,7 @@ def test_channels_of_other_times_are_not_added(tmp_path):
         bf.read_channels(tmp_path / "rig.mf4", {"pull": "a", "shear": "b"})
 
 
+@pytest.mark.slow
 def test_the_mesh_is_not_overwritten_and_its_names_stay_text(run, tmp_path):
     mesh = meshio.read(EXAMPLES / "plate.vtu")
     mesh.point_data["&lt;b&gt;bolt"] = mesh.point_data["pull"]

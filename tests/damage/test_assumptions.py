@@ -37,6 +37,7 @@ def test_each_row_of_the_report_is_its_own_call(average_fit, tmp_path):
     assert "choice of model" not in service
 
 
+@pytest.mark.slow
 def test_a_load_below_all_tests_says_so_and_judges_the_priors(average_fit, tmp_path):
     low = bf.Blocks(stress=[120, 90], cycles=[1e5, 1e6])
     text = page(average_fit, average_fit.damage(low, below_limit="haibach"), tmp_path)

@@ -41,6 +41,7 @@ def strain_fit():
     return bf.CoffinManson().fit(data, seed=1)
 
 
+@pytest.mark.slow
 def test_the_coffin_manson_fit_recovers_the_curve(strain_fit, tmp_path):
     summary = strain_fit.summary(interval=0.99)
     truth = [917 / 206e3, -0.095, 0.26, -0.47, 0.3]

@@ -41,6 +41,7 @@ def test_psis_agrees_with_arviz_and_with_refits(holmen_fit):
 
 @pytest.mark.filterwarnings("ignore::bayesfatigue.DataWarning")
 @pytest.mark.parametrize("family", ["weibull", "exponential"])
+@pytest.mark.slow
 def test_a_threshold_does_not_flatter_the_score(family):
     """Importance sampling alone overrates both, and Pareto k does not show it."""
     if family == "weibull":
