@@ -169,6 +169,7 @@ def test_the_knee_leads_on_walkers_stress_and_the_curves_fade_gently():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The score of")
 def test_the_average_can_be_compared(walker, average):
     table = bf.compare(average.data, [average, walker], refits=0)
     assert np.ptp(table["elpd"]) < 3
