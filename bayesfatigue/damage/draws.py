@@ -120,6 +120,11 @@ class Sample:
         each = np.ndim(factors)
         return type(self)([(i, own.times(factors[i] if each else factors)) for i, own in self])
 
+    def at_each(self, factors: Floats) -> Self:
+        """All draws under the first of these factors on the load, then under the next."""
+        every = self.part(np.tile(np.arange(self.count), len(factors)))
+        return every.times(np.repeat(factors, self.count))
+
     def in_pieces(self, most: int) -> Self:
         cuts = ((i, own, slice(n, n + most)) for i, own in self for n in range(0, own.count, most))
         return type(self)([(rows[cut], own.part(cut)) for rows, own, cut in cuts])

@@ -31,3 +31,9 @@ def smoothed(log_weights: Floats) -> tuple[Floats, float]:
 def effective_count(log_weights: Floats) -> float:
     """Of draws of equal weight that would tell as much."""
     return float(1 / (scipy.special.softmax(log_weights) ** 2).sum())
+
+
+def in_proportion(weights: Floats, count: int, offset: float = 0.5) -> np.ndarray:
+    """So many rows, at even steps along their summed weights. `offset` is a share of a step."""
+    totals = weights.cumsum()
+    return np.searchsorted(totals, totals[-1] * (np.arange(count) + offset) / count)

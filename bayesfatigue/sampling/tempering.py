@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.sampling.evidence import Student
-from bayesfatigue.sampling.importance import LARGEST_K, effective_count, smoothed
+from bayesfatigue.sampling.importance import LARGEST_K, effective_count, in_proportion, smoothed
 
 type LogDensity = Callable[[Floats], Floats]
 
@@ -23,8 +23,7 @@ _SCOUTS, _MOST_POWERS, _FAR = 800, 60, 5.0
 
 def resampled(log_weights: Floats, count: int, rng: np.random.Generator) -> NDArray[np.int64]:
     """Systematically, so that the copies of a draw are neighbours."""
-    totals = scipy.special.softmax(log_weights).cumsum()
-    return np.searchsorted(totals, totals[-1] * (np.arange(count) + rng.random()) / count)
+    return in_proportion(scipy.special.softmax(log_weights), count, rng.random())
 
 
 class Population:

@@ -175,8 +175,7 @@ def chosen_steps(case: Case, sample: Sample, exposure: Exposure, any_time: bool)
         """As (draw, multiple). All scales go through the rules at once, as further draws."""
         logs, weights = case.scale.nodes(steps.scale)
         sums, inner = case.critical.nodes(steps.critical)
-        every = few.part(np.tile(np.arange(few.count), len(logs)))
-        every = every.times(np.repeat(np.exp(logs), few.count))
+        every = few.at_each(np.exp(logs))
         with np.errstate(all="ignore"):
             if steps.scale not in tables:
                 tables[steps.scale] = [applied(case.rule, own, end).lives for _, own in every]

@@ -13,6 +13,7 @@ from bayesfatigue.damage.notes import cautions, duty
 from bayesfatigue.damage.notes.shares import DRAWS, Shares, is_outside
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.loads.duty import Duty
+from bayesfatigue.sampling.importance import in_proportion
 
 EVIDENCE_ENDS = 1e-3
 EVIDENCE = (
@@ -26,8 +27,7 @@ type Failing = tuple[Sample, Floats]
 
 
 def failing(sample: Sample, weights: Floats, risks: Floats) -> Failing:
-    totals = (weights + 1e-300).cumsum()
-    rows = np.searchsorted(totals, totals[-1] * (np.arange(DRAWS) + 0.5) / DRAWS)
+    rows = in_proportion(weights + 1e-300, DRAWS)
     return sample.part(rows), risks[rows]
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bayesfatigue.damage.assumptions.factor import Factor
 from bayesfatigue.damage.draws import Sample
 from bayesfatigue.damage.integration.lifetime import Lifetime
 from bayesfatigue.damage.integration.predictive import Figures, checked
@@ -18,6 +19,7 @@ from bayesfatigue.damage.rules.miner import median_sums
 from bayesfatigue.data.validation import Floats
 from bayesfatigue.fields.scatter import log_hazard_of
 from bayesfatigue.loads.schedule import Run
+from bayesfatigue.sampling.importance import in_proportion
 
 # A load of up to so many blocks is followed in its order; and without scatter in the load, for
 # each of so many links.
@@ -25,12 +27,6 @@ _MOST_BLOCKS, _MOST_LINKS = 1000, 100
 # The shares of the risk rest on so many pairs of a draw and a link, and on at least so many draws.
 _PAIRS, _FEWEST = 400_000, 200
 _MEDIAN_DRAWS = 41
-
-
-def _evenly(weights: Floats, count: int) -> np.ndarray:
-    """Rows in proportion to their weights."""
-    totals = (weights + 1e-300).cumsum()
-    return np.searchsorted(totals, totals[-1] * (np.arange(count) + 0.5) / count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,17 +78,20 @@ class PartRisk:
             totals = np.exp(log_hazard_of(self.each)).clip(max=40)
             if count >= sample.count:
                 return sample, np.zeros(sample.count), totals
-            return sample.part(_evenly(totals, count)), np.zeros(count), np.ones(count)
+            return (
+                sample.part(in_proportion(totals + 1e-300, count)),
+                np.zeros(count),
+                np.ones(count),
+            )
         # First the draws, and then for each the scales at which it fails.
-        few, (logs, chances) = (
-            sample.part(_evenly(self.each, 50)),
-            case.scale.nodes(self.lifetime.steps.scale),
-        )
-        alike = replace(case, scale=type(case.scale)())
+        few = sample.part(in_proportion(self.each + 1e-300, 50))
+        logs, chances = case.scale.nodes(self.lifetime.steps.scale)
+        alike = replace(case, scale=Factor())
         exposure, time = self._whole
         risk = Risk(alike, at_levels(few, logs), exposure, self.lifetime.steps)
         risks = chances[:, None] * risk.at(time).probability.reshape(len(logs), -1)
-        pairs = _evenly(np.nan_to_num(risks / risks.sum(axis=0).clip(1e-300)).T.ravel(), _FEWEST)
+        shares = np.nan_to_num(risks / risks.sum(axis=0).clip(1e-300))
+        pairs = in_proportion(shares.T.ravel() + 1e-300, _FEWEST)
         draws, scales = np.divmod(pairs, len(logs))
         return few.part(draws).times(np.exp(logs[scales])), logs[scales], np.ones(_FEWEST)
 
@@ -122,13 +121,10 @@ class PartRisk:
         found = np.einsum("dc,dcl->dl", risks / totals.clip(1e-300), np.nan_to_num(each))
         return found / (risks.sum() or 1) / self.loading.unit
 
-    def _by_kind(self, values: Floats) -> list[Floats]:
-        return np.split(values, np.cumsum([len(kind.logs) for kind in self.loading.kinds])[:-1], -1)
-
     @property
     def densities(self) -> list[Floats]:
         """At each kind's levels: the share of the risk per size."""
-        return self._by_kind(self._densities.sum(axis=0))
+        return self.loading.by_kind(self._densities.sum(axis=0))
 
     @property
     def effective_size(self) -> float:
@@ -140,7 +136,10 @@ class PartRisk:
         """The share of the risk from places whose largest cycle is outside the tests."""
         found, case, scales = 0.0, self.loading.case, self._failing[1]
         kinds = zip(
-            self.loading.kinds, self.loading.loadings, self._by_kind(self._densities), strict=True
+            self.loading.kinds,
+            self.loading.loadings,
+            self.loading.by_kind(self._densities),
+            strict=True,
         )
         for kind, loading, densities in kinds:
             if runs := [run for run in loading.schedule(0, 1).runs if run.work.any()]:

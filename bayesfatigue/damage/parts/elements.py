@@ -81,12 +81,13 @@ class Elements:
         alone = len(self._size) <= FEW
         _, sizes, logs = _binned(*np.hstack(self._by_chunk(partial(_of_chunk, alone))))
         self._top = logs[-1] if len(logs) else -np.inf
-        kind = Kind(scaled(load, np.exp(self._top), tests), np.zeros(1), np.ones(1))
-        if len(logs := logs - self._top):
-            kind = Kind(kind.load, logs, sizes)
-        if len(logs) and not alone:
-            kind = Kind.of(kind.load, gathered(level_of(logs), sizes, logs, LEVELS))
-        self.kinds = [kind]
+        load, logs = scaled(load, np.exp(self._top), tests), logs - self._top
+        if not len(logs):
+            self.kinds = [Kind(load, np.zeros(1), np.ones(1))]
+        elif alone:
+            self.kinds = [Kind(load, logs, sizes)]
+        else:
+            self.kinds = [Kind.of(load, gathered(level_of(logs), sizes, logs, LEVELS))]
 
     def shares(self, densities: Sequence[Floats]) -> xr.DataArray:
         """Of each element, from the risk per size at the levels."""

@@ -24,8 +24,7 @@ _HAZARDS = np.log([1e-12, 1e-6, 1e-3, 0.1, 5.0])  # Each trial has one in each o
 
 def at_levels(sample: Sample, logs: Floats) -> Sample:
     """Each draw at each level, the levels first."""
-    every = sample.part(np.tile(np.arange(sample.count), len(logs)))
-    return every.times(np.repeat(np.exp(logs), sample.count)).in_pieces(_ROWS)
+    return sample.at_each(np.exp(logs)).in_pieces(_ROWS)
 
 
 def hazards(case: Case, sample: Sample, links: Links, log_multiples: Floats) -> Floats:
@@ -83,6 +82,10 @@ class PartLoading(Loading):
     def count(self) -> int:
         return sum(len(kind.logs) for kind in self.kinds)
 
+    def by_kind(self, values: Floats) -> list[Floats]:
+        """From one array whose last axis runs over all links."""
+        return np.split(values, np.cumsum([len(kind.logs) for kind in self.kinds])[:-1], -1)
+
     @cached_property
     def _standing(self) -> list[Floats]:
         """Sizes for the links, most of them 0, that give the part the same hazard."""
@@ -93,8 +96,7 @@ class PartLoading(Loading):
         at = self._multiples(trials, rng)
         each = np.dstack([hazards(self.case, trials, links, at) for links in self.all_links])
         each = np.nan_to_num(each).reshape(-1, self.count)
-        found = _fewer_links(np.hstack(sizes), each)
-        return np.split(found, np.cumsum(list(map(len, sizes)))[:-1])
+        return self.by_kind(_fewer_links(np.hstack(sizes), each))
 
     def _multiples(self, trials: Sample, rng: np.random.Generator) -> Floats:
         """At which the part's hazard is about each of those that matter, as (trial, hazard)."""

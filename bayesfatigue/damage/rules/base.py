@@ -21,6 +21,8 @@ from bayesfatigue.loads.cycles import Cycles
 from bayesfatigue.loads.schedule import Run, Schedule
 from bayesfatigue.support.progress import Advance, idle
 
+type OfScore = Callable[[Floats], Floats]
+
 LONGEST = 300.0
 """ln of the multiple from which a life counts as endless."""
 FURTHER_HAZARDS = np.geomspace(25, 1e5, 8)[1:]
@@ -97,23 +99,23 @@ class Lives:
     logs: Floats
     """ln of the multiple at which the parts with each score fail. It rises strictly."""
     scores: Floats
-    law: Callable[[Floats], Floats]
+    law: OfScore
     """The share of the parts below a score."""
-    hazard_law: Callable[[Floats], Floats]
+    hazard_law: OfScore
     """Their cumulative hazard, which holds where that share rounds to 1."""
 
     @classmethod
-    def of(cls, logs: Floats, scores: Floats, *laws: Callable[[Floats], Floats]) -> Self:
+    def of(cls, logs: Floats, scores: Floats, law: OfScore, hazard_law: OfScore) -> Self:
         """Parts whose life is endless go far beyond any multiple that is asked for."""
         from bayesfatigue.damage.kernel import make_rising
 
-        logs, (law, hazard_law) = np.array(logs, order="C"), laws
+        logs = np.array(logs, order="C")
         make_rising(logs.reshape(-1, logs.shape[-1]), 3 * LONGEST)
         never = logs[..., :1] > 2 * LONGEST
         return cls(logs, scores, lambda z: law(z) * ~never, lambda z: hazard_law(z) * ~never)
 
     @classmethod
-    def by_hazard(cls, logs: Floats, scores: Floats, hazard: Callable[[Floats], Floats]) -> Self:
+    def by_hazard(cls, logs: Floats, scores: Floats, hazard: OfScore) -> Self:
         return cls.of(logs, scores, lambda z: -np.expm1(-hazard(z)), hazard)
 
     @classmethod
